@@ -1,0 +1,1 @@
+"""Where problems come from: Gset, random families and files."""
