@@ -1,0 +1,33 @@
+"""Filling float32 blocks with random signs, and reducing their rows."""
+
+import numpy as np
+
+from sdpbench.kernels.jit import kernel
+from sdpbench.kernels.lanes import ONE_LINE, WIDTH, load, signs, store, total
+
+_FIRST_HALF = (np.arange(WIDTH) < WIDTH // 2).astype(np.float32).reshape(1, WIDTH)
+
+
+@kernel
+def fill_signs(bits: np.ndarray, block: np.ndarray) -> None:
+    """One uint16 of `bits` for each row."""
+    for row in range(len(block)):
+        store(block, row, signs(bits[row]))
+
+
+@kernel
+def add_row_products(first: np.ndarray, second: np.ndarray, weight: float, out: np.ndarray) -> None:
+    """out[i] += weight · ⟨first[i], second[i]⟩."""
+    for row in range(len(out)):
+        out[row] += weight * total(load(first, row, ONE_LINE) * load(second, row, ONE_LINE))
+
+
+@kernel
+def half_mean_squares(block: np.ndarray, out: np.ndarray) -> None:
+    """out[0, i] and out[1, i] are the mean squares of the two halves of row i."""
+    mask = load(_FIRST_HALF, 0, ONE_LINE)
+    for row in range(len(block)):
+        values = load(block, row, ONE_LINE)
+        squares = values * values * (2 / WIDTH)
+        out[0, row] = total(squares * mask)
+        out[1, row] = total(squares * (1 - mask))

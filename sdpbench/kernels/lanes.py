@@ -1,0 +1,176 @@
+"""Explicit SIMD for Numba: one row of a block is one LLVM vector.
+
+LLVM splits a vector that is wider than the CPU's registers, so there is one code path for every machine.
+A block is a C-contiguous 2-D array whose rows are whole cache lines: 16 float32 or 8 float64 to the line.
+"""
+
+import operator
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+LINE_BYTES = 64
+WIDTH = 16  # float32 columns in one line
+ONE_LINE = (0,)  # A row's width is passed as a tuple with an item per line, so that it is part of the type.
+
+_INT = ir.IntType(32)
+
+
+def new_block(rows: int, dtype: Any = np.float32, lines: int = 1) -> np.ndarray:
+    """Zeros, with every row starting on a cache line."""
+    size = rows * lines * LINE_BYTES
+    raw = np.zeros(size + LINE_BYTES, np.uint8)
+    start = -raw.ctypes.data % LINE_BYTES
+    return raw[start : start + size].view(dtype).reshape(rows, -1)
+
+
+class Lanes(types.Type):
+    def __init__(self, dtype: Any, count: int) -> None:
+        self.dtype, self.count = dtype, count
+        super().__init__(f"Lanes({dtype}, {count})")
+
+
+@register_model(Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: Lanes) -> None:
+        super().__init__(
+            manager, lanes, ir.VectorType(manager.lookup(lanes.dtype).get_value_type(), lanes.count)
+        )
+
+
+def _row_type(block: Any, lines: Any) -> Lanes:
+    return Lanes(block.dtype, len(lines) * LINE_BYTES * 8 // block.dtype.bitwidth)
+
+
+def _row_pointer(context: Any, builder: Any, signature: Any, arguments: Any, lanes: Lanes) -> Any:
+    """The address of row `arguments[1]` of the block `arguments[0]`."""
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    row = context.cast(builder, arguments[1], signature.args[1], types.intp)
+    first = builder.gep(data, [builder.mul(row, row.type(lanes.count))])
+    return builder.bitcast(first, context.get_value_type(lanes).as_pointer())
+
+
+def _shuffle(builder: Any, vector: Any, picks: Any) -> Any:
+    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_INT, len(picks)), list(picks)))
+
+
+def _splat(builder: Any, scalar: Any, count: int) -> Any:
+    single = builder.insert_element(ir.Constant(ir.VectorType(scalar.type, 1), None), scalar, _INT(0))
+    return _shuffle(builder, single, [0] * count)
+
+
+def _lanewise(emit: Any, *operands: Any) -> Any:
+    """The signature and code of an operation on lanes, with scalar operands broadcast."""
+    lanes = next(operand for operand in operands if isinstance(operand, Lanes))
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vectors = [
+            value
+            if kind == lanes
+            else _splat(builder, context.cast(builder, value, kind, lanes.dtype), lanes.count)
+            for value, kind in zip(arguments, signature.args, strict=True)
+        ]
+        return emit(builder, *vectors)
+
+    return lanes(*operands), generate
+
+
+@intrinsic
+def load(_: Any, block: Any, row: Any, lines: Any) -> Any:
+    lanes = _row_type(block, lines)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_row_pointer(context, builder, signature, arguments, lanes), align=4)
+
+    return lanes(block, row, lines), generate
+
+
+@intrinsic
+def store(_: Any, block: Any, row: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        builder.store(arguments[2], _row_pointer(context, builder, signature, arguments, value), align=4)
+
+    return types.void(block, row, value), generate
+
+
+@intrinsic
+def prefetch(_: Any, block: Any, row: Any, lines: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        pointer = _row_pointer(context, builder, signature, arguments, _row_type(block, lines))
+        start = builder.bitcast(pointer, cgutils.voidptr_t)
+        prototype = ir.FunctionType(ir.VoidType(), [start.type, _INT, _INT, _INT])
+        function = cgutils.get_or_insert_function(builder.module, prototype, "llvm.prefetch.p0")
+        for line in range(len(lines)):
+            builder.call(function, [builder.gep(start, [_INT(line * LINE_BYTES)]), _INT(0), _INT(3), _INT(1)])
+
+    return types.void(block, row, lines), generate
+
+
+@intrinsic
+def zero_row(_: Any, block: Any, lines: Any) -> Any:
+    lanes = _row_type(block, lines)
+    return lanes(block, lines), lambda context, *_: ir.Constant(context.get_value_type(lanes), None)
+
+
+@intrinsic
+def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """a·b + c."""
+
+    def emit(builder: Any, *vectors: Any) -> Any:
+        kind = vectors[0].type
+        name = f"llvm.fmuladd.v{kind.count}{kind.element.intrinsic_name}"
+        function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(kind, [kind] * 3), name)
+        return builder.call(function, vectors)
+
+    return _lanewise(emit, a, b, c)
+
+
+@intrinsic
+def total(_: Any, value: Any) -> Any:
+    """The sum over the lanes, in a fixed order so that it is reproducible."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = arguments[0]
+        while (count := vector.type.count) % 2 == 0:
+            halves = range(count // 2), range(count // 2, count)
+            vector = builder.fadd(*(_shuffle(builder, vector, half) for half in halves))
+        result = builder.extract_element(vector, _INT(0))
+        for lane in range(1, count):
+            result = builder.fadd(result, builder.extract_element(vector, _INT(lane)))
+        return result
+
+    return value.dtype(value), generate
+
+
+@intrinsic
+def signs(_: Any, bits: Any) -> Any:
+    """Sixteen float32 lanes of ±1 from the bits of a uint16."""
+    lanes = Lanes(types.float32, WIDTH)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        mask = builder.bitcast(arguments[0], ir.VectorType(ir.IntType(1), WIDTH))
+        plus, minus = (ir.Constant(context.get_value_type(lanes), [sign] * WIDTH) for sign in (1.0, -1.0))
+        return builder.select(mask, plus, minus)
+
+    return lanes(types.uint16), generate
+
+
+def _define_operator(operations: tuple[Any, ...], instruction: str) -> None:
+    @intrinsic
+    def apply(_: Any, a: Any, b: Any) -> Any:
+        return _lanewise(lambda builder, *vectors: getattr(builder, instruction)(*vectors), a, b)
+
+    def resolve(a, b):  # type: ignore[no-untyped-def]  # Numba compares this signature with the lambda's.
+        return (lambda a, b: apply(a, b)) if isinstance(a, Lanes) or isinstance(b, Lanes) else None
+
+    for operation in operations:
+        overload(operation)(resolve)
+
+
+_define_operator((operator.add, operator.iadd), "fadd")
+_define_operator((operator.sub, operator.isub), "fsub")
+_define_operator((operator.mul, operator.imul), "fmul")

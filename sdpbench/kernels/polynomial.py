@@ -1,0 +1,100 @@
+"""A polynomial of a sparse matrix times a block, with product, recurrence and sum fused in one pass."""
+
+import numpy as np
+from numba import prange
+
+from sdpbench.kernels.jit import Threadable, helper
+from sdpbench.kernels.lanes import ONE_LINE, fma, load, store
+from sdpbench.kernels.sparse import Matrix, gather
+
+
+@Threadable
+def apply_series(
+    matrix: Matrix,
+    gain: float,
+    diagonal: np.ndarray,
+    chebyshev: bool,
+    coefficients: np.ndarray,
+    block: np.ndarray,
+    work: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """out[s] = Σ_k coefficients[s, k] · P_k(A) @ block, where A = gain·matrix + diag(diagonal).
+
+    P_k is the Chebyshev polynomial T_k, or else the power A^k. The series share one recurrence, of degree
+    one or more. `work` is two blocks of scratch space, and `block` is left as it is.
+    """
+    degree = coefficients.shape[1] - 1
+    summed = 0
+    for k in range(1, degree + 1):
+        current = block if k == 1 else work[k % 2]
+        previous = block if k <= 2 else work[1 - k % 2]
+        following = work[1 - k % 2]
+        double = chebyshev and k > 1
+        # A step holds three consecutive terms in registers, so `out` is touched on every third step only.
+        pending = k + 1 - summed if k - summed == 2 or k == degree else 0
+        for part in prange(len(matrix.parts) - 1):
+            _step(
+                matrix,
+                part,
+                gain,
+                diagonal,
+                double,
+                previous,
+                current,
+                following,
+                coefficients,
+                k,
+                pending,
+                out,
+            )
+        summed += pending
+
+
+@helper
+def _step(
+    matrix: Matrix,
+    part: int,
+    gain: float,
+    diagonal: np.ndarray,
+    double: bool,
+    previous: np.ndarray,
+    current: np.ndarray,
+    following: np.ndarray,
+    coefficients: np.ndarray,
+    k: int,
+    pending: int,
+    out: np.ndarray,
+) -> None:
+    """Term k on the rows of one part; the last `pending` terms are added to `out`."""
+    factor, carry = (np.float32(2), np.float32(-1)) if double else (np.float32(1), np.float32(0))
+    start, stop = matrix.parts[part], matrix.parts[part + 1]
+    if pending == 0:
+        for row in range(start, stop):
+            product = fma(
+                gain, gather(matrix, row, current, ONE_LINE), diagonal[row] * load(current, row, ONE_LINE)
+            )
+            store(following, row, fma(factor, product, carry * load(previous, row, ONE_LINE)))
+        return
+    first, last = out[0], out[-1]
+    a, b = _last_three(coefficients[0], k, pending), _last_three(coefficients[-1], k, pending)
+    for row in range(start, stop):
+        older, old = load(previous, row, ONE_LINE), load(current, row, ONE_LINE)
+        product = fma(gain, gather(matrix, row, current, ONE_LINE), diagonal[row] * old)
+        new = fma(factor, product, carry * older)
+        store(following, row, new)
+        _add(first, row, fma(a[2], new, fma(a[1], old, a[0] * older)), k)
+        if len(out) == 2:
+            _add(last, row, fma(b[2], new, fma(b[1], old, b[0] * older)), k)
+
+
+@helper
+def _last_three(series: np.ndarray, k: int, pending: int) -> tuple[np.float32, np.float32, np.float32]:
+    older = series[k - 2] if pending > 2 else 0.0
+    old = series[k - 1] if pending > 1 else 0.0
+    return np.float32(older), np.float32(old), np.float32(series[k])
+
+
+@helper
+def _add(out: np.ndarray, row: int, terms: np.ndarray, k: int) -> None:
+    store(out, row, terms if k <= 2 else terms + load(out, row, ONE_LINE))

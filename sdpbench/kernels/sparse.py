@@ -1,0 +1,67 @@
+"""The sparse matrix that kernels take, and its product with a block."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import prange
+
+from sdpbench.kernels.jit import Threadable, helper
+from sdpbench.kernels.lanes import ONE_LINE, fma, load, prefetch, store, zero_row
+
+LOOKAHEAD = 24  # entries between a prefetch and its use
+_PREFETCH_ROWS = 30_000  # Fewer rows stay in cache, where prefetching only costs.
+_THREADED_WORK = 100_000  # entries plus rows; below this, starting threads costs more than they gain
+_PARTS = 48
+
+_ONE, _TWO = np.uint64(1), np.uint64(2)  # Unsigned indices spare Numba its test for negative ones.
+
+
+class Matrix(NamedTuple):
+    """CSR arrays, without the diagonal.
+
+    `parts` cuts the rows into ranges of equal work. It depends on the matrix alone, and sums are taken part
+    by part, so no result depends on the number of threads.
+    """
+
+    indptr: np.ndarray
+    indices: np.ndarray
+    data: np.ndarray
+    parts: np.ndarray
+
+
+def pack(indptr: np.ndarray, indices: np.ndarray, data: np.ndarray) -> Matrix:
+    rows = len(indptr) - 1
+    parts = np.array([0, rows])
+    if len(data) + rows >= _THREADED_WORK:
+        work = indptr + 2 * np.arange(rows + 1)
+        parts = np.searchsorted(work, np.linspace(0, work[-1], _PARTS + 1))
+    padded = np.zeros(len(indices) + LOOKAHEAD, np.uint32)  # Prefetching reads past the last entry.
+    padded[: len(indices)] = indices
+    return Matrix(indptr.astype(np.uint32), padded, data, parts.astype(np.uint64))
+
+
+@helper
+def gather(matrix: Matrix, row: int, block: np.ndarray, lines: tuple[int, ...]) -> Any:
+    """Row `row` of matrix @ block."""
+    indices, data = matrix.indices, matrix.data
+    entry, stop = np.uint64(matrix.indptr[row]), np.uint64(matrix.indptr[row + _ONE])
+    if len(block) >= _PREFETCH_ROWS:
+        for ahead in range(entry + np.uint64(LOOKAHEAD), stop + np.uint64(LOOKAHEAD)):
+            prefetch(block, indices[ahead], lines)
+    even = odd = zero_row(block, lines)  # Two sums hide the latency of the multiply-add.
+    while entry + _ONE < stop:
+        even = fma(data[entry], load(block, indices[entry], lines), even)
+        odd = fma(data[entry + _ONE], load(block, indices[entry + _ONE], lines), odd)
+        entry += _TWO
+    if entry < stop:
+        even = fma(data[entry], load(block, indices[entry], lines), even)
+    return even + odd
+
+
+@Threadable
+def multiply(matrix: Matrix, gain: float, diagonal: np.ndarray, block: np.ndarray, out: np.ndarray) -> None:
+    """out = (gain·matrix + diag(diagonal)) @ block."""
+    for part in prange(len(matrix.parts) - 1):
+        for row in range(matrix.parts[part], matrix.parts[part + 1]):
+            own = diagonal[row] * load(block, row, ONE_LINE)
+            store(out, row, fma(gain, gather(matrix, row, block, ONE_LINE), own))

@@ -1,0 +1,78 @@
+"""Passes over SciPy's CSR arrays: row sums, colouring, reordering and values of factors."""
+
+import numba
+import numpy as np
+
+from sdpbench.kernels.jit import kernel
+
+
+@kernel
+def split_rows(indptr: np.ndarray, indices: np.ndarray, data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The diagonal, and the sum of the other entries' magnitudes in each row."""
+    n = len(indptr) - 1
+    diagonal, others = np.zeros(n), np.zeros(n)
+    for row in range(n):
+        magnitude = 0.0
+        for entry in range(np.uint32(indptr[row]), np.uint32(indptr[row + 1])):
+            if indices[entry] == row:
+                diagonal[row] = data[entry]
+            else:
+                magnitude += abs(data[entry])
+        others[row] = magnitude
+    return diagonal, others
+
+
+@kernel
+def greedy_colours(indptr: np.ndarray, indices: np.ndarray) -> np.ndarray:
+    """A colour for each row, such that no entry joins two rows of one colour. Indices must be sorted."""
+    n = len(indptr) - 1
+    colours = np.zeros(n, np.uint32)
+    taken_by = np.full(n + 1, -1, np.int32)
+    for row in range(n):
+        for entry in range(np.uint32(indptr[row]), np.uint32(indptr[row + 1])):
+            if indices[entry] >= row:
+                break
+            taken_by[colours[np.uint32(indices[entry])]] = row
+        while taken_by[colours[row]] == row:
+            colours[row] += 1
+    return colours
+
+
+@kernel
+def reorder(
+    indptr: np.ndarray, indices: np.ndarray, data: np.ndarray, order: np.ndarray, scaling: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """CSR arrays of diag(scaling)·A[order][:, order]·diag(scaling), without its diagonal."""
+    position = np.zeros(len(indptr) - 1, np.uint32)
+    for new in range(len(order)):
+        position[order[new]] = new
+    new_indptr = np.zeros(len(order) + 1, np.uint32)
+    new_indices, new_data = np.empty(len(data), np.uint32), np.empty(len(data))
+    count = np.uint64(0)
+    for new, row in enumerate(order):
+        for entry in range(np.uint32(indptr[row]), np.uint32(indptr[row + 1])):
+            if indices[entry] != row:
+                column = position[np.uint32(indices[entry])]
+                new_indices[count] = column
+                new_data[count] = data[entry] * scaling[new] * scaling[column]
+                count += np.uint64(1)
+        new_indptr[new + 1] = count
+    return new_indptr, new_indices[:count], new_data[:count]
+
+
+@numba.njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})
+def row_values(indptr: np.ndarray, indices: np.ndarray, data: np.ndarray, factor: np.ndarray) -> np.ndarray:
+    """diag(A·V·Vᵀ) for a symmetric A with sorted indices, from its lower triangle."""
+    values = np.zeros(len(factor))
+    for row in range(len(factor)):
+        for entry in range(np.uint32(indptr[row]), np.uint32(indptr[row + 1])):
+            column = np.uint32(indices[entry])
+            if column > row:
+                break
+            inner = 0.0
+            for k in range(factor.shape[1]):
+                inner += factor[row, k] * factor[column, k]
+            values[row] += data[entry] * inner
+            if column != row:
+                values[column] += data[entry] * inner
+    return values

@@ -1,0 +1,92 @@
+"""The paper's scaled problem (its Lemma 1), on which every solver and the certificate work."""
+
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+
+from sdpbench.kernels import structure
+from sdpbench.kernels.sparse import Matrix, pack
+from sdpbench.problem import Problem
+
+
+class ScaledProblem:
+    """Maximise Ĉ • X with X_ii ≤ ρ_i, where Ĉ = ρ^−½·C′·ρ^−½ has norm at most 1 and Σρ = n.
+
+    C′ is C without the part of its diagonal that only adds a constant (`offset`), and without the rows that
+    no entry joins to another. The rest are listed in `order`: by colour, so that consecutive rows do not
+    depend on each other, and then by length, which makes the kernels' branches predictable.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        arrays = problem.cost.indptr, problem.cost.indices, problem.cost.data
+        diagonal, coupling = structure.split_rows(*arrays)
+        self.offset = diagonal if problem.diagonal == "one" else np.maximum(diagonal, 0)
+        penalty = self.offset - diagonal
+        self._wants_full_norm = penalty == 0
+
+        coupled = np.flatnonzero(coupling)
+        colours = structure.greedy_colours(*arrays[:2])[coupled]
+        lengths = (np.diff(arrays[0]) - (diagonal != 0))[coupled]
+        # NumPy sorts 16-bit keys in linear time, and longer rows need no grouping.
+        by_length = np.argsort(np.minimum(lengths, 1000).astype(np.uint16), kind="stable")
+        narrow = colours.astype(np.min_scalar_type(colours.max(initial=0)))
+        self.order = coupled[by_length[np.argsort(narrow[by_length], kind="stable")]]
+        self.colour_starts = np.concatenate([[0], np.cumsum(np.bincount(colours))]).astype(np.uint64)
+        self.n = len(self.order)
+
+        self.row_sums = (coupling + penalty)[self.order]  # ρ in the units of C
+        self.weight = float(self.row_sums.sum())  # Σ|C′_ij|
+        self.rho = self.row_sums / (self.weight or 1) * self.n
+        self.diagonal = -penalty[self.order] / self.row_sums  # of Ĉ
+        self.matrix: Matrix = pack(*structure.reorder(*arrays, self.order, self.row_sums**-0.5))
+
+    @cached_property
+    def matrix32(self) -> Matrix:
+        return self.matrix._replace(data=self.matrix.data.astype(np.float32))
+
+    def off_diagonal(self) -> sp.csr_array:
+        """A SciPy copy of `matrix`."""
+        indptr, indices, data, _ = self.matrix
+        return sp.csr_array(
+            (data.copy(), indices[: len(data)].astype(np.int32), indptr.astype(np.int32)), (self.n,) * 2
+        )
+
+    def accuracy(self, eps: float) -> float:
+        """The error ε·Σ|C_ij| as a fraction of Σ|C′_ij|, which is also the slack it allows in an eigenvalue."""
+        return eps * self.problem.scale / self.weight
+
+    def row_scaling(self, squared_norms: np.ndarray) -> np.ndarray:
+        """The paper's S: 1/√max(ρ_i, X_ii), or 1/√X_ii in rows where a longer vector costs nothing."""
+        floor = np.where(self.diagonal < 0, self.rho, 0)
+        return np.maximum(np.maximum(squared_norms, floor), np.finfo(float).tiny) ** -0.5
+
+    def factor(self, vectors: np.ndarray) -> np.ndarray:
+        """A factor for the problem as posed, from one for the scaled problem."""
+        scaling = self.row_scaling(np.einsum("ij,ij->i", vectors, vectors, dtype=float))
+        factor = np.zeros((self.problem.n, vectors.shape[1]))
+        factor[:, 0] = self._wants_full_norm
+        factor[self.order] = vectors
+        factor *= self.spread(scaling, 1.0)[:, None]
+        return factor
+
+    def dual(self, multipliers: np.ndarray) -> np.ndarray:
+        """y for the problem as posed, from z for the scaled one: diag(y) − C ⪰ 0 if diag(z) − Ĉ ⪰ 0."""
+        dual = self.offset.copy()
+        # Rounding up keeps y feasible even where the offset swallows the rest.
+        dual[self.order] = np.nextafter(dual[self.order] + self.row_sums * multipliers, np.inf)
+        return dual
+
+    def multipliers(self, dual: np.ndarray) -> np.ndarray:
+        return (dual - self.offset)[self.order] / self.row_sums
+
+    def spread(self, values: np.ndarray, elsewhere: float | np.ndarray) -> np.ndarray:
+        """`values` moved to the rows of the problem as posed."""
+        result = np.full(self.problem.n, elsewhere, float)
+        result[self.order] = values
+        return result
+
+    def uncoupled_scaling(self) -> np.ndarray:
+        """√X_ii at the optimum, for the rows that are not in `order`."""
+        return self._wants_full_norm.astype(float)
