@@ -1,0 +1,1 @@
+"""The paper's named subroutines: ChebyExp, TaylorExp, RandProj, InvSqrt and UpdateEstimator."""

@@ -1,0 +1,1 @@
+"""One file per algorithm, one signature: `function(problem, run, *, options) -> Candidate`."""

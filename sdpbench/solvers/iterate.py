@@ -1,0 +1,47 @@
+"""The dual iterate Y = β·Ĉ − diag(d), which stands for X = exp(Y)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from sdpbench.estimators.exponential import Exponent
+from sdpbench.result import Candidate, Implicit
+from sdpbench.scaled import ScaledProblem
+
+_TRACE_MARGIN = 0.5  # The trace is estimated, and one step old.
+
+
+@dataclass
+class Iterate:
+    beta: float
+    d: np.ndarray
+    log_trace: float  # an estimate of log Tr exp(Y), which bounds the spectrum
+
+    @classmethod
+    def zero(cls, n: int) -> "Iterate":
+        return cls(0.0, np.zeros(n), math.log(n))
+
+    def observe_trace(self, trace: float) -> None:
+        self.log_trace = math.log(max(trace, 1.0))
+
+    def exponent(self) -> Exponent:
+        return Exponent.bounded(self.beta, self.d, self.log_trace + _TRACE_MARGIN)
+
+    def dense(self, scaled: ScaledProblem) -> np.ndarray:
+        return self.sparse(scaled).toarray()
+
+    def sparse(self, scaled: ScaledProblem) -> sp.csr_array:
+        return self.beta * scaled.off_diagonal() + sp.diags_array(self.beta * scaled.diagonal - self.d)
+
+    def candidate(self, scaled: ScaledProblem, vectors: np.ndarray) -> Candidate:
+        """The proposal for `vectors`, a factor of exp(Y). The dual d/β comes for free."""
+        entries = self.sparse(scaled).tocoo()
+        places = scaled.order[entries.row], scaled.order[entries.col]
+        scaling = scaled.row_scaling(np.einsum("ij,ij->i", vectors, vectors, dtype=float))
+        implicit = Implicit(
+            Y=sp.csr_array((entries.data, places), shape=scaled.problem.cost.shape),
+            S=sp.diags_array(scaled.spread(scaling, scaled.uncoupled_scaling())),
+        )
+        return Candidate(scaled.factor(vectors), scaled.dual(self.d / (self.beta or 1)), implicit)
