@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, Literal
 
 import numpy as np
+import psutil
 import scipy.sparse as sp
 
 from sdpbench.errors import InputError, notify
@@ -11,7 +12,7 @@ from sdpbench.options import convert
 
 Diagonal = Literal["at-most-one", "one"]
 
-MAX_VERTICES = 200_000_000
+MAX_VERTICES = 100_000_000
 MAX_ENTRIES = 2_000_000_000  # The kernels index with 32 bits.
 _ASYMMETRY_FROM_ROUNDING = 1e-12
 
@@ -24,13 +25,19 @@ class Problem:
     """
 
     def __init__(self, cost: Any, diagonal: Diagonal = "at-most-one") -> None:
-        self.diagonal: Diagonal = convert("diagonal", diagonal, Diagonal)
-        self.cost = _symmetric(square_matrix(cost, "cost matrix"), "cost matrix")
+        diagonal = convert("diagonal", diagonal, Diagonal)
+        self._adopt(_symmetric(square_matrix(cost, "cost matrix"), "cost matrix"), diagonal)
+
+    def _adopt(self, cost: sp.csr_array, diagonal: Diagonal) -> None:
+        # One index type means one compiled version of each kernel.
+        cost.indices = cost.indices.astype(np.int32, copy=False)
+        cost.indptr = cost.indptr.astype(np.int32, copy=False)
+        self.cost, self.diagonal = cost, diagonal
         self.n: int = self.cost.shape[0]
         self.m: int = self.cost.nnz
         with np.errstate(over="ignore"):
             self.scale = float(np.abs(self.cost.data).sum())
-        if self.scale > 1e300 or 0 < self.scale < 1e-280:
+        if not (self.scale == 0 or 1e-280 < self.scale < 1e300):
             raise InputError("The entries are too large or too small to sum in float64. Rescale them.")
         self.is_graph = False
         self.labels: Sequence[Any] = range(self.n)
@@ -45,15 +52,27 @@ def maxcut(adjacency: Any) -> Problem:
     if hasattr(adjacency, "nodes") and hasattr(adjacency, "edges"):
         adjacency, labels = _from_networkx(adjacency)
     weights = _symmetric(square_matrix(adjacency, "adjacency matrix"), "adjacency matrix")
-    loops = weights.diagonal()
-    if loops.any():
-        notify(f"Dropped {np.count_nonzero(loops)} self-loops, which never change a cut.")
-        weights = weights - sp.diags_array(loops)
-    weights.data /= 4
-    problem = Problem(sp.diags_array(weights.sum(axis=1)) - weights, diagonal="one")
-    problem.is_graph = True
+    if loops := np.count_nonzero(weights.diagonal()):
+        notify(f"Dropped {loops} self-loops, which never change a cut.")
+    problem = maxcut_from_upper(sp.triu(weights, 1, format="csr"))
     problem.labels = labels or problem.labels
     return problem
+
+
+def maxcut_from_upper(upper: sp.csr_array) -> Problem:
+    """From the finite, canonical, strict upper triangle of the weights, which needs no further checks."""
+    quarter = upper * -0.25
+    with np.errstate(over="ignore", invalid="ignore"):
+        degrees = -(quarter.sum(axis=0) + quarter.sum(axis=1))
+    problem = Problem.__new__(Problem)
+    problem._adopt(quarter + sp.diags_array(degrees, format="csr") + quarter.T, "one")
+    problem.is_graph = True
+    return problem
+
+
+def edge_weights(problem: Problem) -> sp.coo_array:
+    """The strict upper triangle of a graph's weights."""
+    return sp.coo_array(sp.triu(problem.cost, 1) * -4)
 
 
 def square_matrix(matrix: Any, what: str) -> sp.csr_array:
@@ -74,9 +93,6 @@ def square_matrix(matrix: Any, what: str) -> sp.csr_array:
     if not np.isfinite(result.data).all():
         raise InputError(f"The {what} holds NaN or infinity.")
     result.eliminate_zeros()
-    # One index type means one compiled version of each kernel.
-    result.indices = result.indices.astype(np.int32, copy=False)
-    result.indptr = result.indptr.astype(np.int32, copy=False)
     return result
 
 
@@ -85,6 +101,8 @@ def check_size(vertices: int, entries: float) -> None:
         raise InputError(f"{vertices:,} vertices are above the limit of {MAX_VERTICES:,}.")
     if entries > MAX_ENTRIES:
         raise InputError(f"{entries:,.0f} entries are above the limit of {MAX_ENTRIES:,}.")
+    if (needed := 200 * vertices + 50 * entries) > psutil.virtual_memory().total:
+        raise InputError(f"{vertices:,} vertices and {entries:,.0f} entries need {needed / 1e9:.0f} GB of memory.")
 
 
 def _symmetric(matrix: sp.csr_array, what: str) -> sp.csr_array:

@@ -9,7 +9,6 @@ import numpy as np
 from sdpbench import clock
 from sdpbench.certificate.judge import Judge
 from sdpbench.problem import Problem
-from sdpbench.result import Candidate
 from sdpbench.scaled import ScaledProblem
 
 Progress = Callable[[float], None]

@@ -101,10 +101,7 @@ def _blas() -> ThreadpoolController:
 def _stop_on_interrupt(run: Run) -> Iterator[None]:
     """The first Ctrl-C asks the solver to stop; a second one raises as usual."""
     previous = signal.getsignal(signal.SIGINT)
-    if (
-        threading.current_thread() is not threading.main_thread()
-        or previous is not signal.default_int_handler
-    ):
+    if threading.current_thread() is not threading.main_thread() or previous is not signal.default_int_handler:
         yield
         return
 

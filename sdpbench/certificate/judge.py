@@ -100,9 +100,7 @@ class Judge:
         bound = bracket.upper + 100 * bracket.rounding
         wanted = tight or bound <= target
         proved = (
-            wanted
-            and self._can_factorise(bracket.steps * step_work / 4)
-            and self._cholesky.proves(diagonal, bound)
+            wanted and self._can_factorise(bracket.steps * step_work / 4) and self._cholesky.proves(diagonal, bound)
         )
         self._accept(multipliers + bound, Proof.FACTORISATION if proved else Proof.PROBABILISTIC)
         return (bracket.lower - closed) / allowed * self._eps

@@ -23,9 +23,7 @@ _MAX_BATCH_WORK = 100_000_000  # entries visited between two looks at the clock
 class LanczosBracket:
     """`lower` ≤ λ_max(matrix + diag(diagonal)) ≤ `upper`, for a matrix of norm at most 1."""
 
-    def __init__(
-        self, matrix: Matrix, diagonal: np.ndarray, failure: float, rng: np.random.Generator
-    ) -> None:
+    def __init__(self, matrix: Matrix, diagonal: np.ndarray, failure: float, rng: np.random.Generator) -> None:
         self._matrix, self._diagonal = matrix, diagonal
         self._quantile = 2 * gammaincinv(STARTS / 2, failure)
         self._vectors = new_block(2 * len(diagonal), np.float64).reshape(2, -1, STARTS)
@@ -49,9 +47,7 @@ class LanczosBracket:
         beta = self._beta = np.concatenate([self._beta, room])
         lanczos.advance(self._matrix, self._diagonal, self._vectors, alpha, beta, done, done + batch)
         resolution = max((self.upper - self.lower) / 1000, self.rounding)
-        self.upper = lanczos.first_point_below(
-            alpha, beta, self._quantile, self.lower, self.upper, resolution
-        )
+        self.upper = lanczos.first_point_below(alpha, beta, self._quantile, self.lower, self.upper, resolution)
         above_ritz = lanczos.first_point_below(alpha, beta, np.inf, self.lower, self.upper, resolution)
         self.lower = max(self.lower, above_ritz - resolution)
 

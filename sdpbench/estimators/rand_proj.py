@@ -26,9 +26,7 @@ class RandProj:
         """A fresh block of probes, valid until the next call."""
         if self._probes == "gaussian":
             return self._run.rng.standard_normal(dtype=np.float32, out=self._block)
-        fill_signs(
-            self._run.rng.bit_generator.random_raw(len(self._block) // 4 + 1).view(np.uint16), self._block
-        )
+        fill_signs(self._run.rng.bit_generator.random_raw(len(self._block) // 4 + 1).view(np.uint16), self._block)
         return self._block
 
     def project(self, y: Exponent) -> np.ndarray:

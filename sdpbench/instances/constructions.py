@@ -103,4 +103,4 @@ def _edge(u: int, v: int) -> Edge:
 
 def _listing(graph: Graph) -> list[int]:
     """Edge positions by smaller endpoint, and among those the latest first."""
-    return sorted(reversed(range(len(graph.edges))), key=lambda position: graph.edges[position][0])
+    return sorted(range(len(graph.edges)), key=lambda position: (graph.edges[position][0], -position))

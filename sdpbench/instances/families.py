@@ -14,9 +14,7 @@ from sdpbench.problem import check_size
 Weights = Literal["unit", "pm1"]
 
 
-def erdos_renyi(
-    *, n: Count, degree: Positive = 8, weights: Weights = "unit", seed: Natural = 0
-) -> sp.csr_array:
+def erdos_renyi(*, n: Count, degree: Positive = 8, weights: Weights = "unit", seed: Natural = 0) -> sp.csr_array:
     """Each pair is an edge with probability degree / (n − 1)."""
     _check_degree(n, degree)
     rng = np.random.default_rng(seed)
@@ -42,9 +40,7 @@ def regular(*, n: Count, degree: Count = 8, weights: Weights = "unit", seed: Nat
     return _adjacency(n, np.setdiff1d(_keys(n, *np.triu_indices(n, 1)), absent), weights, rng)
 
 
-def torus(
-    *, n: Count, rows: Count | None = None, weights: Weights = "unit", seed: Natural = 0
-) -> sp.csr_array:
+def torus(*, n: Count, rows: Count | None = None, weights: Weights = "unit", seed: Natural = 0) -> sp.csr_array:
     """A grid that wraps around; as near to square as the divisors of n allow, unless `rows` is given."""
     check_size(n, 5 * n)
     rows = rows or next(r for r in range(math.isqrt(n), 0, -1) if n % r == 0)

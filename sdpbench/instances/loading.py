@@ -1,12 +1,11 @@
 """`load`: from a name, a family or a path to a problem."""
 
 import os
-from pathlib import Path
 
 import numpy as np
 import scipy.sparse as sp
 
-from sdpbench.errors import InputError, unknown
+from sdpbench.errors import unknown
 from sdpbench.instances import gset
 from sdpbench.instances.families import FAMILIES
 from sdpbench.options import check_options, split_spec

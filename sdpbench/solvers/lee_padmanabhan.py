@@ -50,9 +50,7 @@ def lee_padmanabhan(
     rand_proj = RandProj(ChebyExp(run, tolerance), probes)
     estimator = UpdateEstimator(rand_proj, invsqrt_terms, line4) if updates else None
     inner_steps = round(inner_constant / e**2) if resets else descent.steps
-    estimates = diagonals(
-        descent, rand_proj, projections or projection_constant / e**2, estimator, inner_steps
-    )
+    estimates = diagonals(descent, rand_proj, projections or projection_constant / e**2, estimator, inner_steps)
     return sketch_answer(run, descent.descend(estimates, iterate), rand_proj)
 
 

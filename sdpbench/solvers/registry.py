@@ -15,6 +15,7 @@ from sdpbench.solvers.lee_padmanabhan import lee_padmanabhan
 class Solver:
     function: Callable[..., Any]
     default_eps: float
+    warm_up: bool = True  # whether a measurement first runs it on a tiny graph
 
     @property
     def summary(self) -> str:

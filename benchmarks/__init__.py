@@ -1,0 +1,1 @@
+"""Thin asv classes over `sdpbench.studies`."""

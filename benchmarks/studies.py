@@ -1,0 +1,42 @@
+"""The studies behind the report. Select with `asv run -b`, by class or by any part of a case."""
+
+from sdpbench.studies import grids
+
+from .recording import _Study
+
+
+class AgainstEps(_Study, grid=grids.against_eps):
+    """Cost against ε for the three randomised mirror-descent solvers."""
+
+
+class AgainstM(_Study, grid=grids.against_m):
+    """Accuracy, cost and memory against m, by size and by density."""
+
+
+class FixedWork(_Study, grid=grids.fixed_work):
+    """Accuracy against m at a constant m/ε^3.5."""
+
+
+class Mechanism(_Study, grid=grids.mechanism):
+    """The estimator's second moment and drift; the trace and spectrum of the iterate."""
+
+
+class Ablations(_Study, grid=grids.ablations):
+    """The paper's algorithm with one part changed."""
+
+
+class AllGset(_Study, grid=grids.all_gset):
+    """The mirror-descent solvers across Gset."""
+
+
+class KernelSpeed(_Study, grid=grids.kernel_speed):
+    """Times over SciPy's for the same recurrence, taken in one run. Lower is better."""
+
+    def track_fused_over_scipy(self, _: str) -> float:
+        return self.row["details"]["fused_step"] / self.row["details"]["scipy_step"]
+
+    def track_whole_solve_over_scipy(self, _: str) -> float:
+        return 16 * self.row["seconds"] / self.row["matvecs"] / self.row["details"]["scipy_step"]
+
+    def track_two_threads_over_one(self, _: str) -> float:
+        return self.row["details"].get("threaded_step", float("nan")) / self.row["details"]["fused_step"]

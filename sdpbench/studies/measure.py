@@ -1,0 +1,57 @@
+"""Running one case to get one row. asv and `sdpbench compare` both come through here."""
+
+from contextlib import suppress
+
+import numba
+
+from sdpbench.errors import Declined
+from sdpbench.instances.gset import catalogue
+from sdpbench.instances.loading import load
+from sdpbench.problem import Problem
+from sdpbench.result import scalars
+from sdpbench.solvers.registry import Variant, resolve
+from sdpbench.solving import solve_variant
+from sdpbench.studies import environment, memory
+from sdpbench.studies.case import FAILED, SKIPPED, Case, Row
+from sdpbench.studies.probes import PROBES
+
+_WARM_UP = "torus:n=16,weights=pm1"
+
+
+def blank_row(case: Case, status: str, reason: str = "") -> Row:
+    settings = {name: value for name, value in vars(case).items() if name != "probe"}
+    threads = min(case.threads or numba.config.NUMBA_NUM_THREADS, numba.config.NUMBA_NUM_THREADS)
+    return {**settings, "threads": threads, "jobs": 1, "status": status, "reason": reason, **environment.describe()}
+
+
+def measure(case: Case, problem: Problem | None = None, variant: Variant | None = None) -> Row:
+    """`problem` and `variant` stand in for the case's names where those cannot be looked up."""
+    row = blank_row(case, FAILED)
+    try:
+        _fill(row, case, problem, variant or resolve(case.solver))
+    except Declined as reason:
+        row.update(status=SKIPPED, reason=str(reason))
+    except Exception as error:  # A user's solver may raise anything, and it must cost one row only.
+        row.update(status=FAILED, reason=f"{type(error).__name__}: {error}")
+    return row
+
+
+def _fill(row: Row, case: Case, problem: Problem | None, variant: Variant) -> None:
+    if variant.solver.warm_up:
+        with suppress(Declined):
+            solve_variant(load(_WARM_UP), variant, 0.2, 0, 1.0, case.threads)
+    idle_mb = memory.restart_peak()
+    known = catalogue().get(case.instance) if problem is None else None
+    problem = problem or load(case.instance)
+    row.update(n=problem.n, m=problem.m, scale=problem.scale, identity_value=float(problem.cost.trace()))
+
+    result = solve_variant(problem, variant, case.eps, case.seed, case.time_limit, case.threads)
+    if result.interrupted:
+        raise KeyboardInterrupt  # Half a solve is no measurement.
+    row.update(scalars(result), solver=case.solver, details=dict(result.details))
+    del row["interrupted"]
+    row.update(process_mb=memory.peak_mb(), peak_mb=max(memory.peak_mb() - idle_mb, 0))
+    if known:
+        row["error"] = (known.sdp_lower - result.value) / problem.scale
+    if case.probe:
+        row["details"].update(PROBES[case.probe](problem, result))
