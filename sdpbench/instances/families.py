@@ -1,4 +1,7 @@
-"""Seeded random graphs, built with whole-array operations so that 10^7 edges take seconds."""
+"""Seeded random graphs, built with whole-array operations so that 10^7 edges take seconds.
+
+Each family returns the upper triangle of its weights.
+"""
 
 import math
 from collections.abc import Callable
@@ -25,7 +28,7 @@ def erdos_renyi(*, n: Count, degree: Positive = 8, weights: Weights = "unit", se
     ranks = ranks[ranks < pairs]
     row_starts = np.arange(n) * (np.arange(n) - 1) // 2
     rows = np.searchsorted(row_starts, ranks, side="right") - 1
-    return _adjacency(n, _keys(n, rows, ranks - row_starts[rows]), weights, rng)
+    return _upper_triangle(n, _keys(n, rows, ranks - row_starts[rows]), weights, rng)
 
 
 def regular(*, n: Count, degree: Count = 8, weights: Weights = "unit", seed: Natural = 0) -> sp.csr_array:
@@ -35,9 +38,9 @@ def regular(*, n: Count, degree: Count = 8, weights: Weights = "unit", seed: Nat
         raise InputError(f"A regular graph needs an even n × degree, not {n} × {degree}.")
     rng = np.random.default_rng(seed)
     if 2 * degree < n:
-        return _adjacency(n, _regular_keys(n, degree, rng), weights, rng)
+        return _upper_triangle(n, _regular_keys(n, degree, rng), weights, rng)
     absent = _regular_keys(n, n - 1 - degree, rng)  # Switchings rarely succeed in a dense graph.
-    return _adjacency(n, np.setdiff1d(_keys(n, *np.triu_indices(n, 1)), absent), weights, rng)
+    return _upper_triangle(n, np.setdiff1d(_keys(n, *np.triu_indices(n, 1)), absent), weights, rng)
 
 
 def torus(*, n: Count, rows: Count | None = None, weights: Weights = "unit", seed: Natural = 0) -> sp.csr_array:
@@ -48,7 +51,7 @@ def torus(*, n: Count, rows: Count | None = None, weights: Weights = "unit", see
         raise InputError(f"A torus needs n = rows × columns with both at least 3; n = {n} has {rows} rows.")
     grid = np.arange(n).reshape(rows, -1)
     keys = [_keys(n, grid, np.roll(grid, 1, axis)).ravel() for axis in (0, 1)]
-    return _adjacency(n, np.concatenate(keys), weights, np.random.default_rng(seed))
+    return _upper_triangle(n, np.concatenate(keys), weights, np.random.default_rng(seed))
 
 
 def power_law(
@@ -64,7 +67,7 @@ def power_law(
     uniform = rng.uniform(1, (n + 1) ** power, (2, round(n * degree / 2)))
     first, second = np.minimum((uniform ** (1 / power)).astype(np.int64), n) - 1
     keys = np.sort(_keys(n, first, second))
-    return _adjacency(n, keys[~_faulty(n, keys)], weights, rng)
+    return _upper_triangle(n, keys[~_faulty(n, keys)], weights, rng)
 
 
 FAMILIES: dict[str, Callable[..., sp.csr_array]] = {
@@ -103,10 +106,9 @@ def _faulty(n: int, sorted_keys: np.ndarray) -> np.ndarray:
     return (sorted_keys % (n + 1) == 0) | (np.diff(sorted_keys, prepend=-1) == 0)
 
 
-def _adjacency(n: int, keys: np.ndarray, weights: Weights, rng: np.random.Generator) -> sp.csr_array:
+def _upper_triangle(n: int, keys: np.ndarray, weights: Weights, rng: np.random.Generator) -> sp.csr_array:
     values = np.ones(keys.size) if weights == "unit" else rng.choice([-1.0, 1.0], keys.size)
-    upper = sp.csr_array((values, tuple(ends.astype(np.int32) for ends in np.divmod(keys, n))), shape=(n, n))
-    return upper + upper.T
+    return sp.csr_array((values, tuple(ends.astype(np.int32) for ends in np.divmod(keys, n))), shape=(n, n))
 
 
 def _check_degree(n: int, degree: float) -> None:

@@ -1,0 +1,123 @@
+"""Where the rows of an edge list begin, and which of its columns hold the two ends and the weight."""
+
+import re
+from itertools import islice
+from typing import NamedTuple
+
+from sdpbench.formats.gset import SAMPLE_LINES, note_titles
+from sdpbench.formats.table import is_number, separator_of, split
+from sdpbench.formats.text import Line, LineError, Text
+
+_SUFFIX = r"(node|vertex)?(id|name|label)?"
+_SOURCE = re.compile(rf"(source|src|from|tail|start|origin|row|u|i|(node|vertex|id|v|n)(1|a|from)){_SUFFIX}")
+_TARGET = re.compile(
+    rf"(target|tgt|dst|dest|destination|to|head|end|col|column|v|j|(node|vertex|id|v|n)(2|b|to)){_SUFFIX}"
+)
+_WEIGHTS = [
+    re.compile(name) for name in (r"(edge)?weights?", r".*weight.*|w|wt|wgt|wij", r"value|val|cost|capacity")
+]
+_NOT_A_WEIGHT = re.compile(r"|.*id|index|key|label|type|year|date|time|timestamp|unnamed\d*")
+_MAX_TITLES = 20
+
+
+class Columns(NamedTuple):
+    first_row: Line
+    separator: str | None
+    width: int
+    source: int
+    target: int
+    weight: int | None
+
+
+def find(text: Text) -> Columns:
+    lines = list(islice(text.lines(), SAMPLE_LINES))
+    separator = separator_of(lines)
+    rows = [split(line.text, separator) for line in lines]
+    widths = [len(row) for row in reversed(rows)]
+    width = max(widths, key=widths.count)
+    if width < 2:
+        line = lines[widths[::-1].index(width)]
+        raise LineError(line.number, f"Expected a known format or an edge, but found {line.text[:60]!r}.")
+
+    named = next((k for k, row in enumerate(rows[:_MAX_TITLES]) if _names_the_ends(row, rows[k + 1 :])), None)
+    start = _first_edge(rows, width) if named is None else named + 1
+    if start == len(rows):
+        raise LineError(lines[-1].number, "There are no edges below this line.")
+    has_header = named is not None or (start > 0 and len(rows[start - 1]) == width)
+    note_titles(text, lines[: start - has_header])
+    names = rows[start - 1] if has_header else _commented_names(text, lines[start], separator, width)
+    if names:
+        header = lines[start - has_header]
+        return Columns(lines[start], separator, len(names), *_by_name(text, header, names, rows[start:]))
+
+    first, later = rows[start], {field for row in rows[start + 1 :] for field in row}
+    if not any(is_number(field) or field in later for field in first):
+        text.notes.append(
+            f"Read line {lines[start].number} as an edge. A header should name 'source' and 'target'."
+        )
+    if width > 3:
+        text.notes.append("Took the first three columns as source, target and weight. A header can say otherwise.")
+    return Columns(lines[start], separator, width, 0, 1, 2 if width > 2 else None)
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
+def _matches(pattern: re.Pattern[str], names: list[str]) -> list[int]:
+    return [k for k, name in enumerate(names) if pattern.fullmatch(_plain(name))]
+
+
+def _names_the_ends(row: list[str], below: list[list[str]]) -> bool:
+    """Vertices may be called u and v too, but then they turn up again or have a number beside them."""
+    sources, targets = _matches(_SOURCE, row), _matches(_TARGET, row)
+    if not (sources and targets) or any(map(is_number, row)):
+        return False
+    terse = len(row) == 2 and len(row[0]) <= 2
+    return not (terse and any(field in other for other in below for field in row))
+
+
+def _first_edge(rows: list[list[str]], width: int) -> int:
+    """The first row with numbers where the later rows have them. A faulty edge must not pass for a title."""
+    body = [row for row in rows[len(rows) // 2 :] if len(row) == width]
+    numeric = [k for k in range(width) if 2 * sum(is_number(row[k]) for row in body) > len(body)]
+    for start, row in enumerate(rows[:_MAX_TITLES]):
+        if row and all(map(is_number, row)):
+            return start
+        if len(row) == width and (not numeric or any(is_number(row[k]) for k in numeric)):
+            return start
+    return 0
+
+
+def _commented_names(text: Text, first_row: Line, separator: str | None, width: int) -> list[str]:
+    above = text.data[max(first_row.start - 1000, 0) : first_row.start].decode(errors="ignore").strip()
+    names = split(above.rpartition("\n")[2].lstrip("#%/ \t"), separator)
+    return names if len(names) == width and _names_the_ends(names, []) else []
+
+
+def _by_name(text: Text, header: Line, names: list[str], rows: list[list[str]]) -> tuple[int, int, int | None]:
+    weights = next(filter(None, (_matches(pattern, names) for pattern in _WEIGHTS)), []) if len(names) > 2 else []
+    sources, targets = _matches(_SOURCE, names), _matches(_TARGET, names)
+    if len(weights) > 1:
+        raise LineError(header.number, f"Both {names[weights[0]]!r} and {names[weights[1]]!r} could be the weight.")
+    if sources and targets:
+        # "source" outranks "start", which may well be a date.
+        source = min(sources, key=lambda k: _plain(names[k]) not in ("source", "from", "src"))
+        target = min(targets, key=lambda k: _plain(names[k]) not in ("target", "to", "dst"))
+    else:
+        source, target = sorted((k for k in range(len(names)) if k not in weights), key=lambda k: names[k] == "")[
+            :2
+        ]
+        text.notes.append(f"Took {names[source]!r} and {names[target]!r} as the names of the two ends' columns.")
+    if weights:
+        return source, target, weights[0]
+
+    others = [k for k in range(len(names)) if k not in (source, target)]
+    numeric = [k for k in others if any(k < len(row) and is_number(row[k]) for row in rows)]
+    likely = [k for k in numeric if k not in _matches(_NOT_A_WEIGHT, names)]
+    if len(likely) > 1:
+        raise LineError(header.number, "Several columns could be the weight. Name one of them 'weight'.")
+    if numeric:
+        taken = f"Took {names[likely[0]]!r} as the weight" if likely else "Gave every edge weight 1"
+        text.notes.append(f"{taken}, since no column is named 'weight'.")
+    return source, target, likely[0] if likely else None

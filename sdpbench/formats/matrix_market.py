@@ -1,0 +1,64 @@
+"""Matrix Market, in coordinate or array form. The body goes through `Table`, so that faults name their line."""
+
+import re
+from typing import IO
+
+import numpy as np
+import scipy.io
+import scipy.sparse as sp
+
+from sdpbench.formats.entries import Entries, check_header, numbered_entries
+from sdpbench.formats.table import Table
+from sdpbench.formats.text import LineError, Text, counts
+from sdpbench.problem import Problem, edge_weights
+
+_BANNER = re.compile(rb"(?im)^[ \t]*%%?MatrixMarket(.*)")
+_COST_MARK = "sdpbench cost matrix, diagonal "
+
+
+def has_banner(text: Text) -> bool:
+    return _BANNER.search(text.data, 0, 4096) is not None
+
+
+def read(text: Text) -> Entries:
+    banner = _BANNER.search(text.data, 0, 4096)
+    words = banner[1].decode(errors="replace").lower().split() if banner else []
+    if "complex" in words or "hermitian" in words:
+        raise LineError(1, "The matrix is complex; it must be real.")
+    if not re.fullmatch(
+        r"matrix (coordinate|array) (real|double|integer|pattern) (general|symmetric)", " ".join(words)
+    ):
+        raise LineError(
+            1, "Expected '%%MatrixMarket matrix coordinate|array real|integer|pattern general|symmetric'."
+        )
+    sparse, general = words[1] == "coordinate", words[3] == "general"
+
+    header = next(
+        line for line in text.lines() if banner and line.start > banner.start() or line.stop == len(text.data)
+    )
+    n, columns, *listed = counts(header, header.text.split(), "rows columns entries" if sparse else "rows columns")
+    if n != columns:
+        raise LineError(header.number, f"The matrix must be square, but it is {n} × {columns}.")
+    promised = listed[0] if sparse else n * n if general else n * (n + 1) // 2
+    check_header(header, n, promised)
+    table = Table.after(text, header, 1 if not sparse else 2 if words[2] == "pattern" else 3)
+    table.check_count(header, promised, "entries")
+    if sparse:
+        entries = numbered_entries(table, n, text.notes, allow_zero=False)
+    else:
+        values = table.numbers(0, "entry")
+        across, down = np.divmod(np.arange(promised), n) if general else np.triu_indices(n)
+        kept = np.flatnonzero(values)
+        entries = Entries(range(1, n + 1), down[kept], across[kept], values[kept], notes=text.notes)
+        entries.line_of = lambda entry: table.line_of(kept[entry])
+    entries.whole_matrix = general
+    for diagonal in ("one", "at-most-one"):
+        if f"{_COST_MARK}{diagonal}\n".encode() in text.data[: header.start]:
+            entries.stated_cost = diagonal
+    return entries
+
+
+def write(problem: Problem, file: IO[bytes]) -> None:
+    lower = edge_weights(problem).T if problem.is_graph else sp.tril(problem.cost)
+    comment = " edge weights" if problem.is_graph else f" {_COST_MARK}{problem.diagonal}"
+    scipy.io.mmwrite(file, lower, comment=comment, field="real", symmetry="symmetric")

@@ -1,0 +1,56 @@
+"""From a path to its uncompressed bytes, within limits."""
+
+import bz2
+import gzip
+import io
+import lzma
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from sdpbench.errors import InputError
+
+COMPRESSIONS: dict[str, tuple[bytes, Callable[..., Any]]] = {
+    ".gz": (b"\x1f\x8b", gzip.open),
+    ".bz2": (b"BZh", bz2.open),
+    ".xz": (b"\xfd7zXZ\x00", lzma.open),
+}
+
+MAX_BYTES = 2**34
+_FREE_BYTES, _MAX_EXPANSION = 2**26, 200  # Real edge lists expand 3 to 50 times.
+_CHUNK = 2**22
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = _read_all(file, file)
+        for magic, opener in COMPRESSIONS.values():
+            if data.startswith(magic):
+                packed = io.BytesIO(data)
+                return _read_all(opener(packed), packed)
+    except EOFError:
+        raise InputError("The compressed file is truncated.") from None
+    except (OSError, zlib.error, lzma.LZMAError) as error:
+        raise InputError(f"Cannot read it: {getattr(error, 'strerror', None) or error}.") from None
+    return data
+
+
+def check_expansion(packed: int, unpacked: int) -> None:
+    if unpacked > MAX_BYTES:
+        raise InputError(f"It holds more than the limit of {MAX_BYTES >> 30} GiB.")
+    if unpacked > _FREE_BYTES + _MAX_EXPANSION * packed:
+        raise InputError(
+            f"The archive expands more than {_MAX_EXPANSION} times. If it is genuine, unpack it first."
+        )
+
+
+def _read_all(stream: Any, packed: Any) -> bytes:
+    buffer = io.BytesIO()
+    while chunk := stream.read(_CHUNK):
+        if buffer.tell() == 0 and not any(chunk[:64]):
+            raise InputError("It is a binary file, not a graph or a matrix.")
+        buffer.write(chunk)
+        check_expansion(buffer.tell() if stream is packed else packed.tell(), buffer.tell())
+    return buffer.getvalue()
