@@ -30,7 +30,10 @@ class Implicit(NamedTuple):
 
 @dataclass(frozen=True)
 class Candidate:
-    """A solver's proposal. Neither part has to be feasible, and the certificate derives a missing dual."""
+    """A solver's proposal. Neither part has to be feasible, and the certificate derives a missing dual.
+
+    The factor is handed over: the certificate may change it in place.
+    """
 
     factor: np.ndarray
     dual: np.ndarray | None = None

@@ -57,18 +57,23 @@ class ScaledProblem:
         """The error ε·Σ|C_ij| as a fraction of Σ|C′_ij|, which is also the slack it allows in an eigenvalue."""
         return eps * self.problem.scale / self.weight
 
-    def row_scaling(self, squared_norms: np.ndarray) -> np.ndarray:
+    def row_scaling(self, vectors: np.ndarray) -> np.ndarray:
         """The paper's S: 1/√max(ρ_i, X_ii), or 1/√X_ii in rows where a longer vector costs nothing."""
-        floor = np.where(self.diagonal < 0, self.rho, 0)
-        return np.maximum(np.maximum(squared_norms, floor), np.finfo(float).tiny) ** -0.5
+        floor = np.where(self.diagonal < 0, self.rho, 1e-60)
+        return np.maximum(squared_norms(vectors), floor) ** -0.5
+
+    def row_values(self, vectors: np.ndarray) -> np.ndarray:
+        """diag(Ĉ·X)/ρ for the feasible X that rescaling `vectors` gives. At the optimum this is the dual z."""
+        scaling = self.row_scaling(vectors)
+        values = structure.row_values(*self.matrix[:3], vectors, scaling * np.sqrt(self.rho)) / self.rho
+        return values + self.diagonal * squared_norms(vectors) * scaling**2 if self.diagonal.any() else values
 
     def factor(self, vectors: np.ndarray) -> np.ndarray:
         """A factor for the problem as posed, from one for the scaled problem."""
-        scaling = self.row_scaling(np.einsum("ij,ij->i", vectors, vectors, dtype=float))
-        factor = np.zeros((self.problem.n, vectors.shape[1]))
+        factor = np.zeros((self.problem.n, vectors.shape[1]), vectors.dtype)
         factor[:, 0] = self._wants_full_norm
         factor[self.order] = vectors
-        factor *= self.spread(scaling, 1.0)[:, None]
+        factor *= self.spread(self.row_scaling(vectors), 1.0).astype(vectors.dtype)[:, None]
         return factor
 
     def dual(self, multipliers: np.ndarray) -> np.ndarray:
@@ -90,3 +95,7 @@ class ScaledProblem:
     def uncoupled_scaling(self) -> np.ndarray:
         """√X_ii at the optimum, for the rows that are not in `order`."""
         return self._wants_full_norm.astype(float)
+
+
+def squared_norms(vectors: np.ndarray) -> np.ndarray:
+    return np.einsum("ij,ij->i", vectors, vectors, dtype=float)

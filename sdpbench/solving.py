@@ -65,8 +65,7 @@ def solve_variant(
             else:  # C is diagonal.
                 candidate = Candidate(run.scaled.factor(np.empty((0, 1))))
             seconds, cut_short = clock.now() - run.started - run.judge.seconds, run.expired()
-            if candidate is not None:
-                run.judge.examine(candidate, tight=True)
+            run.judge.examine(candidate)
 
     judge = run.judge
     unsolved = Status.TIME_LIMIT if cut_short else Status.INACCURATE
@@ -87,7 +86,7 @@ def solve_variant(
         interrupted=run.interrupted,
         factor=judge.factor,
         dual=judge.dual,
-        implicit=judge.implicit,
+        implicit=candidate.implicit,
         details=run.details,
     )
 

@@ -61,18 +61,21 @@ def reorder(
 
 
 @numba.njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})
-def row_values(indptr: np.ndarray, indices: np.ndarray, data: np.ndarray, factor: np.ndarray) -> np.ndarray:
-    """diag(A·V·Vᵀ) for a symmetric A with sorted indices, from its lower triangle."""
+def row_values(
+    indptr: np.ndarray, indices: np.ndarray, data: np.ndarray, factor: np.ndarray, scaling: np.ndarray
+) -> np.ndarray:
+    """diag(A·V·Vᵀ) in float64 for V = diag(scaling)·factor, from the lower triangle of a symmetric A."""
     values = np.zeros(len(factor))
     for row in range(len(factor)):
         for entry in range(np.uint32(indptr[row]), np.uint32(indptr[row + 1])):
             column = np.uint32(indices[entry])
             if column > row:
-                break
+                continue
             inner = 0.0
             for k in range(factor.shape[1]):
-                inner += factor[row, k] * factor[column, k]
-            values[row] += data[entry] * inner
+                inner += np.float64(factor[row, k]) * factor[column, k]
+            term = data[entry] * (inner * scaling[row] * scaling[column])
+            values[row] += term
             if column != row:
-                values[column] += data[entry] * inner
+                values[column] += term
     return values

@@ -39,7 +39,7 @@ class Iterate:
         """The proposal for `vectors`, a factor of exp(Y). The dual d/β comes for free."""
         entries = self.sparse(scaled).tocoo()
         places = scaled.order[entries.row], scaled.order[entries.col]
-        scaling = scaled.row_scaling(np.einsum("ij,ij->i", vectors, vectors, dtype=float))
+        scaling = scaled.row_scaling(vectors)
         implicit = Implicit(
             Y=sp.csr_array((entries.data, places), shape=scaled.problem.cost.shape),
             S=sp.diags_array(scaled.spread(scaling, scaled.uncoupled_scaling())),

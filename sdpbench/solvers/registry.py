@@ -6,6 +6,8 @@ from typing import Any
 
 from sdpbench.errors import unknown
 from sdpbench.options import check_options, split_spec
+from sdpbench.solvers.annealed_scaling import annealed_scaling
+from sdpbench.solvers.mixing import mixing
 from sdpbench.solvers.arora_kale import arora_kale, arora_kale_chebyshev
 from sdpbench.solvers.exact_mirror_descent import exact_mirror_descent
 from sdpbench.solvers.lee_padmanabhan import lee_padmanabhan
@@ -31,9 +33,11 @@ class Variant:
     options: dict[str, Any]
 
 
-DEFAULT_SOLVER = "lee-padmanabhan"
+DEFAULT_SOLVER = "mixing"
 
 SOLVERS = {
+    "mixing": Solver(mixing, 1e-4),
+    "annealed-scaling": Solver(annealed_scaling, 1e-2),
     "lee-padmanabhan": Solver(lee_padmanabhan, 0.05),
     "arora-kale": Solver(arora_kale, 0.05),
     "arora-kale-chebyshev": Solver(arora_kale_chebyshev, 0.05),

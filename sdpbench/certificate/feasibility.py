@@ -1,0 +1,57 @@
+"""From a proposed factor to a feasible one, and its value."""
+
+from typing import Any
+
+import numpy as np
+
+from sdpbench.errors import InputError
+from sdpbench.kernels.structure import row_values
+from sdpbench.problem import Problem
+from sdpbench.scaled import squared_norms
+
+_LARGE = 2**24  # entries
+
+
+def feasible_factor(problem: Problem, proposed: np.ndarray) -> np.ndarray:
+    """A float64 factor whose rows have length 1, or at most 1. It may use up `proposed`."""
+    factor = _widened(checked(proposed, "factor", problem.n, 2))
+    norms = np.sqrt(squared_norms(factor))
+    if problem.diagonal == "one":
+        lost = (norms < 1e-150) | np.isinf(norms)  # Their squares have no accurate sum.
+        factor[lost], norms[lost] = np.eye(1, factor.shape[1]), 1
+    else:
+        norms = np.maximum(norms, 1)
+    factor /= norms[:, None]
+    return factor
+
+
+def diagonal_values(problem: Problem, factor: np.ndarray) -> np.ndarray:
+    """diag(C·V·Vᵀ), whose sum is the objective."""
+    return row_values(problem.cost.indptr, problem.cost.indices, problem.cost.data, factor, np.ones(problem.n))
+
+
+def checked(proposed: Any, what: str, rows: int, dimensions: int) -> np.ndarray:
+    array = np.asarray(proposed)
+    if array.dtype.kind not in "iuf" or array.ndim != dimensions or len(array) != rows or array.size == 0:
+        raise InputError(
+            f"The {what} must be a real {dimensions}-D array with {rows} rows, "
+            f"not {array.dtype} of shape {array.shape}."
+        )
+    if not np.isfinite([array.min(), array.max()]).all():
+        raise InputError(f"The {what} holds NaN or infinity.")
+    return array
+
+
+def _widened(factor: np.ndarray) -> np.ndarray:
+    """As float64. A large float32 factor is shrunk while it is copied, so that the two never fill memory at once."""
+    if (
+        factor.dtype != np.float32
+        or factor.size < _LARGE
+        or not (factor.flags.owndata and factor.flags.c_contiguous)
+    ):
+        return np.ascontiguousarray(factor, float)
+    wide = np.empty(factor.shape)
+    for start in reversed(range(0, len(factor), len(factor) // 16 + 1)):
+        wide[start : len(factor)] = factor[start:]
+        factor.resize((start, wide.shape[1]), refcheck=False)
+    return wide
