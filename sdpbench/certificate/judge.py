@@ -23,7 +23,7 @@ _MAX_STEPS = 200_000
 
 class Check(NamedTuple):
     certified: bool
-    gap: float  # an estimate from below, in the units of ε
+    gap: float  # an estimate, in the units of ε
 
 
 class Judge:
@@ -106,8 +106,7 @@ class Judge:
             # A factorisation decides at once. Lanczos goes first, because it may fail the check for less.
             if not tight and self._can_factorise(min(full_work, 4 * bracket.steps * step_work)):
                 if not self._cholesky.proves(diagonal, target):
-                    bracket.lower = target
-                    break
+                    return (max(bracket.estimate, target) - closed) / allowed * self._eps
                 self._accept(multipliers + target, Proof.FACTORISATION)
                 return gap / allowed * self._eps
 
@@ -115,7 +114,7 @@ class Judge:
         worth_proving = (tight or bound <= target) and self._can_factorise(bracket.steps * step_work / 4)
         proved = worth_proving and self._cholesky.proves(diagonal, bound)
         self._accept(multipliers + bound, Proof.FACTORISATION if proved else Proof.PROBABILISTIC)
-        return (bracket.lower - closed) / allowed * self._eps
+        return (bracket.estimate - closed) / allowed * self._eps
 
     def _accept(self, multipliers: np.ndarray, proof: Proof) -> None:
         dual = self._scaled.dual(multipliers)

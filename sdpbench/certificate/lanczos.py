@@ -38,10 +38,17 @@ class LanczosBracket:
     def steps(self) -> int:
         return len(self._alpha)
 
+    @property
+    def estimate(self) -> float:
+        """A guess, not a bound: at the edge of a dense spectrum the Ritz value's error falls as 1/steps²."""
+        half = self.steps // 2
+        earlier = lanczos.first_point_below(self._alpha[:half], self._beta, np.inf, self.lower - 1, self.lower, self.rounding)
+        return min(self.lower + (self.lower - earlier) / 3, self.upper)
+
     def narrow(self) -> None:
         """Take some more steps."""
         done = self.steps
-        batch = min(max(16, done // 6), math.ceil(_MAX_BATCH_WORK / len(self._matrix.data)))
+        batch = min(max(16, done // 8), math.ceil(_MAX_BATCH_WORK / len(self._matrix.data)))
         room = np.empty((batch, STARTS))
         alpha = self._alpha = np.concatenate([self._alpha, room])
         beta = self._beta = np.concatenate([self._beta, room])

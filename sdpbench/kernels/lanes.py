@@ -1,9 +1,11 @@
-"""Explicit SIMD for Numba: one row of a block is one LLVM vector.
+"""Explicit SIMD for Numba: one row of a block is an LLVM vector for each of its cache lines.
 
 LLVM splits a vector that is wider than the CPU's registers, so there is one code path for every machine.
+One long vector for the row would be simpler, but is five times slower unless its length is a power of two.
 A block is a C-contiguous 2-D array whose rows are whole cache lines: 16 float32 or 8 float64 to the line.
 """
 
+import functools
 import operator
 from typing import Any
 
@@ -29,36 +31,30 @@ def new_block(rows: int, dtype: Any = np.float32, lines: int = 1) -> np.ndarray:
 
 
 class Lanes(types.Type):
-    def __init__(self, dtype: Any, count: int) -> None:
-        self.dtype, self.count = dtype, count
-        super().__init__(f"Lanes({dtype}, {count})")
+    def __init__(self, dtype: Any, lines: int) -> None:
+        self.dtype, self.lines = dtype, lines
+        self.per_line = LINE_BYTES * 8 // dtype.bitwidth
+        super().__init__(f"Lanes({dtype}, {lines})")
 
 
 @register_model(Lanes)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, lanes: Lanes) -> None:
-        super().__init__(manager, lanes, ir.VectorType(manager.lookup(lanes.dtype).get_value_type(), lanes.count))
+        line = ir.VectorType(manager.lookup(lanes.dtype).get_value_type(), lanes.per_line)
+        super().__init__(manager, lanes, ir.ArrayType(line, lanes.lines))
 
 
-def _row_type(block: Any, lines: Any) -> Lanes:
-    return Lanes(block.dtype, len(lines) * LINE_BYTES * 8 // block.dtype.bitwidth)
-
-
-def _row_pointer(context: Any, builder: Any, signature: Any, arguments: Any, lanes: Lanes) -> Any:
-    """The address of row `arguments[1]` of the block `arguments[0]`."""
+def _line_pointers(context: Any, builder: Any, signature: Any, arguments: Any, lanes: Lanes) -> list[Any]:
+    """The addresses of the lines of row `arguments[1]` of the block `arguments[0]`."""
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
     row = context.cast(builder, arguments[1], signature.args[1], types.intp)
-    first = builder.gep(data, [builder.mul(row, row.type(lanes.count))])
-    return builder.bitcast(first, context.get_value_type(lanes).as_pointer())
+    start = builder.gep(data, [builder.mul(row, row.type(lanes.lines * lanes.per_line))])
+    first = builder.bitcast(start, context.get_value_type(lanes).element.as_pointer())
+    return [builder.gep(first, [_INT(line)]) for line in range(lanes.lines)]
 
 
 def _shuffle(builder: Any, vector: Any, picks: Any) -> Any:
     return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_INT, len(picks)), list(picks)))
-
-
-def _splat(builder: Any, scalar: Any, count: int) -> Any:
-    single = builder.insert_element(ir.Constant(ir.VectorType(scalar.type, 1), None), scalar, _INT(0))
-    return _shuffle(builder, single, [0] * count)
 
 
 def _lanewise(emit: Any, *operands: Any) -> Any:
@@ -66,23 +62,26 @@ def _lanewise(emit: Any, *operands: Any) -> Any:
     lanes = next(operand for operand in operands if isinstance(operand, Lanes))
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vectors = [
-            value
-            if kind == lanes
-            else _splat(builder, context.cast(builder, value, kind, lanes.dtype), lanes.count)
-            for value, kind in zip(arguments, signature.args, strict=True)
-        ]
-        return emit(builder, *vectors)
+        def lines_of(value: Any, kind: Any) -> list[Any]:
+            if kind == lanes:
+                return cgutils.unpack_tuple(builder, value)
+            scalar = context.cast(builder, value, kind, lanes.dtype)
+            single = builder.insert_element(ir.Constant(ir.VectorType(scalar.type, 1), None), scalar, _INT(0))
+            return [_shuffle(builder, single, [0] * lanes.per_line)] * lanes.lines
+
+        by_line = zip(*map(lines_of, arguments, signature.args), strict=True)
+        return cgutils.pack_array(builder, [emit(builder, *vectors) for vectors in by_line])
 
     return lanes(*operands), generate
 
 
 @intrinsic
 def load(_: Any, block: Any, row: Any, lines: Any) -> Any:
-    lanes = _row_type(block, lines)
+    lanes = Lanes(block.dtype, len(lines))
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_row_pointer(context, builder, signature, arguments, lanes), align=4)
+        pointers = _line_pointers(context, builder, signature, arguments, lanes)
+        return cgutils.pack_array(builder, [builder.load(pointer, align=4) for pointer in pointers])
 
     return lanes(block, row, lines), generate
 
@@ -90,7 +89,8 @@ def load(_: Any, block: Any, row: Any, lines: Any) -> Any:
 @intrinsic
 def store(_: Any, block: Any, row: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[2], _row_pointer(context, builder, signature, arguments, value), align=4)
+        for line, pointer in enumerate(_line_pointers(context, builder, signature, arguments, value)):
+            builder.store(builder.extract_value(arguments[2], line), pointer, align=4)
 
     return types.void(block, row, value), generate
 
@@ -98,19 +98,17 @@ def store(_: Any, block: Any, row: Any, value: Any) -> Any:
 @intrinsic
 def prefetch(_: Any, block: Any, row: Any, lines: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        pointer = _row_pointer(context, builder, signature, arguments, _row_type(block, lines))
-        start = builder.bitcast(pointer, cgutils.voidptr_t)
-        prototype = ir.FunctionType(ir.VoidType(), [start.type, _INT, _INT, _INT])
+        prototype = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT, _INT, _INT])
         function = cgutils.get_or_insert_function(builder.module, prototype, "llvm.prefetch.p0")
-        for line in range(len(lines)):
-            builder.call(function, [builder.gep(start, [_INT(line * LINE_BYTES)]), _INT(0), _INT(3), _INT(1)])
+        for pointer in _line_pointers(context, builder, signature, arguments, Lanes(block.dtype, len(lines))):
+            builder.call(function, [builder.bitcast(pointer, cgutils.voidptr_t), _INT(0), _INT(3), _INT(1)])
 
     return types.void(block, row, lines), generate
 
 
 @intrinsic
 def zero_row(_: Any, block: Any, lines: Any) -> Any:
-    lanes = _row_type(block, lines)
+    lanes = Lanes(block.dtype, len(lines))
     return lanes(block, lines), lambda context, *_: ir.Constant(context.get_value_type(lanes), None)
 
 
@@ -132,14 +130,11 @@ def total(_: Any, value: Any) -> Any:
     """The sum over the lanes, in a fixed order so that it is reproducible."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vector = arguments[0]
-        while (count := vector.type.count) % 2 == 0:
+        vector = functools.reduce(builder.fadd, cgutils.unpack_tuple(builder, arguments[0]))
+        while (count := vector.type.count) > 1:
             halves = range(count // 2), range(count // 2, count)
             vector = builder.fadd(*(_shuffle(builder, vector, half) for half in halves))
-        result = builder.extract_element(vector, _INT(0))
-        for lane in range(1, count):
-            result = builder.fadd(result, builder.extract_element(vector, _INT(lane)))
-        return result
+        return builder.extract_element(vector, _INT(0))
 
     return value.dtype(value), generate
 
@@ -147,12 +142,12 @@ def total(_: Any, value: Any) -> Any:
 @intrinsic
 def signs(_: Any, bits: Any) -> Any:
     """Sixteen float32 lanes of ±1 from the bits of a uint16."""
-    lanes = Lanes(types.float32, WIDTH)
+    lanes = Lanes(types.float32, 1)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         mask = builder.bitcast(arguments[0], ir.VectorType(ir.IntType(1), WIDTH))
-        plus, minus = (ir.Constant(context.get_value_type(lanes), [sign] * WIDTH) for sign in (1.0, -1.0))
-        return builder.select(mask, plus, minus)
+        plus, minus = (ir.Constant(context.get_value_type(lanes).element, [sign] * WIDTH) for sign in (1.0, -1.0))
+        return cgutils.pack_array(builder, [builder.select(mask, plus, minus)])
 
     return lanes(types.uint16), generate
 

@@ -10,6 +10,7 @@ from sdpbench.kernels.sweep import sweeps
 from sdpbench.run import Run
 
 _MAX_BATCH_WORK = 2e9  # multiply-adds between two looks at the clock
+_SLOWEST_MODE = 6
 
 
 class Ascent:
@@ -26,15 +27,21 @@ class Ascent:
         )
         start += 0.5
         self.vectors *= (self._radius / np.sqrt(np.einsum("ij,ij->i", start, start)))[:, None]
-        self._restart()
+        self._omega, self.residual = 1.6, math.inf
+        self._age = self._settled_at = 0  # in sweeps at this rank
+
+    @property
+    def settled(self) -> bool:
+        """Just after growing, the factor is near a saddle, where the residual is small and says nothing."""
+        return self._age >= self._settled_at
 
     @property
     def noise(self) -> float:
         """The residual that rounding alone keeps up, with some room."""
         return 4 * float(np.finfo(self.vectors.dtype).eps) / math.sqrt(2 - self._omega)
 
-    def sweep(self) -> None:
-        """A batch of sweeps, long enough to show their rate of convergence."""
+    def sweep(self, wanted: float) -> None:
+        """A batch of sweeps, long enough to show their rate of convergence, toward a `wanted` residual."""
         scaled, width = self._scaled, self.vectors.shape[1]
         matrix = scaled.matrix32 if self.vectors.dtype == np.float32 else scaled.matrix
         count = max(min(1 / (2 - self._omega), _MAX_BATCH_WORK / (len(matrix.data) * width)), 4)
@@ -47,7 +54,7 @@ class Ascent:
         self.residual = math.sqrt(steps[-1] / scaled.n)
         later = steps[len(steps) // 2 - 1 :]
         if later[0] > 0:
-            self._adapt(rate=(later[-1] / later[0]) ** (0.5 / (len(later) - 1)))
+            self._adapt((later[-1] / later[0]) ** (0.5 / (len(later) - 1)), wanted)
 
     def use_float64(self) -> None:
         narrow = self.vectors
@@ -71,11 +78,11 @@ class Ascent:
             columns = self.vectors[:, first : min(first + WIDTH, rank)]
             columns[:] = self._filtered_noise(diagonal, eigenvalue)[:, : columns.shape[1]]
             columns *= math.sqrt(
-                0.3 * self._scaled.n / rank * columns.shape[1] / np.einsum("ij,ij->", columns, columns)
+                self._scaled.n / rank * columns.shape[1] / np.einsum("ij,ij->", columns, columns)
             )
         excess = np.sqrt(np.einsum("ij,ij->i", self.vectors, self.vectors)) / self._radius
         self.vectors /= np.maximum(excess, 1)[:, None]
-        self._restart()
+        self._omega, self._age, self._settled_at = min(self._omega, 1.9), 0, min(self._age, 200)
 
     def _filtered_noise(self, diagonal: np.ndarray, eigenvalue: float) -> np.ndarray:
         """A Chebyshev polynomial that is small on the negative spectrum and grows above it, times random columns."""
@@ -93,16 +100,15 @@ class Ascent:
         size = np.abs(blocks[3]).max()
         return blocks[3] / size if 0 < size < np.inf else blocks[0]
 
-    def _adapt(self, rate: float) -> None:
+    def _adapt(self, rate: float, wanted: float) -> None:
         """Young's optimal ω for the observed rate, raised only when that is clearly slow (Hageman and Young)."""
         omega = self._omega
         if (omega - 1) ** 0.75 < rate < 1:
             jacobi_squared = (rate + omega - 1) ** 2 / (rate * omega**2)
             best = 2 / (1 + math.sqrt(max(1 - jacobi_squared, 0)))
-            self._omega = max(omega, min(best, 2 / (1 + 1 / self._age), 1.999))
-
-    def _restart(self) -> None:
-        self._omega, self._age, self.residual = 1.6, 0, math.inf
+            # Modes slower than the wanted accuracy need not be chased, and chasing them slows all the others.
+            damping = max(1 / self._age, math.sqrt(wanted / _SLOWEST_MODE), 5e-4)
+            self._omega = max(omega, min(best, 2 / (1 + damping)))
 
     def _allocate(self, dtype: type) -> None:
         lines = math.ceil(self.rank * np.dtype(dtype).itemsize / LINE_BYTES)
