@@ -9,7 +9,7 @@ import numpy as np
 from sdpbench import clock
 from sdpbench.certificate.cholesky import BandCholesky
 from sdpbench.certificate.feasibility import checked, diagonal_values, feasible_factor
-from sdpbench.certificate.lanczos import LanczosBracket, expected_steps
+from sdpbench.certificate.lanczos import MAX_STEPS, LanczosBracket, expected_steps
 from sdpbench.result import Candidate, Proof
 from sdpbench.scaled import ScaledProblem
 
@@ -18,7 +18,6 @@ _TIGHTNESS = 0.02  # A final bound adds at most this fraction to the gap,
 _FINEST_GAP = 1e-7  # unless ε and the gap are so far apart that nobody needs it.
 _NEGLIGIBLE_WORK = 2e6  # about a millisecond
 _MAX_FACTORISED_ENTRIES = 2_000_000
-_MAX_STEPS = 200_000
 
 
 class Check(NamedTuple):
@@ -94,7 +93,7 @@ class Judge:
         step_work = len(scaled.matrix.data) + 4 * scaled.n
         full_work = step_work * expected_steps(scaled.n, allowed)
 
-        while bracket.steps < _MAX_STEPS:
+        while bracket.steps < MAX_STEPS:
             bracket.narrow()
             width, gap = bracket.upper - bracket.lower, bracket.lower - closed
             decided = bracket.upper <= target or bracket.lower > hopeless or width <= _TIGHTNESS**2 * allowed

@@ -17,6 +17,7 @@ from sdpbench.kernels.lanczos import STARTS
 from sdpbench.kernels.lanes import new_block
 from sdpbench.kernels.sparse import Matrix
 
+MAX_STEPS = 200_000
 _MAX_BATCH_WORK = 100_000_000  # entries visited between two looks at the clock
 
 
@@ -42,7 +43,9 @@ class LanczosBracket:
     def estimate(self) -> float:
         """A guess, not a bound: at the edge of a dense spectrum the Ritz value's error falls as 1/steps²."""
         half = self.steps // 2
-        earlier = lanczos.first_point_below(self._alpha[:half], self._beta, np.inf, self.lower - 1, self.lower, self.rounding)
+        earlier = lanczos.first_point_below(
+            self._alpha[:half], self._beta, np.inf, self.lower - 1, self.lower, self.rounding
+        )
         return min(self.lower + (self.lower - earlier) / 3, self.upper)
 
     def narrow(self) -> None:
