@@ -8,22 +8,42 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from sdpbench.comparison.sweep import compare
     from sdpbench.errors import InputError, Notice
     from sdpbench.instances.loading import load
     from sdpbench.problem import Problem, maxcut
     from sdpbench.result import Result, Status
+    from sdpbench.rounding import Cut, round_cut
+    from sdpbench.solvers.registry import register_solver
     from sdpbench.solving import solve
 
-__all__ = ["InputError", "Notice", "Problem", "Result", "Status", "load", "maxcut", "solve"]
+__all__ = [
+    "Cut",
+    "InputError",
+    "Notice",
+    "Problem",
+    "Result",
+    "Status",
+    "compare",
+    "load",
+    "maxcut",
+    "register_solver",
+    "round_cut",
+    "solve",
+]
 
 _HOMES = {
+    "Cut": "rounding",
     "InputError": "errors",
     "Notice": "errors",
     "Problem": "problem",
     "Result": "result",
     "Status": "result",
+    "compare": "comparison.sweep",
     "load": "instances.loading",
     "maxcut": "problem",
+    "register_solver": "solvers.registry",
+    "round_cut": "rounding",
     "solve": "solving",
 }
 

@@ -37,6 +37,15 @@ class Stopwatch(event.Listener):
         finally:
             self.on_end()
 
+    @contextmanager
+    def suspended(self) -> Iterator[None]:
+        """Inside `running`, an interval that is left out."""
+        self.on_end()
+        try:
+            yield
+        finally:
+            self.on_start()
+
 
 untimed = Stopwatch()
 event.register("numba:compiler_lock", untimed)

@@ -13,6 +13,10 @@ class Declined(InputError):
     """A solver will not attempt this problem. Studies record it as `skipped`."""
 
 
+class SolverFailed(RuntimeError):
+    """An outside program ended without an answer."""
+
+
 class Notice(UserWarning):
     """The input was accepted, with an interpretation that its owner should know about."""
 

@@ -12,6 +12,7 @@ class Status(StrEnum):
     SOLVED = "solved"
     INACCURATE = "inaccurate"
     TIME_LIMIT = "time-limit"
+    UNVERIFIED = "unverified"  # An outside program printed a value and returned no solution.
 
 
 class Proof(StrEnum):

@@ -23,12 +23,13 @@ class Run:
         eps: float,
         seed: int = 0,
         time_limit: float | None = None,
+        threads: int | None = None,
         progress: Progress | None = None,
     ) -> None:
         self.started = clock.now()
         self._deadline = self.started + (time_limit or math.inf)
         self.progress: Progress = progress or (lambda fraction: None)
-        self.eps = eps
+        self.eps, self.seed, self.threads = eps, seed, threads
         # The bound on the certificate's error needs its random numbers to be independent of the solver's.
         self.rng, judge_rng = np.random.default_rng(seed).spawn(2)
         self.matvecs = self.iterations = 0

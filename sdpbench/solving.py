@@ -17,12 +17,12 @@ from sdpbench.options import Count, Natural, Positive, convert
 from sdpbench.problem import Problem
 from sdpbench.result import Candidate, Result, Status
 from sdpbench.run import Progress, Run
-from sdpbench.solvers.registry import DEFAULT_SOLVER, Variant, resolve
+from sdpbench.solvers.registry import Variant, resolve
 
 
 def solve(
     problem: Problem,
-    solver: str = DEFAULT_SOLVER,
+    solver: str = "mixing",
     eps: float | None = None,
     seed: int = 0,
     time_limit: float | None = None,
@@ -58,7 +58,7 @@ def solve_variant(
 
     # Threaded BLAS would make results depend on the thread count, and its idle threads slow the kernels.
     with thread_limit(threads), _blas().limit(limits=1, user_api="blas"):
-        run = Run(problem, accuracy, seed, time_limit, progress)
+        run = Run(problem, accuracy, seed, time_limit, threads, progress)
         with _stop_on_interrupt(run):
             if run.scaled.n:
                 candidate = variant.solver.function(problem, run, **variant.options)
@@ -69,8 +69,11 @@ def solve_variant(
 
     judge = run.judge
     unsolved = Status.TIME_LIMIT if cut_short else Status.INACCURATE
+    status = Status.SOLVED if judge.solved else unsolved
+    if run.details.get("no_solution"):  # The bracket is then for a stand-in, and no credit to the solver.
+        status = Status.UNVERIFIED if "claimed_value" in run.details else unsolved
     return Result(
-        status=Status.SOLVED if judge.solved else unsolved,
+        status=status,
         value=judge.value,
         upper_bound=judge.upper_bound,
         gap=judge.gap,

@@ -77,9 +77,7 @@ class Ascent:
         for first in range(old_rank, rank, WIDTH):
             columns = self.vectors[:, first : min(first + WIDTH, rank)]
             columns[:] = self._filtered_noise(diagonal, eigenvalue)[:, : columns.shape[1]]
-            columns *= math.sqrt(
-                self._scaled.n / rank * columns.shape[1] / np.einsum("ij,ij->", columns, columns)
-            )
+            columns *= math.sqrt(self._scaled.n / rank * columns.shape[1] / np.einsum("ij,ij->", columns, columns))
         excess = np.sqrt(np.einsum("ij,ij->i", self.vectors, self.vectors)) / self._radius
         self.vectors /= np.maximum(excess, 1)[:, None]
         self._omega, self._age, self._settled_at = min(self._omega, 1.9), 0, min(self._age, 200)

@@ -1,23 +1,34 @@
 """The one list of solvers, which the command line, the studies and the contract tests all read."""
 
+import functools
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from importlib.metadata import entry_points
+from typing import Any, Literal
 
-from sdpbench.errors import unknown
-from sdpbench.options import check_options, split_spec
+from sdpbench.errors import InputError, unknown
+from sdpbench.options import Positive, check_options, convert, split_spec
+from sdpbench.solvers import custom
 from sdpbench.solvers.annealed_scaling import annealed_scaling
-from sdpbench.solvers.mixing import mixing
 from sdpbench.solvers.arora_kale import arora_kale, arora_kale_chebyshev
 from sdpbench.solvers.exact_mirror_descent import exact_mirror_descent
+from sdpbench.solvers.frank_wolfe import frank_wolfe
 from sdpbench.solvers.lee_padmanabhan import lee_padmanabhan
+from sdpbench.solvers.mixing import mixing
+from sdpbench.solvers.peers import interior_point, low_rank, splitting
+from sdpbench.solvers.rank_one_sketch import rank_one_sketch
+from sdpbench.solvers.sketchy_cgal import sketchy_cgal
+
+ENTRY_POINT_GROUP = "sdpbench.solvers"
 
 
 @dataclass(frozen=True)
 class Solver:
     function: Callable[..., Any]
     default_eps: float
-    warm_up: bool = True  # whether a measurement first runs it on a tiny graph
+    origin: Literal["built-in", "outside", "user"] = "built-in"
+    fingerprint: Callable[[], str] = str  # identifies code that is not sdpbench's, or says "missing"
 
     @property
     def summary(self) -> str:
@@ -33,8 +44,6 @@ class Variant:
     options: dict[str, Any]
 
 
-DEFAULT_SOLVER = "mixing"
-
 SOLVERS = {
     "mixing": Solver(mixing, 1e-4),
     "annealed-scaling": Solver(annealed_scaling, 1e-2),
@@ -42,17 +51,54 @@ SOLVERS = {
     "arora-kale": Solver(arora_kale, 0.05),
     "arora-kale-chebyshev": Solver(arora_kale_chebyshev, 0.05),
     "exact-mirror-descent": Solver(exact_mirror_descent, 0.2),
+    "sketchy-cgal": Solver(sketchy_cgal, 1e-2),
+    "frank-wolfe": Solver(frank_wolfe, 0.05),
+    "rank-one-sketch": Solver(rank_one_sketch, 0.05),
+    "csdp": Solver(interior_point.csdp, 1e-4, "outside", interior_point.CSDP.fingerprint),
+    "dsdp": Solver(interior_point.dsdp, 1e-4, "outside", interior_point.DSDP.fingerprint),
+    "scs": Solver(splitting.scs, 1e-2, "outside", splitting.installed_version),
+    "mixing-c": Solver(low_rank.mixing_c, 1e-3, "outside", low_rank.MIXING.fingerprint),
+    "sdplr": Solver(low_rank.sdplr, 1e-3, "outside", low_rank.SDPLR.fingerprint),
+    "lorads": Solver(low_rank.lorads, 1e-4, "outside", low_rank.LORADS.fingerprint),
 }
+
+
+def register_solver(name: str, function: Callable[..., Any], *, default_eps: float = 0.01) -> None:
+    """Make `function(problem, task)` a solver. It returns a factor V, or (V, y); neither has to be feasible.
+
+    Its keyword-only parameters become its options.
+    """
+    if not isinstance(name, str) or not re.fullmatch(r"\w[\w.+-]*", name) or not callable(function):
+        raise InputError("register_solver takes a name of letters, digits and hyphens, and then a function.")
+    if name in SOLVERS and SOLVERS[name].origin != "user":
+        raise InputError(f"The name {name!r} belongs to one of sdpbench's own solvers.")
+    eps = convert("default_eps", default_eps, Positive)
+    SOLVERS[name] = Solver(custom.adapted(function), eps, "user", functools.partial(custom.fingerprint, function))
+
+
+def names() -> list[str]:
+    return list(dict.fromkeys([*SOLVERS, *entry_points(group=ENTRY_POINT_GROUP).names]))
 
 
 def resolve(spec: str, options: Mapping[str, Any] | None = None) -> Variant:
     """The variant that `name:key=value,...` and `options` describe."""
     name, inline = split_spec(str(spec))
     if name not in SOLVERS:
-        raise unknown("solver", name, SOLVERS)
+        _load_entry_point(name)
     checked = check_options(name, SOLVERS[name].function, {**inline, **(options or {})})
     spelled = ",".join(
         f"{key}={str(value).lower() if isinstance(value, bool) else value}"
         for key, value in sorted(checked.items())
     )
     return Variant(f"{name}:{spelled}" if spelled else name, SOLVERS[name], checked)
+
+
+def _load_entry_point(name: str) -> None:
+    offered = entry_points(group=ENTRY_POINT_GROUP)
+    if name not in offered.names:
+        raise unknown("solver", name, names())
+    try:
+        function = offered[name].load()
+    except Exception as error:  # Importing another package can raise anything.
+        raise InputError(f"The solver {name!r} could not be imported from {offered[name].value}: {error}") from None
+    register_solver(name, function)

@@ -8,7 +8,7 @@ from sdpbench.errors import Declined
 from sdpbench.instances.gset import catalogue
 from sdpbench.instances.loading import load
 from sdpbench.problem import Problem
-from sdpbench.result import scalars
+from sdpbench.result import Result
 from sdpbench.solvers.registry import Variant, resolve
 from sdpbench.solving import solve_variant
 from sdpbench.studies import environment, memory
@@ -16,6 +16,7 @@ from sdpbench.studies.case import FAILED, SKIPPED, Case, Row
 from sdpbench.studies.probes import PROBES
 
 _WARM_UP = "torus:n=16,weights=pm1"
+_CERTIFIED = ("value", "upper_bound", "gap", "relative_gap", "certify_seconds")
 
 
 def blank_row(case: Case, status: str, reason: str = "") -> Row:
@@ -37,7 +38,7 @@ def measure(case: Case, problem: Problem | None = None, variant: Variant | None 
 
 
 def _fill(row: Row, case: Case, problem: Problem | None, variant: Variant) -> None:
-    if variant.solver.warm_up:
+    if variant.solver.origin == "built-in":
         with suppress(Declined):
             solve_variant(load(_WARM_UP), variant, 0.2, 0, 1.0, case.threads)
     idle_mb = memory.restart_peak()
@@ -48,10 +49,21 @@ def _fill(row: Row, case: Case, problem: Problem | None, variant: Variant) -> No
     result = solve_variant(problem, variant, case.eps, case.seed, case.time_limit, case.threads)
     if result.interrupted:
         raise KeyboardInterrupt  # Half a solve is no measurement.
-    row.update(scalars(result), solver=case.solver, details=dict(result.details))
-    del row["interrupted"]
-    row.update(process_mb=memory.peak_mb(), peak_mb=max(memory.peak_mb() - idle_mb, 0))
-    if known:
-        row["error"] = (known.sdp_lower - result.value) / problem.scale
+    process_mb = memory.peak_mb()
+    row.update(_outcome(result, variant.solver.origin == "built-in"), process_mb=process_mb)
+    row["peak_mb"] = row["details"].pop("program_mb", max(process_mb - idle_mb, 0))
+    if known and (value := row.get("value", row.get("claimed_value"))) is not None:
+        row["error"] = (known.sdp_lower - value) / problem.scale
     if case.probe:
         row["details"].update(PROBES[case.probe](problem, result))
+
+
+def _outcome(result: Result, counted: bool) -> Row:
+    details = dict(result.details)
+    row = {"status": result.status.value, "seconds": result.seconds, "details": details}
+    row.update({name: details.pop(name) for name in ("claimed_value", "claimed_solved") if name in details})
+    if not details.pop("no_solution", False):
+        row.update({name: getattr(result, name) for name in _CERTIFIED}, proof=result.proof.value)
+    if counted:
+        row.update(matvecs=result.matvecs, iterations=result.iterations)
+    return row

@@ -1,0 +1,47 @@
+"""CSDP (Borchers, 1999) and DSDP (Benson, Ye and Zhang, 2000): dense interior-point methods."""
+
+from pathlib import Path
+
+import numpy as np
+
+from sdpbench.options import Positive
+from sdpbench.problem import Problem
+from sdpbench.result import Candidate
+from sdpbench.run import Run
+from sdpbench.solvers.peers.program import Program, Session
+
+CSDP = Program("CSDP", ("csdp",), "Debian's coinor-csdp")
+DSDP = Program("DSDP", ("dsdp5", "dsdp"), "Debian's dsdp")
+
+
+def csdp(problem: Problem, run: Run, *, tolerance: Positive | None = None) -> Candidate:
+    """CSDP, primal-dual interior point. `tolerance` is its relative duality gap."""
+    with CSDP.session(run, needed_bytes=8 * 13 * run.scaled.n**2) as session:
+        if tolerance:
+            (session.folder / "param.csdp").write_text(f"objtol={tolerance}\n")
+        if not session.execute(session.write_sdpa(), "solution"):
+            return session.no_answer()
+        session.note_version(r"CSDP \d[\d.]*")
+        session.claim(session.printed("Primal objective value"), session.exit_status == 0)
+        return _read_solution(session, session.result_file("solution"))
+
+
+def dsdp(problem: Problem, run: Run, *, tolerance: Positive | None = None) -> Candidate:
+    """DSDP, dual-scaling interior point. `tolerance` is its relative duality gap."""
+    with DSDP.session(run, needed_bytes=8 * 8 * run.scaled.n**2) as session:
+        gap = ("-gaptol", tolerance) if tolerance else ()
+        if not session.execute(session.write_sdpa(), "-save", "solution", *gap):
+            return session.no_answer()
+        session.claim(-session.printed("P Objective"), "DSDP Converged" in session.output)
+        return _read_solution(session, session.result_file("solution"))
+
+
+def _read_solution(session: Session, path: Path) -> Candidate:
+    """Both write y on the first line, then `matrix block i j value`, where matrix 2 is X."""
+    with path.open() as file:
+        dual = np.array(file.readline().split(), float)
+        entries = np.loadtxt(file, ndmin=2)
+    _, _, i, j, values = entries[(entries[:, 0] == 2) & (entries[:, 1] == 1)].T
+    matrix = np.zeros((session.n, session.n))
+    matrix[np.maximum(i, j).astype(int) - 1, np.minimum(i, j).astype(int) - 1] = values
+    return session.dense_candidate(matrix, dual)

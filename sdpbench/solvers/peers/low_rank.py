@@ -1,0 +1,85 @@
+"""Three low-rank programs: Mixing (Wang, Chang and Kolter), SDPLR (Burer and Monteiro), LoRADS (Han et al.)."""
+
+import math
+import re
+
+import numpy as np
+import scipy.sparse as sp
+
+from sdpbench.errors import Declined
+from sdpbench.options import Count, Positive
+from sdpbench.problem import Problem, maxcut_from_upper
+from sdpbench.result import Candidate
+from sdpbench.run import Run
+from sdpbench.solvers.peers.program import Program, Session
+
+MIXING = Program("The Mixing program", ("mixing",), "the repository locuslab/mixing")
+SDPLR = Program("SDPLR", ("sdplr",), "the repository sburer/sdplr")
+LORADS = Program("LoRADS", ("lorads", "LoRADS", "LoRADS_v_2_0_1-alpha"), "the repository COPT-Public/LoRADS")
+
+
+def mixing_c(
+    problem: Problem,
+    run: Run,
+    *,
+    rank: Count | None = None,
+    tolerance: Positive | None = None,
+    sweeps: Count | None = None,
+) -> Candidate:
+    """The Mixing authors' C program. `tolerance` is the least gain for which it sweeps again."""
+    if run.scaled.diagonal.any():
+        raise Declined("The Mixing program has equality constraints only, and this problem needs X_ii ≤ 1.")
+    with MIXING.session(run, 12 * run.scaled.n * (rank or _full_rank(run))) as session:
+        if not run_mixing(session, rank, tolerance, sweeps):
+            return session.no_answer()
+        session.claim(mixing_values(session)[1][-1], session.exit_status == 0)
+        return session.candidate(np.loadtxt(session.result_file("graph.sol"), ndmin=2))
+
+
+def run_mixing(session: Session, rank: int | None, tolerance: float | None, sweeps: int | None) -> bool:
+    from sdpbench.formats import files  # It imports pandas, which the other solvers do not need.
+
+    files.write(maxcut_from_upper(sp.triu(session.problem.cost, 1, format="csr") * -4), session.folder / "graph")
+    settings = {"-k": rank, "-e": tolerance, "-t": sweeps}
+    flags = [word for flag, value in settings.items() if value for word in (flag, value)]
+    return session.execute("-s", "maxcut", *flags, "graph")
+
+
+def mixing_values(session: Session) -> tuple[np.ndarray, np.ndarray]:
+    """The program's own seconds and objective after each sweep."""
+    sweeps = re.findall(r"iter\s+\d+\s+time\s+(\S+)\s+fval\s+(\S+)", session.output)
+    if not sweeps:
+        raise session.failure()
+    seconds, negated = np.array(sweeps, float).T
+    return seconds, session.problem.cost.sum() - negated  # A Laplacian has the same entries off its diagonal.
+
+
+def sdplr(problem: Problem, run: Run, *, tolerance: Positive | None = None) -> Candidate:
+    """SDPLR, a low-rank augmented Lagrangian. `tolerance` is its feasibility tolerance."""
+    with SDPLR.session(run, 8 * 16 * run.scaled.n * _full_rank(run)) as session:
+        (session.folder / "settings").write_text(f"Feasibility tolerance : {tolerance}\n" if tolerance else "\n")
+        if not session.execute(session.write_sdpa(), "settings", "no-start", "solution"):
+            return session.no_answer()
+        session.note_version(r"SDPLR \d\S*")
+        text = session.result_file("solution").read_text()
+        block = re.search(r"primal variable 1 s (\d+) \d+ (\d+)\s", text)
+        if block is None:
+            raise session.failure()
+        n, rank = map(int, block.groups())
+        factor = np.array(text[block.end() :].split(maxsplit=n * rank)[: n * rank], float).reshape(rank, n).T
+        session.claim(float(np.sum(session.problem.cost @ factor * factor)), session.exit_status == 0)
+        return session.candidate(factor)
+
+
+def lorads(problem: Problem, run: Run, *, tolerance: Positive | None = None) -> Candidate:
+    """LoRADS, low-rank ADMM. It returns no solution, so its value is unverified."""
+    with LORADS.session(run, 8 * 20 * run.scaled.n * 4 * math.log(run.scaled.n)) as session:
+        if session.execute(session.write_sdpa(), *(("--phase2Tol", tolerance) if tolerance else ())):
+            if math.isnan(value := session.printed(r"1\.Primal Objective")):
+                raise session.failure()
+            session.claim(-value, session.exit_status == 0)
+        return session.no_answer()
+
+
+def _full_rank(run: Run) -> float:
+    return math.sqrt(2 * run.scaled.n) + 1

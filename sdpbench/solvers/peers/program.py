@@ -1,0 +1,114 @@
+"""Running an outside program. Only its own process is timed, and not the files written and read for it."""
+
+import hashlib
+import math
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+from sdpbench import clock
+from sdpbench.errors import Declined, SolverFailed
+from sdpbench.processes import Pipe
+from sdpbench.run import Run
+from sdpbench.solvers.peers.exchange import Exchange, check_memory
+
+
+@dataclass(frozen=True)
+class Program:
+    name: str
+    executables: tuple[str, ...]
+    source: str
+
+    def path(self) -> str | None:
+        return next((os.path.abspath(path) for path in map(shutil.which, self.executables) if path), None)
+
+    def fingerprint(self) -> str:
+        path = self.path()
+        return hashlib.sha256(Path(path).read_bytes()).hexdigest()[:12] if path else "missing"
+
+    @contextmanager
+    def session(self, run: Run, needed_bytes: float) -> Iterator["Session"]:
+        check_memory(self.name, needed_bytes)
+        if (path := self.path()) is None:
+            raise Declined(
+                f"{self.name} is not installed: no {self.executables[0]} on PATH. It comes from {self.source}."
+            )
+        with clock.untimed.running(), tempfile.TemporaryDirectory(prefix="sdpbench-") as folder:
+            run.details["version"] = f"binary {self.fingerprint()}"
+            yield Session(run, path, Path(folder))
+
+
+class Session(Exchange):
+    """One run of a program, in a folder of its own."""
+
+    def __init__(self, run: Run, executable: str, folder: Path) -> None:
+        super().__init__(run)
+        self._executable, self.folder = executable, folder
+        self.output, self.exit_status = "", 0
+
+    def write_sdpa(self) -> str:
+        from sdpbench.formats import files  # It imports pandas, which the other solvers do not need.
+
+        files.write(self.problem, self.folder / "problem.dat-s")
+        return "problem.dat-s"
+
+    def execute(self, *arguments: object) -> bool:
+        """False if the program had to be stopped at the time limit."""
+        run, peak = self._run, 0
+        threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), str(run.threads))
+        run.details["settings"] = " ".join(map(str, arguments))
+        with (
+            clock.untimed.suspended(),
+            subprocess.Popen(
+                [self._executable, *map(str, arguments)],
+                cwd=self.folder,
+                env={**os.environ, **threads} if run.threads else None,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+            ) as process,
+        ):
+            pipe = Pipe(process.stdout)
+            try:
+                while not run.expired() and (not pipe.closed or _running(process)):
+                    pipe.read(timeout=0.02)
+                    with suppress(psutil.Error):
+                        peak = max(peak, psutil.Process(process.pid).memory_info().rss)
+            finally:
+                process.kill()
+        run.details["program_mb"] = peak / 1e6
+        self.output, self.exit_status = pipe.tail.decode(errors="replace"), process.returncode
+        self._last_line = pipe.last_line()
+        return not run.expired()
+
+    def result_file(self, name: str) -> Path:
+        if self.exit_status < 0 or not (self.folder / name).exists():
+            raise self.failure()
+        return self.folder / name
+
+    def failure(self) -> SolverFailed:
+        program = Path(self._executable).name
+        return SolverFailed(f"{program} ended with status {self.exit_status} and no answer: {self._last_line}")
+
+    def printed(self, label: str) -> float:
+        """The number that last follows the pattern `label` in the output."""
+        found = re.findall(label + r"[\s:=]*([-+]?\d[\d.]*(?:[eE][-+]?\d+)?)", self.output)
+        return float(found[-1]) if found else math.nan
+
+    def note_version(self, pattern: str) -> None:
+        if found := re.search(pattern, self.output):
+            self._run.details["version"] = " ".join(found[0].split())
+
+
+def _running(process: "subprocess.Popen[bytes]") -> bool:
+    with suppress(subprocess.TimeoutExpired):
+        process.wait(0.02)
+    return process.returncode is None
