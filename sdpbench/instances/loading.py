@@ -1,8 +1,9 @@
 """`load`: from a name, a family or a path to a problem."""
 
 import os
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -31,13 +32,13 @@ def load(
     name = os.fspath(instance)
     if not is_generated(instance):
         if not os.path.exists(name):
-            raise not_found(name)
+            raise _not_found(name)
         return _read_file(Path(name), format, read_as, directions)
     if format or directions or read_as not in (None, "graph"):
         raise InputError(f"{name} is a generated graph; --format, --as and --directions are for files.")
     if os.path.isfile(name):
         notify(f"Took {name} as the generated graph. For the file of that name, write ./{name}")
-    problem = maxcut_from_upper(_gset_edges(name) if name in gset.catalogue() else _family_edges(name))
+    problem = maxcut_from_upper(_gset_edges(name) if name in gset.catalogue() else _family(name)())
     problem.labels = range(1, problem.n + 1)  # as `export` writes them
     return problem
 
@@ -46,7 +47,7 @@ def is_generated(instance: object) -> bool:
     return isinstance(instance, str) and (instance in gset.catalogue() or instance.partition(":")[0] in FAMILIES)
 
 
-def not_found(name: str) -> InputError:
+def _not_found(name: str) -> InputError:
     folder = os.path.dirname(name)
     neighbours = (
         os.listdir(folder or ".") if os.access(folder or ".", os.R_OK) and os.path.isdir(folder or ".") else []
@@ -55,14 +56,15 @@ def not_found(name: str) -> InputError:
     return unknown("instance or file", name.partition(":")[0], known)
 
 
-def family_options(spec: str) -> tuple[str, dict[str, Any]]:
+def validate_generated(name: str) -> None:
+    """Check a family's options without building the graph."""
+    if name not in gset.catalogue():
+        _family(name)
+
+
+def _family(spec: str) -> Callable[[], sp.csr_array]:
     family, options = split_spec(spec)
-    return family, check_options(family, FAMILIES[family], options)
-
-
-def _family_edges(spec: str) -> sp.csr_array:
-    family, options = family_options(spec)
-    return FAMILIES[family](**options)
+    return partial(FAMILIES[family], **check_options(family, FAMILIES[family], options))
 
 
 def _gset_edges(name: str) -> sp.csr_array:

@@ -21,7 +21,7 @@ def describe() -> Row:
         "cpu": _cpu(),
         "commit": os.environ.get("ASV_COMMIT") or _checkout_commit(),
         "code": code_hash(),
-        "versions": _versions(),
+        "versions": versions(),
         "date": datetime.now(UTC).isoformat(timespec="seconds"),
     }
 
@@ -36,7 +36,7 @@ def code_hash() -> str:
 
 
 @cache
-def _versions() -> str:
+def versions() -> str:
     libraries = (f"{name} {version(name)}" for name in ("sdpbench", "numba", "numpy", "scipy"))
     return ", ".join([f"python {platform.python_version()}", *libraries])
 

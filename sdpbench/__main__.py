@@ -1,0 +1,3 @@
+from sdpbench.cli.app import main
+
+main()

@@ -1,0 +1,31 @@
+"""The `sdpbench` command. Exit status: 0 done; 1 ran, but not certified; 2 bad input or usage."""
+
+import io
+import sys
+
+import typer
+
+from sdpbench.cli import catalogue, reporting, solving, terminal
+from sdpbench.errors import InputError, SolverFailed
+
+app = typer.Typer(
+    help="Certified solvers and benchmarks for Max-Cut and other SDPs with diagonal constraints.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (solving.solve, solving.verify, reporting.compare, reporting.report, catalogue.export):
+    app.command()(command)
+app.command("list")(catalogue.list_all)
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # ε and Σ must not crash a terminal that lacks them.
+    terminal.show_notices()
+    try:
+        app()
+    except (InputError, SolverFailed, MemoryError) as error:
+        terminal.say(f"Error: {'Out of memory. ' * isinstance(error, MemoryError)}{error}")
+        sys.exit(1 if isinstance(error, SolverFailed) else 2)

@@ -1,0 +1,19 @@
+"""Arguments that several commands share."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+Instance = Annotated[
+    str,
+    Argument(help="A Gset name (G14), a family (regular:n=4000,degree=8,seed=1) or a file.", show_default=False),
+]
+Format = Annotated[
+    str | None,
+    Option("--format", help="Overrule the file's format: gset, mtx, sdpa, dimacs, metis, edges, csv, npz."),
+]
+ReadAs = Annotated[
+    str | None, Option("--as", help="Take the file as a 'graph' (Max-Cut) or as the 'cost' matrix C.")
+]
+Directions = Annotated[str | None, Option(help="Combine the two directions of an edge by their sum, mean or max.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else, on standard output.")]

@@ -1,0 +1,62 @@
+"""`sdpbench compare` and `sdpbench report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from sdpbench.cli import terminal
+from sdpbench.cli.arguments import Directions, Format, ReadAs
+
+
+def compare(
+    instances: Annotated[
+        list[str],
+        Argument(help="Names, ranges (G1..G10), groups (gset, gset:toroidal), families, files or folders."),
+    ],
+    out: Annotated[Path, Option(help="The folder for rows, tables and plots. Repeat the command to resume.")],
+    solver: Annotated[
+        list[str] | None, Option(help="Repeat for each. Default: mixing and lee-padmanabhan.")
+    ] = None,
+    eps: Annotated[list[float] | None, Option(help="Repeat for each. Default: the solvers' coarsest.")] = None,
+    seeds: Annotated[int, Option(help="How many seeds, from 0.")] = 1,
+    time_limit: Annotated[float, Option(help="Seconds for each run.")] = 300,
+    jobs: Annotated[int, Option(help="Runs at a time on this machine, through Dask.")] = 1,
+    scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
+    threads: Annotated[int, Option(help="Threads for each run.")] = 1,
+    read_as: ReadAs = None,
+    format: Format = None,
+    directions: Directions = None,
+) -> None:
+    """Run solvers on instances, and rank them by certified results."""
+    from sdpbench.comparison import sweep
+    from sdpbench.report import ranking
+
+    with terminal.progress("compare") as progress:
+        frame = sweep.compare(
+            instances, solver or sweep.DEFAULT_SOLVERS, eps or None, seeds, time_limit, out,
+            jobs=jobs, scheduler=scheduler, threads=threads, progress=progress,
+            format=format, read_as=read_as, directions=directions,
+        )  # fmt: skip
+    print(ranking.as_text(frame))
+    for line in ranking.remarks(frame):
+        terminal.say(line)
+    terminal.say(f"Wrote {out / 'README.md'}")
+    attempted = frame["status"][frame["status"] != "skipped"]
+    raise typer.Exit(0 if len(attempted) and (attempted == "solved").all() else 1)
+
+
+def report(
+    source: Annotated[Path, Option("--from", help="An asv results folder or a measurements.csv.")] = Path(
+        ".asv/results"
+    ),
+    out: Annotated[Path, Option(help="The folder to write.")] = Path("out/report"),
+    force: Annotated[bool, Option("--force", help="Allow writing over the published report.")] = False,
+) -> None:
+    """Build the tables, figures and verdicts from measurements. No solver is run."""
+    from sdpbench.report import folder
+    from sdpbench.studies import measurements
+
+    print(folder.write_report(measurements.read(source), out, force))
+    terminal.say(f"Wrote {out / 'README.md'}")

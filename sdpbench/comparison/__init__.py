@@ -1,0 +1,1 @@
+"""`compare`: many cases, each in a process of its own, stored as they finish."""

@@ -1,0 +1,71 @@
+"""Jobs on Dask. Each task only supervises an isolated process, so a crashing solver never takes a worker down."""
+
+import logging
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+from urllib.parse import urlsplit
+
+from sdpbench.comparison.isolation import run_isolated
+from sdpbench.comparison.jobs import Job
+from sdpbench.errors import InputError
+from sdpbench.studies import environment
+from sdpbench.studies.case import FAILED, Row
+from sdpbench.studies.measure import blank_row
+
+_CONNECT_SECONDS = 20
+
+
+def run_on_dask(
+    jobs: list[Job], import_path: list[str], slots: int, scheduler: str | None
+) -> Iterator[tuple[Job, Row]]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            "--jobs and --scheduler need Dask. Install the extra: pip install 'sdpbench[dask]'."
+        ) from None
+
+    with _connect(distributed, slots, scheduler) as client:
+        sharing: Counter[str | None] = Counter()
+        for address, threads in client.nthreads().items():
+            sharing[urlsplit(address).hostname] += threads
+        context = import_path, dict(sharing), environment.code_hash()
+        futures = {client.submit(_task, job, *context, pure=False): job for job in jobs}
+        # Dask runs a lost worker's tasks again, and each future completes once.
+        for future in distributed.as_completed(futures):
+            job = futures.pop(future)
+            try:
+                row = future.result()
+            except distributed.KilledWorker:
+                row = blank_row(job.case, FAILED, "Every Dask worker that ran this case died.")
+            yield job, row
+
+
+def _connect(distributed: Any, slots: int, scheduler: str | None) -> Any:
+    if scheduler is None:
+        local = {"n_workers": 1, "threads_per_worker": slots, "processes": False, "host": "127.0.0.1"}
+        return distributed.Client(**local, dashboard_address=None, memory_limit=None, silence_logs=logging.CRITICAL)
+    try:
+        client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS)
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot reach a Dask scheduler at {scheduler}: {error}") from None
+    try:
+        client.wait_for_workers(1, timeout=3 * _CONNECT_SECONDS)
+    except TimeoutError:
+        client.close()
+        raise InputError(f"The Dask scheduler at {scheduler} has no workers.") from None
+    return client
+
+
+def _task(job: Job, import_path: list[str], sharing: dict[str | None, int], code: str) -> Row:
+    from distributed import get_worker
+
+    worker = get_worker()
+    if environment.code_hash() != code:
+        raise InputError(
+            f"The Dask worker at {worker.address} has another version of sdpbench. Install the same one."
+        )
+    return run_isolated(job, import_path) | {
+        "jobs": sharing.get(urlsplit(worker.address).hostname, worker.state.nthreads)
+    }

@@ -1,0 +1,78 @@
+"""One job in a process of its own, so that a crash, a hang or endless printing costs one row."""
+
+import json
+import math
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from sdpbench.comparison.jobs import Job
+from sdpbench.processes import Pipe
+from sdpbench.result import Status
+from sdpbench.studies.case import FAILED, SKIPPED, Row
+from sdpbench.studies.measure import blank_row
+
+_GRACE_SECONDS, _GRACE_SHARE = 2.0, 0.1  # for a solver that sees the limit to hand in its answer
+_UNTIMED_SECONDS = 900  # for loading, compiling and the certificate
+
+
+def run_isolated(job: Job, import_path: list[str]) -> Row:
+    if job.refusal:
+        return blank_row(job.case, SKIPPED, job.refusal)
+    with tempfile.TemporaryDirectory(prefix="sdpbench-") as folder:
+        job_file = Path(folder, "job.pickle")
+        job_file.write_bytes(pickle.dumps((import_path, job)))
+        with subprocess.Popen(
+            [sys.executable, "-P", "-m", "sdpbench.comparison.worker", job_file],
+            env={**os.environ, "TMPDIR": folder},  # What a killed worker leaves behind goes with the folder.
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            start_new_session=True,
+        ) as worker:
+            try:
+                return _supervise(worker, job)
+            finally:
+                with suppress(ProcessLookupError, PermissionError):
+                    os.killpg(worker.pid, signal.SIGKILL)
+
+
+def _supervise(worker: "subprocess.Popen[bytes]", job: Job) -> Row:
+    """The worker reports its solver's clock, which stands still while compiling. Silence counts as running."""
+    messages, printed = Pipe(worker.stdout), Pipe(worker.stderr)
+    limit = job.case.time_limit or math.inf
+    allowed = limit * (1 + _GRACE_SHARE) + _GRACE_SECONDS
+    started = time.monotonic()
+    solver_deadline, pending = math.inf, b""
+    known: Row = {}
+    while (now := time.monotonic()) < min(solver_deadline, started + 3 * allowed + _UNTIMED_SECONDS):
+        ended = worker.poll() is not None
+        printed.read(timeout=0)
+        chunk = messages.read(timeout=0.05)
+        *lines, pending = (pending + chunk).split(b"\n")
+        for message in map(json.loads, lines):
+            if "row" in message:
+                return message["row"]
+            known.update(message.get("size", {}))
+            solver_deadline = math.inf if message["clock"] is None else now + allowed - message["clock"]
+        if ended and not chunk:
+            code = worker.returncode
+            how = (
+                f"was killed by signal {-code} ({signal.strsignal(-code)})"
+                if code < 0
+                else f"exited with status {code}"
+            )
+            return blank_row(job.case, FAILED, f"The process {how}. {printed.last_line()}".strip()) | known
+        if messages.closed:
+            time.sleep(0.01)
+    return (
+        blank_row(job.case, Status.TIME_LIMIT.value, "It did not stop by itself, and was killed.")
+        | known
+        | {"seconds": limit}
+    )
