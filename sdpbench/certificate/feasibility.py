@@ -43,7 +43,7 @@ def checked(proposed: Any, what: str, rows: int, dimensions: int) -> np.ndarray:
 
 
 def _widened(factor: np.ndarray) -> np.ndarray:
-    """As float64. A large float32 factor is shrunk while it is copied, so that the two never fill memory at once."""
+    """As float64. A large float32 factor shrinks as it is copied, so that the two never fill memory at once."""
     if (
         factor.dtype != np.float32
         or factor.size < _LARGE

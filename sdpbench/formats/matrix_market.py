@@ -1,5 +1,6 @@
 """Matrix Market, in coordinate or array form. The body goes through `Table`, so that faults name their line."""
 
+import io
 import re
 from typing import IO
 
@@ -34,7 +35,7 @@ def read(text: Text) -> Entries:
     sparse, general = words[1] == "coordinate", words[3] == "general"
 
     header = next(
-        line for line in text.lines() if banner and line.start > banner.start() or line.stop == len(text.data)
+        line for line in text.lines() if (banner and line.start > banner.start()) or line.stop == len(text.data)
     )
     n, columns, *listed = counts(header, header.text.split(), "rows columns entries" if sparse else "rows columns")
     if n != columns:
@@ -61,4 +62,6 @@ def read(text: Text) -> Entries:
 def write(problem: Problem, file: IO[bytes]) -> None:
     lower = edge_weights(problem).T if problem.is_graph else sp.tril(problem.cost)
     comment = " edge weights" if problem.is_graph else f" {_COST_MARK}{problem.diagonal}"
-    scipy.io.mmwrite(file, lower, comment=comment, field="real", symmetry="symmetric")
+    buffer = io.BytesIO()  # SciPy seeks, which a pipe or a compressed file cannot do.
+    scipy.io.mmwrite(buffer, lower, comment=comment, field="real", symmetry="symmetric")
+    file.write(buffer.getbuffer())

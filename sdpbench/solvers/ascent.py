@@ -83,7 +83,7 @@ class Ascent:
         self._omega, self._age, self._settled_at = min(self._omega, 1.9), 0, min(self._age, 200)
 
     def _filtered_noise(self, diagonal: np.ndarray, eigenvalue: float) -> np.ndarray:
-        """A Chebyshev polynomial that is small on the negative spectrum and grows above it, times random columns."""
+        """Random columns times a Chebyshev polynomial that is small on the negative spectrum and grows above."""
         radius = (1 - min(diagonal.min(), 0)) / 2
         degree = int(np.clip(math.sqrt(2 * radius / eigenvalue), 2, 200))
         blocks = new_block(4 * self._scaled.n).reshape(4, -1, WIDTH)

@@ -15,7 +15,14 @@ from sdpbench.options import Count, Positive
 from sdpbench.problem import Problem
 from sdpbench.result import Candidate
 from sdpbench.run import Run
-from sdpbench.solvers.rank_one import MAX_ITERATIONS, RunningMean, best_atom, sketch_columns, until_certified
+from sdpbench.solvers.rank_one import (
+    MAX_ITERATIONS,
+    RunningMean,
+    best_atom,
+    diagonal_targets,
+    sketch_columns,
+    until_certified,
+)
 
 
 def frank_wolfe(
@@ -27,7 +34,7 @@ def frank_wolfe(
     max_iterations: Count = MAX_ITERATIONS,
 ) -> Candidate:
     """Approximate eigenvector steps on a smoothed penalty for the diagonal."""
-    n, rho, inequality = run.scaled.n, run.scaled.rho, run.scaled.diagonal.any()
+    n, rho, inequality = run.scaled.n, diagonal_targets(run), run.scaled.diagonal.any()
     x = RunningMean(run, sketch_columns(run))
 
     def steps() -> Iterator[np.ndarray]:

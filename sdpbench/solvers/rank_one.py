@@ -39,6 +39,12 @@ def best_atom(krylov: Krylov, inequality: bool) -> np.ndarray:
     return vector * (0 if inequality and krylov.values[-1] < 0 else math.sqrt(len(vector)))
 
 
+def diagonal_targets(run: Run) -> np.ndarray:
+    """ρ, raised in rows too light to matter at this ε: one step could exceed their own ρ_i a million times."""
+    rho = np.maximum(run.scaled.rho, min(run.scaled.accuracy(run.eps), 1) / 4)
+    return rho / rho.mean()
+
+
 def sketch_columns(run: Run) -> int:
     """A Gaussian sketch with k columns loses about 0.1/k of the objective."""
     return int(np.clip(2 / run.scaled.accuracy(run.eps), 16, 1024))

@@ -15,7 +15,7 @@ from sdpbench.options import Count, Positive
 from sdpbench.problem import Problem
 from sdpbench.result import Candidate
 from sdpbench.run import Run
-from sdpbench.solvers.rank_one import MAX_ITERATIONS, RunningMean, sketch_columns, until_certified
+from sdpbench.solvers.rank_one import MAX_ITERATIONS, RunningMean, diagonal_targets, sketch_columns, until_certified
 
 
 def rank_one_sketch(
@@ -28,7 +28,7 @@ def rank_one_sketch(
     max_iterations: Count = MAX_ITERATIONS,
 ) -> Candidate:
     """Matrix multiplicative weights from one random vector, against weights on the constraints."""
-    n, rho, inequality = run.scaled.n, run.scaled.rho, run.scaled.diagonal.any()
+    n, rho, inequality = run.scaled.n, diagonal_targets(run), run.scaled.diagonal.any()
     x = RunningMean(run, sketch_columns(run))
 
     def steps() -> Iterator[np.ndarray]:

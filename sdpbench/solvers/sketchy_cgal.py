@@ -15,7 +15,14 @@ from sdpbench.options import Count, Positive
 from sdpbench.problem import Problem
 from sdpbench.result import Candidate
 from sdpbench.run import Run
-from sdpbench.solvers.rank_one import MAX_ITERATIONS, RunningMean, best_atom, sketch_columns, until_certified
+from sdpbench.solvers.rank_one import (
+    MAX_ITERATIONS,
+    RunningMean,
+    best_atom,
+    diagonal_targets,
+    sketch_columns,
+    until_certified,
+)
 
 
 def sketchy_cgal(
@@ -28,7 +35,7 @@ def sketchy_cgal(
     max_iterations: Count = MAX_ITERATIONS,
 ) -> Candidate:
     """Conditional-gradient augmented Lagrangian with a Nyström sketch."""
-    n, rho, inequality = run.scaled.n, run.scaled.rho, run.scaled.diagonal.any()
+    n, rho, inequality = run.scaled.n, diagonal_targets(run), run.scaled.diagonal.any()
     columns = min(rank or min(sketch_columns(run), 2 * math.isqrt(2 * n) + 2), n)
     test_matrix = run.rng.standard_normal((n, columns))
     x = RunningMean(run, columns, test_matrix)

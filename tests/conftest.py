@@ -1,0 +1,40 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+os.environ.setdefault("NUMBA_NUM_THREADS", "2")  # Thread-independence is tested even on one core.
+pytest.register_assert_rewrite("helpers")
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capsys):
+    """Runs the command line in this process, in an empty folder, and returns (status, stdout, stderr)."""
+    from sdpbench.cli.app import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["sdpbench", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        return stopped.value.code, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Starts Python with the given arguments, and ends it with the test."""
+    started = []
+
+    def run(*arguments, **options):
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, "cwd": tmp_path} | options
+        started.append(subprocess.Popen([sys.executable, *map(str, arguments)], **options))
+        return started[-1]
+
+    yield run
+    for process in started:
+        process.kill()
+        process.wait()

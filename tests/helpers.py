@@ -1,0 +1,66 @@
+"""Problems that are awkward in different ways, and checks that use dense linear algebra only."""
+
+import networkx as nx
+import numpy as np
+import scipy.sparse as sp
+
+import sdpbench
+
+
+def graph(networkx_graph):
+    return sdpbench.maxcut(networkx_graph)
+
+
+def random_symmetric(n, density, seed, draw=None):
+    rng = np.random.default_rng(seed)
+    values = rng.standard_normal((n, n)) if draw is None else draw(rng, (n, n))
+    upper = np.triu(values * (rng.random((n, n)) < density), 1)
+    return upper + upper.T
+
+
+def _eight_orders(rng, shape):
+    return 10 ** rng.uniform(-4, 4, shape)
+
+
+def _negative_diagonal(seed, n=60):
+    cost = random_symmetric(n, 0.1, seed)
+    return cost - np.diag(np.random.default_rng(seed).uniform(-1, 6, n))
+
+
+def _unequal_parts(seed):
+    return sp.block_diag([random_symmetric(30, 0.2, seed) * size for size in (1e4, 1, 1e-4)])
+
+
+AWKWARD = {
+    "signed": lambda seed: sdpbench.maxcut(np.sign(random_symmetric(80, 0.08, seed))),
+    "bipartite": lambda seed: graph(nx.bipartite.random_graph(30, 50, 0.1, seed=seed)),
+    "disconnected": lambda seed: graph(
+        nx.disjoint_union_all([nx.cycle_graph(9), nx.complete_graph(7), nx.path_graph(30)])
+    ),
+    "star": lambda seed: graph(nx.star_graph(150)),
+    "isolated vertices": lambda seed: graph(nx.gnm_random_graph(120, 50, seed=seed)),
+    "eight orders": lambda seed: sdpbench.maxcut(random_symmetric(80, 0.08, seed, _eight_orders)),
+    "unequal parts": lambda seed: sdpbench.maxcut(_unequal_parts(seed)),
+    "negative weights": lambda seed: sdpbench.maxcut(-abs(random_symmetric(40, 0.2, seed))),
+    "negative diagonal": lambda seed: sdpbench.Problem(_negative_diagonal(seed), "at-most-one"),
+    "negative diagonal, equalities": lambda seed: sdpbench.Problem(_negative_diagonal(seed), "one"),
+    "negative definite": lambda seed: sdpbench.Problem(random_symmetric(30, 0.2, seed) - 20 * np.eye(30)),
+    "heavy diagonal": lambda seed: sdpbench.Problem(random_symmetric(30, 0.2, seed) + 1e4 * np.eye(30)),
+}
+
+
+def assert_certified(problem, result):
+    """Everything that a result promises, whatever its status."""
+    cost, tolerance = problem.cost.toarray(), 1e-10 * problem.scale
+    lengths = np.square(result.factor).sum(axis=1)
+    assert lengths.max() <= 1 + 1e-12
+    assert lengths.min() >= 1 - 1e-12 if problem.diagonal == "one" else result.dual.min() >= 0
+    assert abs(np.sum(cost @ result.factor * result.factor) - result.value) <= tolerance
+    assert np.linalg.eigvalsh(np.diag(result.dual) - cost)[0] >= -tolerance / problem.n
+    assert abs(result.dual.sum() - result.upper_bound) <= tolerance
+    assert abs(result.gap * problem.scale - (result.upper_bound - result.value)) <= tolerance
+    assert (result.status == "solved") == (result.gap <= result.eps)
+
+
+def same_problem(first, second):
+    return first.n == second.n and first.diagonal == second.diagonal and (first.cost != second.cost).nnz == 0

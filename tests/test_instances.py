@@ -1,0 +1,87 @@
+import networkx as nx
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from helpers import same_problem
+
+import sdpbench
+from sdpbench.instances import gset
+from sdpbench.instances.families import FAMILIES
+from sdpbench.instances.groups import expand
+from sdpbench.problem import edge_weights
+
+
+def test_all_71_gset_graphs_match_their_checksums():
+    assert len(gset.catalogue()) == 71
+    for name, entry in gset.catalogue().items():
+        graph = gset.generate(name)
+        assert (graph.n, len(graph.edges), gset.checksum(graph)) == (entry.n, entry.edges, entry.sha256)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_families_are_seeded_and_have_the_asked_weights(family):
+    first, again, other = (sdpbench.load(f"{family}:n=900,weights=pm1,seed={seed}") for seed in (1, 1, 2))
+    assert same_problem(first, again)
+    assert not same_problem(first, other)
+    assert set(edge_weights(first).data) == {-1, 1}
+    unit = edge_weights(sdpbench.load(f"{family}:n=900"))
+    assert set(unit.data) == {1}
+    assert 2 * unit.nnz / 900 == pytest.approx(4 if family == "torus" else 8, rel=0.1)
+
+
+@pytest.mark.parametrize(("n", "degree"), [(4, 3), (6, 2), (10, 4), (11, 6), (200, 99), (5000, 7)])
+def test_regular_graphs_are_regular(n, degree):
+    problem = sdpbench.load(f"regular:n={n},degree={degree}")
+    assert set(4 * problem.cost.diagonal()) == {degree}
+    assert set(edge_weights(problem).data) == {1}
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("G144", "Did you mean 'G(14|44)'"),
+        ("regualr:n=10", "Did you mean 'regular'"),
+        ("regular", "needs the option n"),
+        ("regular:n=5,degree=3", "even"),
+        ("regular:n=10,degre=3", "Did you mean 'degree'"),
+        ("torus:n=1e12", "limit"),
+        ("erdos-renyi:n=2.5", "whole"),
+    ],
+)
+def test_bad_names_are_explained(name, message):
+    with pytest.raises(sdpbench.InputError, match=message):
+        sdpbench.load(name)
+
+
+def test_groups_expand():
+    assert expand("G65..G77") == ["G65", "G66", "G67", "G70", "G72", "G77"]
+    assert expand("gset:toroidal") == ["G48", "G49", "G50"]
+    assert len(expand("gset")) == 71
+
+
+def test_maxcut_takes_numpy_scipy_and_networkx():
+    network = nx.Graph([("a", "b", {"weight": 2}), ("b", "c", {"weight": -1})])
+    dense = nx.to_numpy_array(network)
+    problem = sdpbench.maxcut(network)
+    assert list(problem.labels) == ["a", "b", "c"]
+    assert np.array_equal(4 * problem.cost.toarray(), [[2, -2, 0], [-2, 1, 1], [0, 1, -1]])
+    assert (problem.m, problem.scale) == (7, 2.5)
+    assert same_problem(problem, sdpbench.maxcut(dense))
+    assert same_problem(problem, sdpbench.maxcut(sp.coo_matrix(dense)))
+
+
+@pytest.mark.parametrize(
+    ("matrix", "message"),
+    [
+        (np.ones((2, 3)), "square"),
+        (np.eye(2) * 1j, "complex"),
+        ([[0, np.nan], [np.nan, 0]], "NaN"),
+        ([[0, 1], [2, 0]], "not symmetric"),
+        ([["a"]], "numbers"),
+        (np.full((3, 3), 1e308) * (1 - np.eye(3)), "too large"),
+    ],
+)
+@pytest.mark.parametrize("build", [sdpbench.Problem, sdpbench.maxcut])
+def test_bad_matrices_are_refused(build, matrix, message):
+    with pytest.raises(sdpbench.InputError, match=message):
+        build(matrix)
