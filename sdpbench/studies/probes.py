@@ -3,11 +3,23 @@
 from collections.abc import Callable
 from typing import Any
 
-from sdpbench.problem import Problem
+from sdpbench.problem import Problem, edge_weights
 from sdpbench.result import Result
-from sdpbench.studies import mechanism, speed
+from sdpbench.rounding import round_cut
+from sdpbench.studies import mechanism, races, reading, speed
+
+
+def _cuts(problem: Problem, result: Result) -> dict[str, Any]:
+    cut = round_cut(problem, result.factor, result.seed)
+    positive = bool((edge_weights(problem).data > 0).all())
+    return {"cut": cut.value, "mean_rounded": cut.mean_rounded, "positive_weights": positive}
+
 
 PROBES: dict[str, Callable[[Problem, Result], dict[str, Any]]] = {
+    "cuts": _cuts,
     "mechanism": mechanism.trace,
     "kernels": speed.step_seconds,
+    "search": races.search,
+    "command": races.command,
+    "reading": reading.read_seconds,
 }
