@@ -47,7 +47,7 @@ class _Study:
             raise RuntimeError(self.row["reason"])
 
     def track_seconds(self, _: str) -> float:
-        return self.row["seconds"]
+        return self.row.get("seconds", math.nan)
 
     def track_matvecs(self, _: str) -> float:
         return self.row.get("matvecs", math.nan)

@@ -26,7 +26,33 @@ class Ablations(_Study, grid=grids.ablations):
 
 
 class AllGset(_Study, grid=grids.all_gset):
-    """The mirror-descent solvers across Gset."""
+    """Bounds, errors and cuts across Gset."""
+
+
+class References(_Study, grid=grids.references):
+    """The optima of the generated graphs."""
+
+
+class Frontier(_Study, grid=grids.frontier):
+    """Time to a certified ε for the solvers that stop on the certificate."""
+
+
+class Peers(_Study, grid=grids.peers):
+    """`mixing` beside outside programs. Those that are not installed are skipped."""
+
+
+class LargeGraphs(_Study, grid=grids.large_graphs):
+    """`mixing` on up to a million vertices."""
+
+    def track_peak_megabytes(self, _: str) -> float:
+        return self.row["process_mb"]
+
+
+class FileReading(_Study, grid=grids.file_reading):
+    """Reading a graph, over the time of `pandas.read_csv` on the same file."""
+
+    def track_slowest_format_over_pandas(self, _: str) -> float:
+        return max(times["ours"] / times["pandas"] for times in self.row["details"]["reading"].values())
 
 
 class KernelSpeed(_Study, grid=grids.kernel_speed):

@@ -8,6 +8,7 @@ import psutil
 import scipy.sparse as sp
 
 from sdpbench.errors import InputError, notify
+from sdpbench.kernels.structure import quarter_laplacian
 from sdpbench.options import convert
 
 Diagonal = Literal["at-most-one", "one"]
@@ -36,7 +37,7 @@ class Problem:
         self.n: int = self.cost.shape[0]
         self.m: int = self.cost.nnz
         with np.errstate(over="ignore"):
-            self.scale = float(np.abs(self.cost.data).sum())
+            self.scale = float(sum(np.abs(part).sum() for part in np.array_split(cost.data, self.m // 2**16 + 1)))
         if not (self.scale == 0 or 1e-280 < self.scale < 1e300):
             raise InputError("The entries are too large or too small to sum in float64. Rescale them.")
         self.is_graph = False
@@ -61,11 +62,14 @@ def maxcut(adjacency: Any) -> Problem:
 
 def maxcut_from_upper(upper: sp.csr_array) -> Problem:
     """From the finite, canonical, strict upper triangle of the weights, which needs no further checks."""
-    quarter = upper * -0.25
-    with np.errstate(over="ignore", invalid="ignore"):
-        degrees = -(quarter.sum(axis=0) + quarter.sum(axis=1))
+    if 2 * upper.nnz + upper.shape[0] >= 2**31:
+        raise InputError(f"{upper.nnz:,} edges are too many for 32-bit indices.")
+    upper.sort_indices()
+    structure = (array.astype(np.int32, copy=False) for array in (upper.indptr, upper.indices))
+    cost = sp.csr_array(quarter_laplacian(*structure, upper.data.astype(float, copy=False)), shape=upper.shape)
+    cost.eliminate_zeros()
     problem = Problem.__new__(Problem)
-    problem._adopt(quarter + sp.diags_array(degrees, format="csr") + quarter.T, "one")
+    problem._adopt(cost, "one")
     problem.is_graph = True
     return problem
 

@@ -53,5 +53,5 @@ def _widened(factor: np.ndarray) -> np.ndarray:
     wide = np.empty(factor.shape)
     for start in reversed(range(0, len(factor), len(factor) // 16 + 1)):
         wide[start : len(factor)] = factor[start:]
-        factor.resize((start, wide.shape[1]), refcheck=False)
+        factor.resize((start, *wide.shape[1:]), refcheck=False)
     return wide

@@ -1,5 +1,7 @@
 """The `sdpbench` command. Exit status: 0 done; 1 ran, but not certified; 2 bad input or usage."""
 
+import atexit
+import gc
 import io
 import sys
 
@@ -23,6 +25,9 @@ app.command("list")(catalogue.list_all)
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # ε and Σ must not crash a terminal that lacks them.
+    # Importing Numba makes a great many long-lived objects, and searching them for cycles slows a short command.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     terminal.show_notices()
     try:
         app()

@@ -1,6 +1,7 @@
 """exp(t·Y) times a block, for Y = β·Ĉ − diag(d)."""
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -56,7 +57,7 @@ class Exponential:
         # Rounding the interval outwards lets nearby iterates share their coefficients.
         top = math.ceil(4 * y.top) / 4
         radius = max(math.ceil(2 * (top - y.bottom)), 1) / 4
-        coefficients = _series(type(self), times[0], radius, top, self._tolerance)
+        coefficients = _series(self.weights, self.chebyshev, times[0], radius, top, self._tolerance)
         if len(times) == 2:
             shorter = self.weights(np.arange(coefficients.size), times[1] * radius) * math.exp(times[1] * top)
             coefficients = np.concatenate([coefficients, shorter[None]])
@@ -103,13 +104,20 @@ class TaylorExp(Exponential):
 
 
 @lru_cache(maxsize=256)
-def _series(kind: type[Exponential], time: float, radius: float, top: float, tolerance: float) -> np.ndarray:
+def _series(
+    law: Callable[[np.ndarray, float], np.ndarray],
+    chebyshev: bool,
+    time: float,
+    radius: float,
+    top: float,
+    tolerance: float,
+) -> np.ndarray:
     """One row of coefficients, cut where the remaining ones sum to less than `tolerance`."""
     z, size = time * radius, math.exp(time * top)
     allowed = max(tolerance / size, 1e-9)  # float32 cannot do better
     digits = max(-math.log(allowed), 1)
     # The weights are the law of a Skellam or Poisson variable, so Bernstein's bound gives enough of them.
-    enough = (0 if kind.chebyshev else z) + math.sqrt(2 * z * digits) + digits / 2 + 2
-    weights = kind.weights(np.arange(enough), z)
+    enough = (0 if chebyshev else z) + math.sqrt(2 * z * digits) + digits / 2 + 2
+    weights = law(np.arange(enough), z)
     degree = max(int(np.count_nonzero(weights.cumsum() < 1 - allowed)), 1)
     return size * weights[None, : degree + 1]

@@ -45,14 +45,19 @@ def _numbered_ends(table: Table, *ends: int) -> np.ndarray | None:
     """None if the labels are text. 007 is text, because it must not become vertex 7."""
     if any(table.kind(column) not in "if" for column in ends):
         return None
+    if _has_leading_zeros(table) and any(re.match(r"0\d", label) for label in table.spellings(*ends)[1]):
+        return None
+    return np.concatenate([table.integers(column, "vertex") for column in ends])
+
+
+def _has_leading_zeros(table: Table) -> bool:
+    """In any column. This is much faster than reading the columns as text."""
+    if table.is_plain:
+        return False
     digits = np.frombuffer(b"\n" + table.body, np.uint8)
     zeros = np.flatnonzero(digits[:-1] == ord("0"))
     padded = zeros[np.isin(digits[zeros - 1], list(b'\n \t,;|"'))]
-    if np.isin(digits[padded + 1], list(b"0123456789")).any() and any(
-        table.texts(column).str.match(r"0\d").any() for column in ends
-    ):
-        return None
-    return np.concatenate([table.integers(column, "vertex") for column in ends])
+    return bool(np.isin(digits[padded + 1], list(b"0123456789")).any())
 
 
 def _compact(ids: np.ndarray) -> tuple[Sequence[Any], np.ndarray]:
@@ -66,9 +71,7 @@ def _compact(ids: np.ndarray) -> tuple[Sequence[Any], np.ndarray]:
 
 
 def _named_ends(text: Text, table: Table, layout: columns.Columns) -> tuple[Sequence[Any], np.ndarray]:
-    names = pd.concat([table.texts(layout.source), table.texts(layout.target)])
-    positions, distinct = pd.factorize(names)
-    labels = list(distinct)
+    positions, labels = table.spellings(layout.source, layout.target)
     numeric = [is_number(label) for label in labels]
 
     def refuse(faulty: list[bool], cause: str) -> None:

@@ -44,12 +44,12 @@ def check_header(header: Line, vertices: int, entries: int) -> None:
 def numbered_entries(table: Table, n: int, notes: list[str], allow_zero: bool = True) -> Entries:
     """From rows `i j [value]`, with vertices from 1 to n, or else from 0 to n − 1."""
     ends = table.integers(0, "first index"), table.integers(1, "second index")
-    lowest, highest = np.minimum(*ends), np.maximum(*ends)
-    first = 0 if allow_zero and lowest.min(initial=1) == 0 and highest.max() < n else 1
+    lowest, highest = min(end.min(initial=1) for end in ends), max(end.max(initial=0) for end in ends)
+    first = 0 if allow_zero and lowest == 0 and highest < n else 1
     if first == 0:
         notes.append("Took the vertices to be numbered from 0.")
     table.refuse(
-        (lowest < first) | (highest >= first + n),
+        (np.minimum(*ends) < first) | (np.maximum(*ends) >= first + n),
         lambda row: f"An index of ({ends[0][row]}, {ends[1][row]}) is out of the range {first} to {first + n - 1}.",
     )
     values = table.numbers(2, "weight") if table.width > 2 else np.ones(len(table))
@@ -93,9 +93,10 @@ def to_problem(entries: Entries, meaning: Meaning | None, directions: Directions
 
 def upper_triangle(entries: Entries, directions: Directions | None) -> sp.csr_array:
     """One weight for each pair of distinct vertices."""
-    kept = entries.rows != entries.columns
-    low = np.minimum(entries.rows, entries.columns).astype(np.int32)[kept]
-    high = np.maximum(entries.rows, entries.columns).astype(np.int32)[kept]
+    distinct = entries.rows != entries.columns
+    kept = slice(None) if distinct.all() else distinct  # A slice copies nothing.
+    low = np.minimum(entries.rows, entries.columns).astype(np.int32, copy=False)[kept]
+    high = np.maximum(entries.rows, entries.columns).astype(np.int32, copy=False)[kept]
     upper = sp.csr_array((entries.values[kept], (low, high)), shape=(entries.n,) * 2)
     if upper.nnz == len(low):  # No pair is listed twice.
         return upper

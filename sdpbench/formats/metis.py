@@ -27,7 +27,7 @@ def read(text: Text) -> Entries:
     numbers, lengths = _vertex_lines(body, header.number + 1, n)
     ends = np.cumsum(lengths)
     table = Table(text, without_comments(body).translate(bytes.maketrans(b" \t", b"\n\n")), header.number, 1)
-    table.line_of = lambda field: int(numbers[min(np.searchsorted(ends, field, "right"), n - 1)])
+    table.line_of = lambda field: int(numbers[min(int(np.searchsorted(ends, field, "right")), n - 1)])
     if (ragged := (lengths < skipped) | ((lengths - skipped) % stride != 0)).any() or len(table) != ends[-1]:
         raise LineError(numbers[ragged.argmax()], f"The fields do not fit the METIS format code {code}.")
     degrees = (lengths - skipped) // stride

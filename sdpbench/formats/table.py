@@ -1,4 +1,4 @@
-"""The body of a text file as columns. pandas does the parsing; lines are counted only to report a fault."""
+"""The body of a text file as columns. Lines are numbered only to report a fault."""
 
 import csv
 import io
@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from sdpbench.formats.text import COMMENTS, Line, LineError, Text
+from sdpbench.kernels.integers import parse_columns
 
 _NUMBER = re.compile(r"[-+]?(([0-9]+[.,]?[0-9]*|[.,][0-9]+)([ed][-+]?[0-9]+)?|nan|inf|infinity)", re.IGNORECASE)
 # Before 3.1, pandas' default parser can be off in the last digit.
@@ -68,7 +69,9 @@ class Table:
         self.body, self.width = body, width
         self._notes, self._first_line, self._separator = text.notes, first_line, separator
         self.line_of: Callable[[int], int] = lambda row: next(islice(self._rows(), row, None), (first_line,))[0]
-        self._frame = self._parse()
+        plain = self._plain_integers()
+        self.is_plain = plain is not None
+        self._frame = self._parse() if plain is None else plain
 
     @classmethod
     def after(cls, text: Text, header: Line, width: int, separator: str | None = None) -> "Table":
@@ -97,15 +100,19 @@ class Table:
     def kind(self, column: int) -> str:
         return self._frame[column].dtype.kind
 
-    def texts(self, column: int) -> pd.Series:
-        """A column as it is spelled in the file."""
-        return self._parse(dtype=str)[column].str.strip()
+    def spellings(self, *columns: int) -> tuple[np.ndarray, list[str]]:
+        """The distinct fields of `columns` as the file spells them, after each field's position among those."""
+        as_text = all(pd.api.types.is_string_dtype(self._frame[column]) for column in columns)
+        frame = self._frame if as_text else self._parse(dtype=str)
+        codes, padded = pd.factorize(np.concatenate([np.asarray(frame[column]) for column in columns]))
+        merged, distinct = pd.factorize(np.array([field.strip() for field in padded], object))
+        return merged[codes], list(distinct)
 
     def numbers(self, column: int, what: str) -> np.ndarray:
         if self.kind(column) in "iuf":
             values = self._frame[column].to_numpy(float)
         else:
-            values = self._spelled_numbers(self.texts(column), what)
+            values = self._spelled_numbers(*self.spellings(column), what)
         self.refuse(~np.isfinite(values), lambda row: f"The {what} is {values[row]}; it must be finite.")
         return values
 
@@ -117,23 +124,30 @@ class Table:
         self.refuse(np.abs(values) > 2**53, lambda row: f"The {what} {values[row]:g} is out of range.")
         return values.astype(np.int64)
 
-    def _spelled_numbers(self, fields: pd.Series, what: str) -> np.ndarray:
-        codes, distinct = pd.factorize(fields)
+    def _spelled_numbers(self, codes: np.ndarray, distinct: list[str], what: str) -> np.ndarray:
         valid = np.array([is_number(field) for field in distinct], bool)
         self.refuse(
             ~valid[codes],
             lambda row: (
-                f"The {what} {fields[row][:40]!r} is not a number." if fields[row] else f"The {what} is missing."
+                f"The {what} {field[:40]!r} is not a number."
+                if (field := distinct[codes[row]])
+                else f"The {what} is missing."
             ),
         )
         with_comma = [field for field in distinct if "," in field]
         if with_comma and any("." in field for field in distinct):
-            self.refuse(
-                fields.str.contains(",").to_numpy(), lambda _: "Numbers have both decimal points and commas."
-            )
+            has_comma = np.array(["," in field for field in distinct])
+            self.refuse(has_comma[codes], lambda _: "Numbers have both decimal points and commas.")
         if with_comma and all(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", field) for field in with_comma):
             self._notes.append(f"Read the comma in {with_comma[0]} as a decimal mark, not as a thousands mark.")
         return np.array([float(field.lower().replace(",", ".").replace("d", "e")) for field in distinct])[codes]
+
+    def _plain_integers(self) -> pd.DataFrame | None:
+        """Several times faster than pandas, which is left with everything irregular."""
+        most_rows = len(self.body) // (2 * self.width) + 1  # Pages that are never written cost nothing.
+        columns = np.empty((self.width, most_rows), np.int32)
+        rows = parse_columns(np.frombuffer(self.body, np.uint8), ord(self._separator or "\0"), columns)
+        return pd.DataFrame(columns[:, :rows].T, copy=False) if rows > 0 else None
 
     def _parse(self, dtype: type | None = None) -> pd.DataFrame:
         with warnings.catch_warnings():

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import os
 import zlib
 from collections.abc import Callable
 from pathlib import Path
@@ -47,10 +48,13 @@ def check_expansion(packed: int, unpacked: int) -> None:
 
 
 def _read_all(stream: Any, packed: Any) -> bytes:
-    buffer = io.BytesIO()
+    if (start := stream.peek(64)[:64]) and not any(start):
+        raise InputError("It is a binary file, not a graph or a matrix.")
+    size = os.fstat(stream.fileno()).st_size if stream is packed else 0  # A pipe or a device has none.
+    check_expansion(size, size)
+    buffer = io.BytesIO(stream.read(size))
+    buffer.seek(0, os.SEEK_END)
     while chunk := stream.read(_CHUNK):
-        if buffer.tell() == 0 and not any(chunk[:64]):
-            raise InputError("It is a binary file, not a graph or a matrix.")
         buffer.write(chunk)
         check_expansion(buffer.tell() if stream is packed else packed.tell(), buffer.tell())
     return buffer.getvalue()

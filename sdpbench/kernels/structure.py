@@ -1,9 +1,39 @@
-"""Passes over SciPy's CSR arrays: row sums, colouring, reordering and values of factors."""
+"""Passes over SciPy's CSR arrays: Laplacians, row sums, colouring, reordering and values of factors."""
 
 import numba
 import numpy as np
 
 from sdpbench.kernels.jit import kernel
+
+
+@kernel
+def quarter_laplacian(
+    indptr: np.ndarray, indices: np.ndarray, weights: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """L/4 as (data, indices, indptr), from the sorted strict upper triangle. Its whole diagonal is stored."""
+    n = len(indptr) - 1
+    starts = np.zeros(n + 1, np.int32)
+    for column in indices:
+        starts[column + 1] += 1
+    for row in range(n):
+        starts[row + 1] += starts[row] + 1 + indptr[row + 1] - indptr[row]
+    columns, data = np.empty(starts[n], np.int32), np.empty(starts[n])
+    free = starts[:n].copy()
+    uniform = len(weights) > 0 and weights.min() == weights.max()  # Then half of the scattered writes can go.
+    for row in range(n):  # The rows above have already filled this one up to its diagonal.
+        place = free[row]
+        for entry in range(indptr[row], indptr[row + 1]):
+            place += 1
+            column, mirror = indices[entry], free[indices[entry]]
+            columns[place], columns[mirror] = column, row
+            free[column] += 1
+            if not uniform:
+                data[place] = data[mirror] = -0.25 * weights[entry]
+        if uniform:
+            data[starts[row] : starts[row + 1]] = -0.25 * weights[0]
+        columns[free[row]], data[free[row]] = row, 0.0
+        data[free[row]] = -data[starts[row] : starts[row + 1]].sum()
+    return data, columns, starts
 
 
 @kernel

@@ -53,7 +53,7 @@ def annealed_scaling(
             rescale(min(y.beta + max(0.5, math.sqrt(y.beta) / 4), goal))
             run.progress(y.beta / goal)
         # Averaging d over the hold removes most of the estimator's noise.
-        held = []
+        held: list[np.ndarray] = []
         while len(held) < hold and not run.expired():
             rescale(goal)
             held.append(y.d)
