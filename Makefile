@@ -1,0 +1,34 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+# asv exits with 2 when a case fails. The rest is saved, and the report lists the failure.
+ASV_RUN = $(BIN)/asv run --python=same --set-commit-hash HEAD $(if $(ONLY),--bench '$(ONLY)') || [ $$? -eq 2 ]
+
+.PHONY: report full-report test lint
+
+report: $(VENV)/installed
+	$(ASV_RUN)
+	$(BIN)/sdpbench report
+
+# Resumes after an interruption. ONLY=AgainstEps measures one slice.
+full-report: $(VENV)/installed-dev
+	SDPBENCH_PROFILE=full $(ASV_RUN)
+	$(BIN)/sdpbench report
+
+test: $(VENV)/installed-dev
+	$(BIN)/pytest -q -n 2 --dist worksteal
+
+lint: $(VENV)/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+$(VENV)/installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/installed-dev: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@ $(VENV)/installed
