@@ -76,7 +76,7 @@ def compare(
         if progress:
             progress(done / len(missing))
     if out is not None:
-        folder.write_report(table(), Path(out))
+        folder.write_report(table(), Path(out), force=True)  # `_open_journal` has checked the folder.
     return table()
 
 

@@ -6,6 +6,10 @@ from itertools import product
 from sdpbench.instances.gset import catalogue
 from sdpbench.studies.case import Case
 
+STUDIES = (
+    *("eps", "size", "density", "fixed-work", "reference", "mechanism", "ablation", "gset"),
+    *("frontier", "peers", "search", "scale", "reading", "kernels"),
+)
 PAPER, TAYLOR, CHEBYSHEV = "lee-padmanabhan", "arora-kale", "arora-kale-chebyshev"
 MIXING, ANNEALED = "mixing", "annealed-scaling"
 RIVALS = CGAL, FRANK_WOLFE, RANK_ONE = "sketchy-cgal", "frank-wolfe", "rank-one-sketch"

@@ -1,0 +1,74 @@
+"""The paper's algorithm with one part changed."""
+
+import pandas as pd
+
+from sdpbench.report import fits, plots
+from sdpbench.report.claims import cost_ratios
+from sdpbench.report.page import Page, escape, number
+from sdpbench.report.rows import geometric_mean, select
+from sdpbench.report.sections.runs import points_table
+from sdpbench.studies.grids import ABLATIONS, PAPER
+
+
+def write(page: Page, rows: pd.DataFrame) -> None:
+    rows = select(rows, "ablation")
+    if rows.empty:
+        return
+    summary = _summary(rows)
+    page.heading("Ablations")
+    reliable = summary["certified"] == summary["runs"]
+    page.text(
+        f"Certified in every run: {_listed(summary['variant'][reliable])}.",
+        f"Not certified in every run: {_listed(summary['variant'][~reliable])}.",
+        cheapest_success(rows),
+    )
+    figure, ((gaps, costs),) = plots.panels(1, 2, height=3.2, sharey=True)
+    for place, (solver, runs) in enumerate(rows.groupby("solver", sort=False)):
+        look = page.looks.get(solver.partition(":")[0], page.looks[solver]) | {"linestyle": "", "alpha": 0.55}
+        for axes, values in ((gaps, runs["gap_over_eps"]), (costs, cost_ratios(rows, solver, "matvecs")["ratio"])):
+            axes.plot(values[values > 0], [place] * (values > 0).sum(), **look)
+    free = (rows["identity_error"] / rows["eps"]).loc[lambda level: level > 0].unique()
+    gaps.plot(free, [len(summary)] * len(free), "|", color=plots.GREY, markersize=9)
+    gaps.set_yticks(range(len(summary) + 1), [*map(plots.printable, summary["variant"]), "X = I, for nothing"])
+    gaps.invert_yaxis()
+    for axes, label in ((gaps, "gap_over_eps"), (costs, "matvecs over those as designed")):
+        axes.axvline(1, color=plots.GREY, linestyle="--")
+        plots.finish(axes, label, "", log="x")
+    page.figure("ablations", figure, "Certified gap and matvecs of each variant, with one mark for each run")
+    page.table("ablations", summary)
+    page.table("ablation-runs", points_table(rows))
+
+
+def cheapest_success(rows: pd.DataFrame) -> str:
+    """One sentence on whether less work than the paper's would do."""
+    summary = _summary(select(rows, "ablation"))
+    if summary.empty:
+        return ""
+    cheaper = summary[(summary["certified"] == summary["runs"]) & (summary["relative matvecs"] < 0.9)]
+    if cheaper.empty:
+        return "No ablation was both cheaper and certified in every run."
+    best = cheaper.loc[cheaper["relative matvecs"].idxmin()]
+    return (
+        f"Less work than the paper's schedule is enough: the variant “{escape(best['variant'])}” is certified in all "
+        f"{best['runs']} of its runs, with {number(1 / best['relative matvecs'])} times fewer matvecs and an exponent "
+        f"of {best['exponent in 1/ε']}."
+    )
+
+
+def _summary(rows: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "variant": ABLATIONS.get(solver, solver),
+            "runs": len(runs),
+            "certified": runs["certified"].sum(),
+            "median gap / ε": runs["gap_over_eps"].dropna().median(),
+            "worst gap / ε": runs["gap_over_eps"].max(),
+            "relative matvecs": 1 if solver == PAPER else geometric_mean(cost_ratios(rows, solver, "matvecs")["ratio"]),
+            "exponent in 1/ε": fits.exponent(runs, "matvecs", "inverse_eps"),
+        }
+        for solver, runs in rows.groupby("solver", sort=False)
+    )
+
+
+def _listed(names: pd.Series) -> str:
+    return "; ".join(map(escape, names)) or "none"

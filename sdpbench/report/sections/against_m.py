@@ -1,0 +1,91 @@
+"""Accuracy, cost and memory against m."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from sdpbench.report import fits, plots
+from sdpbench.report.page import Page
+from sdpbench.report.rows import select
+from sdpbench.report.sections.runs import points_table
+from sdpbench.studies.grids import CHEBYSHEV, PAPER
+
+_WAYS = {"size": "n grows, degree fixed", "density": "degree grows, n fixed"}
+_COSTS = {"work": "matvecs × m", "seconds": "seconds", "peak_mb": "memory"}
+
+
+def write(page: Page, rows: pd.DataFrame) -> None:
+    _at_fixed_eps(page, select(rows, tuple(_WAYS), PAPER, CHEBYSHEV))
+    _joint_fit(page, select(rows, ("eps", *_WAYS), PAPER))
+    _at_fixed_work(page, select(rows, "fixed-work"))
+
+
+def _at_fixed_eps(page: Page, rows: pd.DataFrame) -> None:
+    if rows.empty:
+        return
+    page.heading("Accuracy and cost against m")
+    page.text(
+        "m grows in two ways on random regular graphs. True errors are taken from a much tighter solve of the same",
+        f"graph. In {rows['trivial'].sum()} of these {len(rows)} runs X = I already meets ε, so they say nothing about",
+        "accuracy. Time per nonzero rises as the blocks of vectors leave each level of cache, and falls with the",
+        "degree, because part of a step's work is per vertex.",
+    )
+    ours = rows[rows["solver"] == PAPER]
+    ways = ours.groupby("study", sort=False)
+    if len(ways):
+        figure, grid = plots.panels(len(ways), 4, width=12, height=3.3)
+        for (accuracy, *costs), (way, runs) in zip(grid, ways, strict=True):
+            _draw_accuracy(page, accuracy, runs[runs["eps"] == runs["eps"].min()], _WAYS[way])
+            for axes, y in zip(costs, _COSTS, strict=True):
+                for (eps, own), style in zip(runs.groupby("eps"), ("-", "-.", ":"), strict=False):
+                    plots.curve(axes, own, "m", y, page.looks[PAPER] | {"linestyle": style}, f"ε = {eps:g}")
+                plots.guide(axes, runs[runs["eps"] == runs["eps"].max()], "m", y, 1)
+                plots.finish(axes, "m", y, _WAYS[way])
+        page.figure("against-m", figure, f"Accuracy, work, seconds and memory of {PAPER} against m")
+    summary = [
+        {"solver": solver, "growth": _WAYS[way]} | {name: fits.exponent(runs, y, "m") for y, name in _COSTS.items()}
+        for (solver, way), runs in rows.groupby(["solver", "study"], sort=False)
+    ]
+    page.table("exponents-in-m", pd.DataFrame(summary))
+    local = [
+        pd.DataFrame({_COSTS[y]: fits.local_slopes(runs, y, "m") for y in ("work", "seconds")})
+        .pipe(lambda slopes: slopes.set_axis([round(m) for m in slopes.index]))
+        .reset_index(names="m")
+        .assign(growth=_WAYS[way])
+        for way, runs in ways
+    ]
+    if local:
+        page.text(f"Local slopes of `{PAPER}`, each from the next smaller m:")
+        page.table("local-slopes-in-m", pd.concat(local)[["growth", "m", _COSTS["work"], "seconds"]])
+    page.table("against-m", points_table(rows))
+
+
+def _joint_fit(page: Page, rows: pd.DataFrame) -> None:
+    if rows.empty:
+        return
+    page.heading("One joint fit", 3)
+    page.text(f"cost = c · mᵃ · (1/ε)ᵇ over all {len(rows)} runs of `{PAPER}` above. The paper has a = 1, b = 3.5.")
+    fitted = [[_COSTS[y], *fits.exponents(rows, y, ["m", "inverse_eps"])] for y in ("work", "seconds")]
+    page.table("joint-fit", pd.DataFrame(fitted, columns=["cost", "a", "b"]))
+
+
+def _at_fixed_work(page: Page, rows: pd.DataFrame) -> None:
+    if rows.empty:
+        return
+    page.heading("Accuracy at a fixed amount of work", 3)
+    (gap,), (work,) = (fits.exponents(rows, y, ["m"]) for y in ("gap", "work"))
+    page.text(
+        f"ε grows with m so that m/ε^3.5 is constant. The claim then predicts an error that grows as m^{1 / 3.5:.2f}.",
+        f"The certified gap's exponent is {gap}, and that of the work really done is {work}.",
+    )
+    figure, ((axes,),) = plots.panels(1, 1, width=6, height=3.8)
+    _draw_accuracy(page, axes, rows, f"Fixed m/ε^3.5: gap's slope {gap.value:.2f}, ε's slope {1 / 3.5:.2f}")
+    page.figure("fixed-work", figure, "Accuracy against m at a fixed amount of work")
+    page.table("fixed-work", points_table(rows))
+
+
+def _draw_accuracy(page: Page, axes: Axes, runs: pd.DataFrame, title: str) -> None:
+    plots.identity_level(axes, runs, "m")
+    axes.plot(runs.groupby("m")["eps"].max(), color=plots.GREY, linestyle="--", label="ε")
+    plots.curve(axes, runs, "m", "gap", page.looks[PAPER], "certified gap", fitted=False)
+    plots.curve(axes, runs, "m", "error", page.looks[PAPER] | {"linestyle": "-.", "alpha": 0.5}, "true error", False)
+    plots.finish(axes, "m", "gap", title)

@@ -1,0 +1,70 @@
+"""The suite's own speed: kernels, large graphs and file reading."""
+
+import pandas as pd
+
+from sdpbench.report.page import Page, number
+from sdpbench.report.rows import geometric_mean, select, with_details
+
+_BLOCK = 16  # columns in a step
+
+
+def write(page: Page, rows: pd.DataFrame) -> None:
+    if len(select(rows, ("kernels", "scale", "reading"))):
+        page.heading("Speed of the implementation")
+        _kernels(page, with_details(select(rows, "kernels"), "fused_step", "scipy_step", "threaded_step"))
+        _large_graphs(page, select(rows, "scale"))
+        _reading(page, with_details(select(rows, "reading"), "reading", "edges"))
+
+
+def _kernels(page: Page, rows: pd.DataFrame) -> None:
+    if rows.empty:
+        return
+    table = pd.DataFrame(
+        {
+            "instance": rows["instance"],
+            "m": rows["m"],
+            "fused step": rows["scipy_step"] / rows["fused_step"],
+            "whole solve": rows["matvecs"] / rows["seconds"] * rows["scipy_step"] / _BLOCK,
+            "two threads over one": rows["fused_step"] / rows["threaded_step"],
+        }
+    )
+    gset = table[table["instance"].str.fullmatch(r"G\d+").astype(bool)]
+    page.text(
+        f"Matvecs per second, as multiples of the same Chebyshev recurrence in SciPy on {_BLOCK} columns. On the Gset",
+        f"graphs the geometric mean is {number(geometric_mean(gset['fused step']))} for the fused step and",
+        f"{number(geometric_mean(gset['whole solve']))} for a whole `lee-padmanabhan` solve. Small graphs use one",
+        "thread even when given two.",
+    )
+    page.table("kernels", table)
+
+
+def _large_graphs(page: Page, rows: pd.DataFrame) -> None:
+    if rows.empty:
+        return
+    family = rows["instance"].map(lambda name: name.partition(":")[0])
+    smallest = rows.sort_values("n").groupby(family)["total_seconds"].transform("first")
+    page.text(f"`mixing` on large random graphs, at ε = {rows['eps'].max():g}. Memory is the whole process's peak.")
+    columns = {"total_seconds": "seconds", "growth": "over the smallest", "process_mb": "MB"}
+    table = rows.assign(growth=rows["total_seconds"] / smallest)[["instance", "status", "gap", "threads", *columns]]
+    page.table("large-graphs", table.rename(columns=columns))
+
+
+def _reading(page: Page, rows: pd.DataFrame) -> None:
+    if rows.empty:
+        return
+    page.text(
+        "Reading a file into a checked problem, beside `pandas.read_csv` on the same file. pandas only parses, and",
+        "from version 3.1 it does so on several threads."
+    )
+    table = pd.DataFrame(
+        {
+            "format": kind,
+            "edges": edges,
+            "seconds": times["ours"],
+            "over pandas": times["ours"] / times["pandas"],
+            "allocated bytes per edge": 1e6 * times["peak_mb"] / edges,
+        }
+        for edges, formats in zip(rows["edges"], rows["reading"], strict=True)
+        for kind, times in formats.items()
+    )
+    page.table("reading", table.sort_values(["format", "edges"]))

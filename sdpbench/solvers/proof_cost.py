@@ -1,0 +1,27 @@
+"""What Algorithm 1 would cost with the constants of the paper's Table 1."""
+
+import math
+from typing import NamedTuple
+
+
+class ProofCost(NamedTuple):
+    epochs: float  # T_outer
+    inner_steps: float  # T_inner
+    projections: float  # T_jl, in each high-accuracy step
+    degree: float  # T_Cheby
+
+    @property
+    def matvecs(self) -> float:
+        """Of the high-accuracy steps alone, so a lower bound."""
+        return self.epochs * self.projections * self.degree
+
+
+def proof_cost(n: float, eps: float) -> ProofCost:
+    """The work that the paper's proof asks for, for n rows and 0 < ε < 1."""
+    log_n, log_ratio = math.log(n), math.log(n / eps)
+    return ProofCost(
+        epochs=24e5 * log_ratio**11 * log_n / eps,
+        inner_steps=eps**-2,
+        projections=2e5 * log_n**21 / eps**2,
+        degree=150 * log_ratio / math.sqrt(eps),
+    )
