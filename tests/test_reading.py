@@ -1,6 +1,7 @@
 """A file is read rightly, or refused with its name, line and cause. In these texts, `/` separates lines."""
 
 import bz2
+import contextlib
 import gzip
 import lzma
 import tracemalloc
@@ -13,6 +14,8 @@ from helpers import AWKWARD, same_problem
 
 import sdpbench
 from sdpbench.formats import files
+from sdpbench.formats.table import Table
+from sdpbench.formats.text import Text
 
 WEIGHTS = np.array([[0, 1.5, 0, 4], [1.5, 0, -2, 0], [0, -2, 0, 3], [4, 0, 3, 0]])
 GSET = "4 4/1 2 1.5/2 3 -2/3 4 3/1 4 4"
@@ -248,3 +251,29 @@ def test_mangled_files_end_in_a_problem_or_our_own_error(read, name):
             assert np.isfinite(read(data).scale)
         except sdpbench.InputError as error:
             assert "input.dat" in str(error)
+
+
+@pytest.mark.parametrize("separator", [None, ",", "\t"])
+def test_the_integer_parser_agrees_with_pandas_or_leaves_the_table_to_it(separator):
+    rng = np.random.default_rng(0)
+    fields = ["1", "0", "-7", "42", "999999999"] * 8 + [
+        "007",
+        "-",
+        "",
+        "1.5",
+        "12345678901",
+        "+3",
+        " 4",
+        "5 ",
+        "1-2",
+    ]
+    plain = 0
+    for _ in range(300):
+        rows = [(separator or " ").join(rng.choice(fields, rng.choice([2, 3, 3, 3, 3, 3, 3, 4]))) for _ in range(2)]
+        with contextlib.suppress(sdpbench.InputError):
+            table = Table(Text(b"x"), "\n".join(rows).encode(), 1, 3, separator)
+            if table.is_plain:
+                plain += 1
+                assert np.array_equal(table._frame, table._parse())
+                assert not any(field.startswith("00") for field in table.spellings(0, 1, 2)[1])
+    assert 20 < plain < 280

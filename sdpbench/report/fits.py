@@ -48,7 +48,9 @@ def exponents(rows: pd.DataFrame, y: str, xs: list[str], curves: Sequence[str] =
         subsets = ((points["instance"] != graph).to_numpy() for graph in points["instance"].unique())
         slopes = np.array([np.linalg.lstsq(design[kept], logs[kept])[0][: len(xs)] for kept in subsets])
         radius = np.maximum(radius, stdtrit(count - 1, 0.975) * np.sqrt((count - 1) * slopes.var(axis=0)))
-    return [Exponent(*map(float, (slope, slope - r, slope + r))) for slope, r in zip(solution, radius, strict=False)]
+    return [
+        Exponent(*map(float, (slope, slope - r, slope + r))) for slope, r in zip(solution, radius, strict=False)
+    ]
 
 
 def local_slopes(rows: pd.DataFrame, y: str, x: str) -> pd.Series:

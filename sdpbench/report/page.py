@@ -58,7 +58,9 @@ def as_text(table: pd.DataFrame, formats: Mapping[str, str] | None = None, markd
             return str(value)
         return safe(value) if isinstance(value, str) else number(value, (formats or {}).get(column))
 
-    cells = [[cell(*pair) for pair in zip(row, table.columns, strict=True)] for row in table.itertuples(index=False)]
+    cells = [
+        [cell(*pair) for pair in zip(row, table.columns, strict=True)] for row in table.itertuples(index=False)
+    ]
     sides = ["right" if pd.api.types.is_numeric_dtype(table[column]) else "left" for column in table.columns]
     style = "pipe" if markdown else "simple"
     return tabulate(cells, list(map(safe, table.columns)), style, disable_numparse=True, colalign=sides)

@@ -83,7 +83,9 @@ def curve(axes: Axes, rows: pd.DataFrame, x: str, y: str, look: Look, label: str
     slope = fits.exponent(rows, y, x).value if fitted else math.nan
     label = printable(label) if math.isnan(slope) else f"{printable(label)}, slope {slope:.2f}"
     if len(points):
-        axes.plot(points, **look | {"linestyle": look.get("linestyle", "-") if math.isnan(slope) else ""}, label=label)
+        axes.plot(
+            points, **look | {"linestyle": look.get("linestyle", "-") if math.isnan(slope) else ""}, label=label
+        )
     if len(unfinished):
         axes.plot(unfinished[x], unfinished[y], **look | {"linestyle": "", "markerfacecolor": "none"})
     if not math.isnan(slope):
@@ -112,7 +114,9 @@ def finish(axes: Axes, x: str, y: str, title: str = "", legend: bool = True, log
     for axis in (getattr(axes, f"{name}axis") for name in log):
         low, high = sorted(axis.get_view_interval())
         steps = (1,) if high > 60 * low else (1, 2, 5) if high > 5 * low else (1, 1.5, 2, 3, 4, 6, 8)
-        axis.set_major_locator(ticker.LogLocator(subs=steps, numticks=9) if high > 2 * low else ticker.MaxNLocator(4))
+        axis.set_major_locator(
+            ticker.LogLocator(subs=steps, numticks=9) if high > 2 * low else ticker.MaxNLocator(4)
+        )
         axis.set_major_formatter(lambda value, _: _tick(value))
         axis.set_minor_formatter(ticker.NullFormatter())
     if legend and axes.get_legend_handles_labels()[0]:

@@ -63,7 +63,9 @@ def _summary(rows: pd.DataFrame) -> pd.DataFrame:
             "certified": runs["certified"].sum(),
             "median gap / ε": runs["gap_over_eps"].dropna().median(),
             "worst gap / ε": runs["gap_over_eps"].max(),
-            "relative matvecs": 1 if solver == PAPER else geometric_mean(cost_ratios(rows, solver, "matvecs")["ratio"]),
+            "relative matvecs": 1
+            if solver == PAPER
+            else geometric_mean(cost_ratios(rows, solver, "matvecs")["ratio"]),
             "exponent in 1/ε": fits.exponent(runs, "matvecs", "inverse_eps"),
         }
         for solver, runs in rows.groupby("solver", sort=False)

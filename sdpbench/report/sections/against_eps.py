@@ -44,7 +44,9 @@ def write(page: Page, rows: pd.DataFrame) -> None:
         for solver, runs in by_solver.items()
     }
     local = pd.DataFrame(slopes).sort_index()
-    page.table("local-slopes-in-eps", local.set_axis([float(f"{1 / x:.6g}") for x in local.index]).reset_index(names="ε"))
+    page.table(
+        "local-slopes-in-eps", local.set_axis([float(f"{1 / x:.6g}") for x in local.index]).reset_index(names="ε")
+    )
     _crossings(page, rows)
     page.table("against-eps", points_table(rows))
 

@@ -87,5 +87,7 @@ def _draw_accuracy(page: Page, axes: Axes, runs: pd.DataFrame, title: str) -> No
     plots.identity_level(axes, runs, "m")
     axes.plot(runs.groupby("m")["eps"].max(), color=plots.GREY, linestyle="--", label="ε")
     plots.curve(axes, runs, "m", "gap", page.looks[PAPER], "certified gap", fitted=False)
-    plots.curve(axes, runs, "m", "error", page.looks[PAPER] | {"linestyle": "-.", "alpha": 0.5}, "true error", False)
+    plots.curve(
+        axes, runs, "m", "error", page.looks[PAPER] | {"linestyle": "-.", "alpha": 0.5}, "true error", False
+    )
     plots.finish(axes, "m", "gap", title)

@@ -60,7 +60,9 @@ def _gap_against_time(page: Page, rows: pd.DataFrame) -> None:
         return
     figure, ((axes,),) = plots.panels(1, 1, width=8, height=4)
     marks = {
-        solver: axes.plot(runs["total_seconds"], runs["gap"].clip(lower=_FLOOR), **page.looks[solver], linestyle="")[0]
+        solver: axes.plot(
+            runs["total_seconds"], runs["gap"].clip(lower=_FLOOR), **page.looks[solver], linestyle=""
+        )[0]
         for solver, runs in rows.groupby("solver")
     }
     for eps in rows["eps"].unique():

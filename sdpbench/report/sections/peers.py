@@ -21,7 +21,8 @@ def write(page: Page, rows: pd.DataFrame) -> None:
     theirs = theirs.assign(
         ratio=theirs["seconds"] / theirs["instance"].map(warm),
         command_ratio=theirs["seconds"] / theirs["instance"].map(command).astype(float),
-        accurate=theirs["certified"] | ((theirs["status"] == "unverified") & (theirs["error"].abs() <= theirs["eps"])),
+        accurate=theirs["certified"]
+        | ((theirs["status"] == "unverified") & (theirs["error"].abs() <= theirs["eps"])),
     )
     page.heading("Outside solvers")
     page.text(

@@ -67,7 +67,9 @@ def finest_shared_race(rows: pd.DataFrame) -> tuple[float, pd.Series] | None:
     if race.empty:
         return None
     seconds = race.pivot_table("total_seconds", "instance", "solver", geometric_mean).dropna(axis=1)
-    return (race["eps"].iloc[0], seconds.apply(geometric_mean)) if seconds.shape[1] > 1 and PAPER in seconds else None
+    return (
+        (race["eps"].iloc[0], seconds.apply(geometric_mean)) if seconds.shape[1] > 1 and PAPER in seconds else None
+    )
 
 
 def _first_order(page: Page, by_eps: pd.DataFrame, by_n: pd.DataFrame) -> None:
@@ -112,6 +114,8 @@ def _winners(page: Page, rows: pd.DataFrame) -> None:
     ]
     page.text(f"Who wins where, in {len(seconds)} cases that at least two of these four solvers certified:")
     if PAPER in seconds and len(behind := (seconds[PAPER] / seconds.drop(columns=PAPER).min(axis=1)).dropna()):
-        wins.append(f"{PAPER} takes {number(behind.min())} to {number(behind.max())} times as long as the best rival")
+        wins.append(
+            f"{PAPER} takes {number(behind.min())} to {number(behind.max())} times as long as the best rival"
+        )
     page.bullets(f"{line}." for line in wins)
     page.table("rival-seconds", seconds.assign(fastest=fastest).reset_index())

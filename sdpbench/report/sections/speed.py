@@ -54,7 +54,7 @@ def _reading(page: Page, rows: pd.DataFrame) -> None:
         return
     page.text(
         "Reading a file into a checked problem, beside `pandas.read_csv` on the same file. pandas only parses, and",
-        "from version 3.1 it does so on several threads."
+        "from version 3.1 it does so on several threads.",
     )
     table = pd.DataFrame(
         {

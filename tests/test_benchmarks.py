@@ -1,0 +1,59 @@
+"""asv itself, on a copy of the benchmarks, and the probes that its studies use."""
+
+import json
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from sdpbench.solvers.registry import resolve
+from sdpbench.studies import grids, measurements
+from sdpbench.studies.case import Case
+from sdpbench.studies.measure import measure
+
+ROOT = Path(__file__).parents[1]
+
+
+def test_asv_asks_nothing_solves_once_and_saves(start, tmp_path):
+    shutil.copytree(ROOT / "benchmarks", tmp_path / "benchmarks")
+    shutil.copy(ROOT / "asv.conf.json", tmp_path)
+    (tmp_path / "sdpbench").symlink_to(ROOT / "sdpbench")
+    identity = "-c", "user.name=test", "-c", "user.email=test@example.org"
+    for words in (["init"], [*identity, "commit", "--allow-empty", "--message=empty"]):
+        subprocess.run(["git", *words], cwd=tmp_path, check=True, capture_output=True)
+    process = start(
+        *("-m", "asv", "run", "--python=same", "--set-commit-hash=HEAD", "--bench", "AllGset.*padmanabhan G14 "),
+        stdin=subprocess.DEVNULL,
+        env=os.environ | {"HOME": str(tmp_path), "SDPBENCH_PROFILE": "default"},
+    )
+    printed = process.communicate()
+    assert process.returncode == 0, printed
+    results = tmp_path / ".asv" / "results"
+    (row,) = measurements.read(results).itertuples()
+    assert (row.instance, row.status, 0 < row.error < row.gap <= row.eps) == ("G14", "solved", True)
+    (saved,) = (json.loads(file.read_text()) for file in results.glob("*/*-existing*.json"))
+    assert row.seconds in saved["results"]["studies.AllGset.track_seconds"][0]
+    assert row.matvecs in saved["results"]["studies.AllGset.track_matvecs"][0]
+
+
+@pytest.mark.parametrize("full", [False, True])
+def test_every_case_is_distinct_and_names_a_study_and_a_solver(full):
+    functions = [grid for name, grid in vars(grids).items() if name.islower() and name[0] != "_" and callable(grid)]
+    cases = [case for grid in functions if grid.__module__ == grids.__name__ for case in grid(full)]
+    assert len({(case.study, case.label) for case in cases}) == len(cases) > 100
+    assert {case.study for case in cases} <= set(grids.STUDIES)
+    assert all(resolve(case.solver) for case in cases)
+
+
+def test_a_reset_brings_the_estimate_back_to_the_exact_diagonal():
+    details = measure(Case("mechanism", grids.PAPER, "regular:n=60,degree=6", 0.1, probe="mechanism"))["details"]
+    series = list(zip(details["series"]["step"], details["series"]["drift"], strict=True))
+    epoch = details["epoch_steps"]
+    assert {step % epoch for step, _ in series} >= {0, epoch - 1}
+    assert details["second_moment"] > 0
+    assert max(details["series"]["trace"]) < 2 * 60
+    assert sum(d for step, d in series if step % epoch == 0) < sum(
+        d for step, d in series if step % epoch == epoch - 1
+    )

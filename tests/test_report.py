@@ -1,0 +1,158 @@
+"""Verdicts follow from the measurements: here from made-up ones with known exponents."""
+
+import re
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from sdpbench.report import claims, fits, ranking
+from sdpbench.report.rows import prepare
+from sdpbench.report.sections.comparison import performance_ratios
+from sdpbench.solvers.proof_cost import proof_cost
+from sdpbench.studies import measurements
+
+PUBLISHED = Path(__file__).parents[1] / "reports"
+LADDER = (0.1, 0.0707, 0.05, 0.0354, 0.025)
+
+
+def made_up(exponent=3.5, rival=5.0, in_m=1.0, gap=0.6, ladder=LADDER, noise=0.02, seed=0, **overrides):
+    rng = np.random.default_rng(seed)
+    cases = [
+        ("eps", solver, m, eps, power)
+        for (solver, power), m, eps in product(
+            [("lee-padmanabhan", exponent), ("arora-kale", rival)], (1000, 2000, 4000), ladder
+        )
+    ]
+    cases += [("size", "lee-padmanabhan", m, 0.1, exponent) for m in (10**3, 10**4, 10**5, 10**6)[: len(ladder)]]
+    rows = []
+    for (study, solver, m, eps, power), run in product(cases, range(2)):
+        matvecs = 1000 * (0.1 / eps) ** power * m ** (in_m - 1) * rng.lognormal(0, noise)
+        rows.append(
+            {"study": study, "solver": solver, "instance": f"graph {m}", "n": m // 10, "m": m, "eps": eps}
+            | {"seed": run, "status": "solved" if gap <= 1 else "inaccurate", "value": 1, "gap": gap * eps}
+            | {"upper_bound": 1 + gap * eps, "matvecs": matvecs, "seconds": 1e-9 * m * matvecs}
+            | overrides
+        )
+    return measurements.to_frame(rows)
+
+
+def verdicts(frame):
+    return {name: claim.verdict for name, claim in claims.judge(prepare(frame)).items()}
+
+
+def test_the_claimed_exponents_are_recovered_and_supported():
+    found = claims.judge(prepare(made_up()))
+    for name, expected in {"cost-vs-eps": 3.5, "cost-vs-m": 1, "beats-arora-kale": 1.5, "accuracy": 0.6}.items():
+        assert (found[name].measured, found[name].verdict) == (pytest.approx(expected, abs=0.03), "supported")
+    joint = fits.exponents(prepare(made_up(rival=3.5, in_m=1.3)), "work", ["m", "inverse_eps"])
+    assert [fit.value for fit in joint] == pytest.approx([1.3, 3.5], abs=0.03)
+
+
+@pytest.mark.parametrize(
+    ("change", "claim", "verdict"),
+    [
+        ({"exponent": 5}, "cost-vs-eps", "not-supported"),
+        ({"exponent": 5}, "seconds-vs-eps", "not-supported"),
+        ({"exponent": 5, "rival": 4}, "beats-arora-kale", "not-supported"),
+        ({"exponent": 5}, "beats-arora-kale", "inconclusive"),
+        ({"in_m": 2}, "cost-vs-m", "not-supported"),
+        *(({"gap": 1.2}, claim, "not-supported") for claim in ("accuracy", "cost-vs-eps", "cost-vs-m")),
+        ({"gap": 1.2, "status": "solved"}, "accuracy", "not-supported"),
+        *(({"ladder": LADDER[:2]}, c, "inconclusive") for c in ("cost-vs-eps", "cost-vs-m", "beats-arora-kale")),
+        ({"exponent": 3.75, "noise": 0.5}, "cost-vs-eps", "inconclusive"),
+        ({"status": "time-limit"}, "accuracy", "inconclusive"),
+        ({"identity_value": 0.999, "scale": 1}, "accuracy", "inconclusive"),
+        ({"identity_value": 0.999, "scale": 1}, "cost-vs-eps", "inconclusive"),
+        ({"study": "compare"}, "cost-vs-eps", "supported"),
+    ],
+)
+def test_verdicts(change, claim, verdict):
+    assert verdicts(made_up(**change))[claim] == verdict
+
+
+def test_one_failed_run_withholds_support():
+    frame = made_up()
+    frame.loc[0, ["status", "gap"]] = "failed", np.nan
+    assert verdicts(frame)["accuracy"] == verdicts(frame)["cost-vs-eps"] == "inconclusive"
+
+
+def test_intervals_cover_the_true_exponent():
+    found = [
+        fits.exponent(prepare(made_up(rival=3.5, noise=0.3, seed=s)), "matvecs", "inverse_eps") for s in range(40)
+    ]
+    assert sum(fit.low <= 3.5 <= fit.high for fit in found) >= 36
+    assert np.median([fit.high - fit.low for fit in found]) < 1
+
+
+def test_local_slopes_show_a_bend():
+    frame = prepare(made_up(noise=0).query("study == 'eps' and solver == 'lee-padmanabhan'"))
+    frame["matvecs"] = np.maximum(frame["inverse_eps"] ** 2, frame["inverse_eps"] ** 4 / 400)
+    assert list(fits.local_slopes(frame, "matvecs", "inverse_eps")) == pytest.approx([2, 2, 4, 4])
+
+
+def test_ranking_charges_the_time_limit_for_a_run_that_is_not_certified():
+    base = {"study": "compare", "eps": 0.1, "seed": 0, "time_limit": 9.9, "claimed_solved": True}
+    runs = [("a", "x", 0.9, 0.05), ("a", "y", 3.9, 0.05), ("b", "x", 0.3, 0.05), ("b", "y", 0.01, 0.2)]
+    rows = prepare(
+        measurements.to_frame(
+            base | {"solver": solver, "instance": graph, "seconds": seconds, "gap": gap, "status": "solved"}
+            for solver, graph, seconds, gap in runs
+        )
+    )
+    table = ranking.table(rows)
+    assert table[["solver", "solved", "claimed"]].to_numpy().tolist() == [["a", 2, 2], ["b", 1, 2]]
+    assert list(table["seconds"]) == pytest.approx([1.9, 1.9])
+    assert performance_ratios(rows).to_numpy().tolist() == [[pytest.approx(3), 1], [1, np.inf]]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"ladder": LADDER[:1], "gap": 0, "error": -1e-9},
+        {"status": "failed", "reason": "out of | memory", "gap": np.nan, "seconds": None, "matvecs": None},
+    ],
+)
+def test_awkward_measurements_give_a_readable_report(command, change):
+    frame = made_up(**change)
+    frame[[*measurements.REQUIRED, "error", "reason"]].to_csv("rows.csv", index=False)
+    status, out, _ = command("report", "--from", "rows.csv", "--out", "report")
+    text = Path("report/README.md").read_text()
+    assert (status, "cannot tell" in out) == (0, True)
+    assert not re.search(r"\bnan\b", text)
+    assert text.count(r"out of \| memory") == (frame["status"] == "failed").sum()
+
+
+def test_the_published_report_is_what_its_measurements_give(command):
+    assert command("report", "--from", PUBLISHED / "measurements.csv", "--out", "report")[0] == 0
+    rebuilt = Path("report")
+    assert (rebuilt / "README.md").read_text() == (PUBLISHED / "README.md").read_text()
+    for table in PUBLISHED.rglob("*.csv"):
+        pd.testing.assert_frame_equal(pd.read_csv(rebuilt / table.relative_to(PUBLISHED)), pd.read_csv(table))
+    links = re.findall(r"\]\(([\w/.-]+)\)", (rebuilt / "README.md").read_text())
+    assert len(links) > 20
+    assert all((rebuilt / link).is_file() and (PUBLISHED / link).is_file() for link in links)
+
+
+@pytest.mark.parametrize("existing", [".published", "README.md", "measurements.csv"])
+def test_a_folder_with_other_contents_is_kept(command, existing):
+    measurements.write(made_up(), Path("rows.csv"))
+    Path("report").mkdir()
+    measurements.write(made_up(exponent=5), kept := Path("report", existing))
+    before = kept.read_bytes()
+    assert command("report", "--from", "rows.csv", "--out", "report")[0] == 2
+    assert (list(Path("report").iterdir()), kept.read_bytes()) == ([kept], before)
+    assert (PUBLISHED / ".published").exists()
+
+
+def test_measurements_survive_a_round_trip(tmp_path):
+    frame = made_up(instance="=SUM(A1)\n'x',y", reason="-1+2", details={"rank": 32})
+    measurements.write(frame, tmp_path / "rows.csv")
+    pd.testing.assert_frame_equal(measurements.read(tmp_path / "rows.csv"), frame)
+
+
+def test_the_proofs_constants_on_g1():
+    cost = proof_cost(800, 0.1)
+    assert (cost.epochs, cost.projections) == pytest.approx((5e18, 4e24), rel=0.1)
