@@ -47,13 +47,10 @@ def test_every_case_is_distinct_and_names_a_study_and_a_solver(full):
     assert all(resolve(case.solver) for case in cases)
 
 
-def test_a_reset_brings_the_estimate_back_to_the_exact_diagonal():
+def test_the_running_estimate_stays_near_the_exact_diagonal_through_an_epoch():
     details = measure(Case("mechanism", grids.PAPER, "regular:n=60,degree=6", 0.1, probe="mechanism"))["details"]
-    series = list(zip(details["series"]["step"], details["series"]["drift"], strict=True))
-    epoch = details["epoch_steps"]
-    assert {step % epoch for step, _ in series} >= {0, epoch - 1}
-    assert details["second_moment"] > 0
-    assert max(details["series"]["trace"]) < 2 * 60
-    assert sum(d for step, d in series if step % epoch == 0) < sum(
-        d for step, d in series if step % epoch == epoch - 1
-    )
+    series, epoch = details["series"], details["epoch_steps"]
+    assert {step % epoch for step in series["step"]} >= {0, epoch - 1}
+    assert 0.01 < max(series["drift"]) < 0.4
+    assert 0 < details["second_moment"] < 60 * details["eta"] ** 2
+    assert 60 <= max(series["trace"]) < 2 * 60

@@ -35,7 +35,7 @@ def wait_for(condition):
 def test_ranges_and_groups():
     assert expand("G1..G3") == ["G1", "G2", "G3"]
     assert len(expand("gset")) == 71
-    assert {"G11", "G81"} < set(expand("gset:toroidal")) < set(expand("gset"))
+    assert {"G11", "G81"} < set(expand("gset:toroidal_pm1")) < set(expand("gset"))
 
 
 def test_a_folder_of_files_with_hostile_names(command):

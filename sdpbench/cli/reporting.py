@@ -13,7 +13,7 @@ from sdpbench.cli.arguments import Directions, Format, ReadAs
 def compare(
     instances: Annotated[
         list[str],
-        Argument(help="Names, ranges (G1..G10), groups (gset, gset:toroidal), families, files or folders."),
+        Argument(help="Names, ranges (G1..G10), groups (gset, gset:planar_union), families, files or folders."),
     ],
     out: Annotated[Path, Option(help="The folder for rows, tables and plots. Repeat the command to resume.")],
     solver: Annotated[

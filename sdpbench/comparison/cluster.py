@@ -44,8 +44,12 @@ def run_on_dask(
 
 def _connect(distributed: Any, slots: int, scheduler: str | None) -> Any:
     if scheduler is None:
-        local = {"n_workers": 1, "threads_per_worker": slots, "processes": False, "host": "127.0.0.1"}
-        return distributed.Client(**local, dashboard_address=None, memory_limit=None, silence_logs=logging.CRITICAL)
+        local = {"n_workers": 1, "threads_per_worker": slots, "processes": False, "memory_limit": None}
+        # Dask always serves HTTP. This keeps it on loopback, and off any port that the user needs.
+        http = {"dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
+        return distributed.Client(
+            **local, **http, scheduler_kwargs={"dashboard": False}, silence_logs=logging.CRITICAL
+        )
     try:
         client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:

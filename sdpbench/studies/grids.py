@@ -24,6 +24,7 @@ ABLATIONS = {
 
 _EPS_GRAPHS = ("G1", "G11", "G14", "regular:n=1000,degree=6,seed=1")
 _BY_N = {n: f"regular:n={n},degree=8,seed=1" for n in (125, 500, 2000, 8000, 32000, 128000)}
+_LARGEST = _BY_N[128000]
 _BY_DEGREE = [f"regular:n=2000,degree={degree},seed=1" for degree in (4, 16, 64, 256, 512)]
 _GSET_SAMPLE = ("G1", "G6", "G11", "G14", "G18", "G22", "G32", "G43", "G48", "G55")
 _PEER_GRAPHS = ("G1", "G14", "G22", "G32", "G55", "G67", "G81")
@@ -44,6 +45,10 @@ def _seeds(full: bool) -> range:
     return range(3 if full else 1)
 
 
+def _by_n(full: bool) -> dict[int, str]:
+    return {n: graph for n, graph in _BY_N.items() if full or graph != _LARGEST}
+
+
 def _gset(full: bool) -> list[str]:
     return list(catalogue() if full else _GSET_SAMPLE)
 
@@ -58,13 +63,14 @@ def against_eps(full: bool) -> Iterator[Case]:
 
 
 def against_m(full: bool) -> Iterator[Case]:
-    for study, graphs in (("size", _BY_N.values()), ("density", _BY_DEGREE)):
+    for study, graphs in (("size", _by_n(full).values()), ("density", _BY_DEGREE)):
         for graph in graphs:
             yield from (Case(study, PAPER, graph, 0.1, seed) for seed in _seeds(full))
             if full:
-                yield Case(study, PAPER, graph, 0.05)
                 yield Case(study, CHEBYSHEV, graph, 0.1)
-    for solver, graph, eps in product(RIVALS, _BY_N.values(), (0.1, 0.05) if full else (0.1,)):
+            if full and graph != _LARGEST:
+                yield Case(study, PAPER, graph, 0.05)
+    for solver, graph, eps in product(RIVALS, _by_n(full).values(), (0.1, 0.05) if full else (0.1,)):
         yield Case("size", solver, graph, eps)
 
 
@@ -72,13 +78,13 @@ def references(full: bool) -> Iterator[Case]:
     """Tight brackets for the generated graphs, from which the report gets true errors."""
     for graph in (_EPS_GRAPHS[-1], *_BY_DEGREE):
         yield Case("reference", MIXING, graph, 1e-5)
-    for n, graph in _BY_N.items():
+    for n, graph in _by_n(full).items():
         yield Case("reference", MIXING, graph, 1e-5 if n <= 2000 else 1e-3)
 
 
 def fixed_work(full: bool) -> Iterator[Case]:
     """ε grows with m so that the claimed cost m/ε^3.5 stays the same."""
-    for (n, graph), seed in product(_BY_N.items(), _seeds(full)):
+    for (n, graph), seed in product(_by_n(full).items(), _seeds(full)):
         yield Case("fixed-work", PAPER, graph, float(f"{0.18 * (n / max(_BY_N)) ** (1 / 3.5):.3g}"), seed)
 
 
@@ -145,7 +151,7 @@ def file_reading(full: bool) -> Iterator[Case]:
 
 def kernel_speed(full: bool) -> Iterator[Case]:
     yield from (Case("kernels", PAPER, graph, 0.05, probe="kernels") for graph in ("G1", "G11", "G14", "G55"))
-    yield Case("kernels", PAPER, _BY_N[128000], 0.2, probe="kernels")
+    yield Case("kernels", PAPER, _LARGEST, 0.2, probe="kernels")
 
 
 Grid = Callable[[bool], Iterator[Case]]
