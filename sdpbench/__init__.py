@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from sdpbench.problem import Problem, maxcut
     from sdpbench.result import Result, Status
     from sdpbench.rounding import Cut, round_cut
+    from sdpbench.solvers.proof_cost import proof_cost
     from sdpbench.solvers.registry import register_solver
     from sdpbench.solving import solve
 
@@ -27,6 +28,7 @@ __all__ = [
     "compare",
     "load",
     "maxcut",
+    "proof_cost",
     "register_solver",
     "round_cut",
     "solve",
@@ -42,6 +44,7 @@ _HOMES = {
     "compare": "comparison.sweep",
     "load": "instances.loading",
     "maxcut": "problem",
+    "proof_cost": "solvers.proof_cost",
     "register_solver": "solvers.registry",
     "round_cut": "rounding",
     "solve": "solving",

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from sdpbench import proof_cost
 from sdpbench.report import claims, fits, ranking
 from sdpbench.report.rows import prepare
 from sdpbench.report.sections.comparison import performance_ratios
-from sdpbench.solvers.proof_cost import proof_cost
 from sdpbench.studies import measurements
 
 PUBLISHED = Path(__file__).parents[1] / "reports"
@@ -55,7 +55,6 @@ def test_the_claimed_exponents_are_recovered_and_supported():
     ("change", "claim", "verdict"),
     [
         ({"exponent": 5}, "cost-vs-eps", "not-supported"),
-        ({"exponent": 5}, "seconds-vs-eps", "not-supported"),
         ({"exponent": 5, "rival": 4}, "beats-arora-kale", "not-supported"),
         ({"exponent": 5}, "beats-arora-kale", "inconclusive"),
         ({"in_m": 2}, "cost-vs-m", "not-supported"),
@@ -71,6 +70,11 @@ def test_the_claimed_exponents_are_recovered_and_supported():
 )
 def test_verdicts(change, claim, verdict):
     assert verdicts(made_up(**change))[claim] == verdict
+
+
+def test_seconds_can_refute_a_claim_that_the_counts_support():
+    frame = made_up()
+    assert verdicts(frame.assign(seconds=frame["eps"] ** -5))["cost-vs-eps"] == "not-supported"
 
 
 def test_one_failed_run_withholds_support():
@@ -104,7 +108,7 @@ def test_ranking_charges_the_time_limit_for_a_run_that_is_not_certified():
     )
     table = ranking.table(rows)
     assert table[["solver", "solved", "claimed"]].to_numpy().tolist() == [["a", 2, 2], ["b", 1, 2]]
-    assert list(table["seconds"]) == pytest.approx([1.9, 1.9])
+    assert list(table["shifted mean s"]) == pytest.approx([1.9, 1.9])
     assert performance_ratios(rows).to_numpy().tolist() == [[pytest.approx(3), 1], [1, np.inf]]
 
 

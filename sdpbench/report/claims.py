@@ -17,16 +17,18 @@ EPS_EXPONENTS = {PAPER: 3.5, CHEBYSHEV: 4.5, TAYLOR: 5.0}
 _LOG_ALLOWANCE = {"inverse_eps": 0.25, "m": 0.2}
 _LEAST_SPAN = {"inverse_eps": 2, "m": 10}
 _LEAST_POINTS = 3
+_STUDIES = {"inverse_eps": ("eps",), "m": ("size", "density")}
 
 RULES = [
     f"**accuracy** is the worst certified gap over ε among all runs of `{PAPER}`. One finished run above 1 refutes "
     f"it. Support needs every run finished, and {_LEAST_POINTS} of them at an ε that X = I does not meet.",
-    "**cost** is matvecs (times m, against m), and **seconds** is the solver's time. The claim is an upper bound: "
-    f"it is supported when the whole interval is at most the expected exponent plus {_LOG_ALLOWANCE['inverse_eps']} "
-    f"(in 1/ε) or {_LOG_ALLOWANCE['m']} (in m) for logarithms, and refuted when the whole interval is above that, or "
-    f"when a run's gap is above ε. Support needs every run finished, and {_LEAST_POINTS} points below the level of "
-    f"X = I that span a factor of {_LEAST_SPAN['inverse_eps']} in ε or {_LEAST_SPAN['m']} in m. Of the two ways to "
-    "grow m, the steeper counts.",
+    "**cost** is the exponent of matvecs in 1/ε, or of matvecs × m in m, where the steeper of the two ways to grow "
+    "m counts. The claim is an upper bound that hides logarithms, so the limit is the expected exponent plus "
+    f"{_LOG_ALLOWANCE['inverse_eps']} in 1/ε or {_LOG_ALLOWANCE['m']} in m. It is supported when the whole "
+    f"interval is within the limit, every run is certified, and {_LEAST_POINTS} points that X = I does not meet "
+    f"span a factor of {_LEAST_SPAN['inverse_eps']} in ε or {_LEAST_SPAN['m']} in m. It is refuted by a gap above "
+    "ε, or when the whole interval is above the limit, for counts or for seconds. Seconds also measure the caches "
+    "and the machine's noise, so they can refute the claim but are not needed to support it.",
     "**beats** is the exponent in 1/ε of the rival's matvecs over the paper's, on the same graphs and ε. It is "
     "supported when the interval is above 0 and the rival needs more matvecs at the finest shared ε, and refuted "
     "when the interval is at or below 0 or the paper's gap is above ε.",
@@ -49,21 +51,22 @@ class Claim(NamedTuple):
 
 
 def judge(rows: pd.DataFrame) -> dict[str, Claim]:
-    """Without the asv studies, any other runs of the same solvers are the evidence."""
-    by_eps = select(rows, "eps") if len(select(rows, "eps")) else ad_hoc(rows)
-    by_m = select(rows, ("size", "density")) if len(select(rows, ("size", "density"))) else ad_hoc(rows)
-    ours, ours_by_eps, ours_by_m = (part[part["solver"] == PAPER] for part in (rows, by_eps, by_m))
+    ours = rows[rows["solver"] == PAPER]
     claims = [
         _accuracy(ours),
-        _at_most("cost-vs-eps", EPS_EXPONENTS[PAPER], ours_by_eps, "matvecs", "inverse_eps"),
-        _at_most("seconds-vs-eps", EPS_EXPONENTS[PAPER], ours_by_eps, "seconds", "inverse_eps"),
-        _at_most("cost-vs-m", 1, ours_by_m, "work", "m"),
-        _at_most("seconds-vs-m", 1, ours_by_m, "seconds", "m"),
-        _beats(by_eps, TAYLOR),
-        _beats(by_eps, CHEBYSHEV),
+        _at_most("cost-vs-eps", EPS_EXPONENTS[PAPER], rows, "matvecs", "inverse_eps"),
+        _at_most("cost-vs-m", 1, rows, "work", "m"),
+        _beats(_evidence(rows, "inverse_eps"), TAYLOR),
+        _beats(_evidence(rows, "inverse_eps"), CHEBYSHEV),
         _rounding(ours),
     ]
     return {claim.claim: claim for claim in claims}
+
+
+def steepest(rows: pd.DataFrame, y: str, x: str) -> Exponent:
+    """The paper's solver's exponent, in the study where it is largest."""
+    fits = (exponent(part, y, x) for _, part in _evidence(rows, x, PAPER).groupby("study"))
+    return max((fit for fit in fits if not math.isnan(fit.value)), key=lambda fit: fit.value, default=Exponent())
 
 
 def cost_ratios(rows: pd.DataFrame, rival: str, cost: str) -> pd.DataFrame:
@@ -80,20 +83,27 @@ def corollary_ratios(rows: pd.DataFrame) -> pd.Series:
     return cuts["mean_rounded"].astype(float) / ((1 - cuts["eps"]) * GUARANTEE * cuts["optimum_high"])
 
 
+def _evidence(rows: pd.DataFrame, x: str, *solvers: str) -> pd.DataFrame:
+    """Without the asv studies, any other runs of the same solvers are the evidence."""
+    studies = _STUDIES[x] if rows["study"].isin(_STUDIES[x]).any() else tuple(ad_hoc(rows)["study"])
+    return select(rows, studies, *solvers)
+
+
 def _accuracy(rows: pd.DataFrame) -> Claim:
     gaps = rows.loc[rows["finished"], "gap_over_eps"]
     enough = rows["certified"].all() and (~rows["trivial"]).sum() >= _LEAST_POINTS
     return Claim("accuracy", 1, gaps.max(), gaps.min(), gaps.max(), _verdict(enough, _missed(rows)))
 
 
-def _at_most(name: str, expected: float, rows: pd.DataFrame, y: str, x: str) -> Claim:
-    fits = [(exponent(part, y, x), _spans(part, x)) for _, part in rows.groupby("study")]
-    fits = [(fit, spans) for fit, spans in fits if not math.isnan(fit.value)] or [(Exponent(), False)]
-    limit = expected + _LOG_ALLOWANCE[x]
-    holds = rows["certified"].all() and all(spans and fit.high <= limit for fit, spans in fits)
-    fails = _missed(rows) or any(spans and fit.low > limit for fit, spans in fits)
-    steepest = max((fit for fit, _ in fits), key=lambda fit: fit.value)
-    return Claim(name, expected, steepest.value, steepest.low, steepest.high, _verdict(holds, fails))
+def _at_most(name: str, expected: float, rows: pd.DataFrame, cost: str, x: str) -> Claim:
+    runs, limit = _evidence(rows, x, PAPER), expected + _LOG_ALLOWANCE[x]
+    studies = [part for _, part in runs.groupby("study")]
+    wide = [part for part in studies if _spans(part, x)]
+    within = [exponent(part, cost, x).high <= limit for part in wide]
+    holds = runs["certified"].all() and 0 < sum(within) == len(studies)
+    fails = _missed(runs) or any(exponent(part, y, x).low > limit for part in wide for y in (cost, "seconds"))
+    fit = steepest(rows, cost, x)
+    return Claim(name, expected, fit.value, fit.low, fit.high, _verdict(holds, fails))
 
 
 def _beats(rows: pd.DataFrame, rival: str) -> Claim:

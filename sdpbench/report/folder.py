@@ -43,7 +43,7 @@ def write_report(frame: pd.DataFrame, out: Path, force: bool = False) -> str:
     with matplotlib.style.context(["default", plots.RC]):
         if len(ad_hoc(rows)) == len(rows):
             opening = comparison.write(page, rows)
-            if any(claim.verdict != claims.INCONCLUSIVE for claim in verdicts.values()):
+            if any(verdicts[name].verdict != claims.INCONCLUSIVE for name in ("cost-vs-eps", "cost-vs-m")):
                 answer.write_verdicts(page, verdicts)
         else:
             opening = answer.write(page, rows, verdicts)

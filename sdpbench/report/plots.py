@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 
 from sdpbench.report import fits
 from sdpbench.report.rows import geometric_mean
+from sdpbench.studies.grids import PAPER
 
 Look = dict[str, Any]
 
@@ -67,7 +68,9 @@ def looks(solvers: Iterable[str]) -> dict[str, Look]:
     present = sorted(set(solvers))
     spare = [look for name, look in _LOOKS.items() if name not in present] or list(_LOOKS.values())
     others = zip([name for name in present if name not in _LOOKS], cycle(spare))
-    return {name: {"color": colour, "marker": marker} for name, (colour, marker) in (_LOOKS | dict(others)).items()}
+    chosen = _LOOKS | dict(others)
+    # The paper's solver is drawn on top: others often have the same accuracy.
+    return {name: {"color": c, "marker": m, "zorder": 2 + (name == PAPER)} for name, (c, m) in chosen.items()}
 
 
 def panels(rows: int, columns: int, width: float = 10, height: float = 3, **sharing: Any) -> tuple[Figure, Any]:
@@ -92,11 +95,14 @@ def curve(axes: Axes, rows: pd.DataFrame, x: str, y: str, look: Look, label: str
         _power_law(axes, points, slope, 1, color=look["color"], linestyle=look.get("linestyle", "-"))
 
 
-def guide(axes: Axes, rows: pd.DataFrame, x: str, y: str, slope: float, label: str = "paper") -> None:
+def guide(
+    axes: Axes, rows: pd.DataFrame, x: str, y: str, slope: float, label: str = "paper", colour: str = GREY
+) -> None:
     """A line of the claimed slope, a little below the points."""
     points = rows[rows["finished"] & (rows[x] > 0) & (rows[y] > 0)].groupby(x)[y].agg(geometric_mean)
     if len(points) > 1:
-        _power_law(axes, points, slope, 0.4, color=GREY, linestyle="--", label=f"{label}: slope {slope:g}")
+        below = max((points.max() / points.min()) ** -0.25, 0.4)
+        _power_law(axes, points, slope, below, color=colour, linestyle="--", label=f"{label}: slope {slope:g}")
 
 
 def identity_level(axes: Axes, rows: pd.DataFrame, x: str, over_eps: bool = False) -> None:
@@ -113,7 +119,7 @@ def finish(axes: Axes, x: str, y: str, title: str = "", legend: bool = True, log
     axes.set(**{f"{name}scale": "log" for name in log})
     for axis in (getattr(axes, f"{name}axis") for name in log):
         low, high = sorted(axis.get_view_interval())
-        steps = (1,) if high > 60 * low else (1, 2, 5) if high > 5 * low else (1, 1.5, 2, 3, 4, 6, 8)
+        steps = (1,) if high > 60 * low else (1, 2, 5) if high > 8 * low else (1, 1.5, 2, 3, 4, 6, 8)
         axis.set_major_locator(
             ticker.LogLocator(subs=steps, numticks=9) if high > 2 * low else ticker.MaxNLocator(4)
         )

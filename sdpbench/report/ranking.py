@@ -25,12 +25,13 @@ def table(rows: pd.DataFrame) -> pd.DataFrame:
             "solved": groups["certified"].sum(),
             "claimed": groups["claimed"].sum(min_count=1),
             "success": groups["certified"].mean(),
-            "seconds": np.exp(groups["log_time"].mean()) - SHIFT,
+            "shifted mean s": np.exp(groups["log_time"].mean()) - SHIFT,
+            "median s": groups["total_seconds"].median(),
             "worst gap": groups["gap"].max(),
             "peak MB": groups["peak_mb"].max(),
         }
     ).reset_index()
-    ranked = ranked.sort_values(["eps", "success", "seconds"], ascending=[False, False, True])
+    ranked = ranked.sort_values(["eps", "success", "shifted mean s"], ascending=[False, False, True])
     ranked.insert(1, "rank", ranked.groupby("eps").cumcount() + 1)
     return ranked if ranked["claimed"].notna().any() else ranked.drop(columns="claimed")
 

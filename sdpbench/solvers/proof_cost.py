@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+from sdpbench.errors import InputError
+
 
 class ProofCost(NamedTuple):
     epochs: float  # T_outer
@@ -17,7 +19,9 @@ class ProofCost(NamedTuple):
 
 
 def proof_cost(n: float, eps: float) -> ProofCost:
-    """The work that the paper's proof asks for, for n rows and 0 < ε < 1."""
+    """The work that the paper's proof asks for, with n rows and accuracy `eps`."""
+    if not (n >= 2 and 0 < eps < 1):
+        raise InputError(f"The paper's constants need n ≥ 2 and 0 < ε < 1, not n = {n} and ε = {eps}.")
     log_n, log_ratio = math.log(n), math.log(n / eps)
     return ProofCost(
         epochs=24e5 * log_ratio**11 * log_n / eps,

@@ -49,9 +49,9 @@ def cheapest_success(rows: pd.DataFrame) -> str:
         return "No ablation was both cheaper and certified in every run."
     best = cheaper.loc[cheaper["relative matvecs"].idxmin()]
     return (
-        f"Less work than the paper's schedule is enough: the variant “{escape(best['variant'])}” is certified in all "
-        f"{best['runs']} of its runs, with {number(1 / best['relative matvecs'])} times fewer matvecs and an exponent "
-        f"of {best['exponent in 1/ε']}."
+        f"Less work than the paper's schedule is enough: the variant “{escape(best['variant'])}” is certified in "
+        f"all {best['runs']} of its runs, with {number(1 / best['relative matvecs'])} times fewer matvecs and an "
+        f"exponent of {best['exponent in 1/ε']}."
     )
 
 

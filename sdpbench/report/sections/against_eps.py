@@ -75,8 +75,8 @@ def _where_it_comes_from(runs: pd.DataFrame) -> str:
     if math.isnan(steps.value):
         return ""
     cause = (
-        " A step's cost grows more slowly than ε^−½ at coarse ε, because part of a polynomial's degree is set by its "
-        "tolerance and not by the width of the spectrum, and because projections come in whole blocks of 16."
+        " A step's cost grows more slowly than ε^−½ at coarse ε, because part of a polynomial's degree is set by "
+        "its tolerance and not by the width of the spectrum, and because projections come in whole blocks of 16."
     )
     return (
         f"The exponent of `{PAPER}` is the sum of {steps} for its steps (the paper has 3) and {per_step} for the "

@@ -25,16 +25,17 @@ def _at_fixed_eps(page: Page, rows: pd.DataFrame) -> None:
     page.heading("Accuracy and cost against m")
     page.text(
         "m grows in two ways on random regular graphs. True errors are taken from a much tighter solve of the same",
-        f"graph. In {rows['trivial'].sum()} of these {len(rows)} runs X = I already meets ε, so they say nothing about",
-        "accuracy. Time per nonzero rises as the blocks of vectors leave each level of cache, and falls with the",
-        "degree, because part of a step's work is per vertex.",
+        f"graph. In {rows['trivial'].sum()} of these {len(rows)} runs X = I already meets ε, so they say nothing",
+        "about accuracy. Seconds bend where counts do not: small graphs pay a fixed cost for each step, and on",
+        "large ones the matrix and the blocks of vectors leave each level of cache.",
     )
     ours = rows[rows["solver"] == PAPER]
     ways = ours.groupby("study", sort=False)
     if len(ways):
         figure, grid = plots.panels(len(ways), 4, width=12, height=3.3)
         for (accuracy, *costs), (way, runs) in zip(grid, ways, strict=True):
-            _draw_accuracy(page, accuracy, runs[runs["eps"] == runs["eps"].min()], _WAYS[way])
+            widest = runs.groupby("eps")["m"].nunique().idxmax()
+            _draw_accuracy(page, accuracy, runs[runs["eps"] == widest], _WAYS[way])
             for axes, y in zip(costs, _COSTS, strict=True):
                 for (eps, own), style in zip(runs.groupby("eps"), ("-", "-.", ":"), strict=False):
                     plots.curve(axes, own, "m", y, page.looks[PAPER] | {"linestyle": style}, f"ε = {eps:g}")
@@ -63,7 +64,11 @@ def _joint_fit(page: Page, rows: pd.DataFrame) -> None:
     if rows.empty:
         return
     page.heading("One joint fit", 3)
-    page.text(f"cost = c · mᵃ · (1/ε)ᵇ over all {len(rows)} runs of `{PAPER}` above. The paper has a = 1, b = 3.5.")
+    page.text(
+        f"cost = c · mᵃ · (1/ε)ᵇ over all {len(rows)} runs of `{PAPER}` above. The paper has a = 1, b = 3.5. One",
+        "constant c serves all graphs, which widens the intervals: with signed weights, less of Σ|C_ij| lies on",
+        "the diagonal, and the same ε asks for more work.",
+    )
     fitted = [[_COSTS[y], *fits.exponents(rows, y, ["m", "inverse_eps"])] for y in ("work", "seconds")]
     page.table("joint-fit", pd.DataFrame(fitted, columns=["cost", "a", "b"]))
 
@@ -74,8 +79,8 @@ def _at_fixed_work(page: Page, rows: pd.DataFrame) -> None:
     page.heading("Accuracy at a fixed amount of work", 3)
     (gap,), (work,) = (fits.exponents(rows, y, ["m"]) for y in ("gap", "work"))
     page.text(
-        f"ε grows with m so that m/ε^3.5 is constant. The claim then predicts an error that grows as m^{1 / 3.5:.2f}.",
-        f"The certified gap's exponent is {gap}, and that of the work really done is {work}.",
+        f"ε grows with m so that m/ε^3.5 is constant. The claim then allows an error that grows as",
+        f"m^{1 / 3.5:.2f}. The certified gap's exponent is {gap}, and that of the work really done is {work}.",
     )
     figure, ((axes,),) = plots.panels(1, 1, width=6, height=3.8)
     _draw_accuracy(page, axes, rows, f"Fixed m/ε^3.5: gap's slope {gap.value:.2f}, ε's slope {1 / 3.5:.2f}")

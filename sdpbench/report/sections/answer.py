@@ -42,12 +42,12 @@ def _does_it_hold(rows: pd.DataFrame, verdicts: dict[str, Claim]) -> str:
     overall = next(verdict for verdict in (NOT_SUPPORTED, INCONCLUSIVE, SUPPORTED) if verdict in found)
     if math.isnan(accuracy.measured):
         return f"**Does it hold? {_HOLDS[overall]}** No run of `{PAPER}` finished. Run `asv run`."
-    seconds = verdicts["seconds-vs-eps"], verdicts["seconds-vs-m"]
+    seconds = (str(claims.steepest(rows, "seconds", x)) for x in ("inverse_eps", "m"))
     return (
         f"**Does it hold? {_HOLDS[overall]}** The exponent of the work is {by_eps.exponent} in 1/ε and "
         f"{by_m.exponent} in m, against 3.5 and 1. The worst certified gap in "
         f"{(rows['finished'] & (rows['solver'] == PAPER)).sum()} runs is {accuracy.measured:.2f}ε. In seconds the "
-        f"exponents are {' and '.join(f'{claim.exponent} ({claim.verdict})' for claim in seconds)}."
+        f"exponents are {' and '.join(seconds)}."
     )
 
 
@@ -57,7 +57,8 @@ def _against_arora_kale(verdicts: dict[str, Claim]) -> str:
         return ""
     return (
         f"**Does it beat Arora–Kale? {_HOLDS[taylor.verdict]}** Their exponent minus the paper's is "
-        f"{taylor.exponent}, and {chebyshev.exponent} once they use Chebyshev polynomials too ({chebyshev.verdict})."
+        f"{taylor.exponent}. Once they use Chebyshev polynomials too, it is {chebyshev.exponent} "
+        f"({chebyshev.verdict})."
     )
 
 
@@ -69,9 +70,9 @@ def _does_it_matter(rows: pd.DataFrame) -> str:
     best = seconds.drop(PAPER).idxmin()
     verdict = "Yes: it is the fastest here." if seconds[PAPER] <= seconds[best] else "Not in practice."
     return (
-        f"**Does it matter? {verdict}** At ε = {eps:g} it takes {number(seconds[PAPER] / seconds[best])} times as long "
-        f"as {escape(best)}, and {(seconds < seconds[PAPER]).sum()} of {len(seconds) - 1} other solvers are faster. "
-        f"{ablations.cheapest_success(rows)}"
+        f"**Does it matter? {verdict}** At ε = {eps:g} it takes {number(seconds[PAPER] / seconds[best])} times as "
+        f"long as {escape(best)}, and {(seconds < seconds[PAPER]).sum()} of the {len(seconds) - 1} other solvers "
+        f"run at that ε are faster. {ablations.cheapest_success(rows)}"
     ).strip()
 
 

@@ -21,8 +21,9 @@ def write(page: Page, rows: pd.DataFrame) -> str:
     page.text(
         "A run is solved when the certificate shows a gap of at most ε·Σ|C_ij|.",
         "“Claimed” counts the runs that an outside solver itself called solved." * ("claimed" in table),
-        f"Seconds include the certificate, and are a geometric mean shifted by {ranking.SHIFT} s, in which a run that is",
-        "not solved counts as the time limit. Memory is the largest peak above that of an idle process.",
+        f"Times include the certificate. The mean is geometric, shifted by {ranking.SHIFT} s, and counts a run",
+        "that is not solved as the time limit; the median takes each run's own time. Memory is the largest peak",
+        "above that of an idle process.",
     )
     _profile(page, ranking.attempted(rows))
     _gap_against_time(page, rows)

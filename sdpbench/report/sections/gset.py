@@ -42,8 +42,8 @@ def write(page: Page, rows: pd.DataFrame) -> None:
         table = _by_graph(runs)
         if len(shares := table["cut / published"].dropna()):
             page.text(
-                f"With local search, cuts reach {shares.min():.1%} to {shares.max():.1%} of the published ones, with a",
-                f"median of {shares.median():.1%}.",
+                f"With local search, cuts reach {shares.min():.1%} to {shares.max():.1%} of the published ones,",
+                f"with a median of {shares.median():.1%}.",
                 _corollary(runs),
             )
         page.table(f"gset-{solver}", table, _DIGITS | {"cut / published": ".3f", "mean rounded / optimum": ".3f"})
@@ -54,8 +54,9 @@ def _corollary(runs: pd.DataFrame) -> str:
     if ratios.empty:
         return ""
     return (
-        f"Before it, the mean rounded cut is at least (1 − ε)·{GUARANTEE} of the optimum on {(ratios >= 1).sum()} of the "
-        f"{len(ratios)} graphs with positive weights; the least ratio to that level is {ratios.min():.3f}."
+        f"Before it, the mean rounded cut is at least (1 − ε)·{GUARANTEE} of the optimum on "
+        f"{(ratios >= 1).sum()} of the {len(ratios)} graphs with positive weights. The least ratio to that level "
+        f"is {ratios.min():.3f}."
     )
 
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from sdpbench.report.page import Page
+from sdpbench.report.page import Page, number
 from sdpbench.report.rows import select
 from sdpbench.solvers.proof_cost import proof_cost
 from sdpbench.studies.grids import PAPER
@@ -19,12 +19,8 @@ def write(page: Page, rows: pd.DataFrame) -> None:
             "They do not test the theorem. Its constants cannot be run, and with ours there is no proof that a run "
             "will succeed: each run has only its own certificate.",
             "They do not show that the bound is tight. It is an upper bound on one schedule, and no lower bound.",
-            "They do not reach the worst case. The graphs are Gset and random families"
-            + (
-                f", with n up to {ours['n'].max():,.0f}, m up to {ours['m'].max():,.0f} and ε down to {ours['eps'].min():g}."
-                if len(ours)
-                else "."
-            ),
+            f"They do not reach the worst case. The graphs are Gset and random families, with m up to "
+            f"{number(ours['m'].max())} and ε down to {number(ours['eps'].min())}.",
             "They cannot tell a logarithm from a small power over such a range.",
             "They do not refute the bounds quoted for the rivals. Those are worst cases, for an error in each "
             "constraint; here every answer is rescaled to be feasible, and only its objective has to be within ε.",

@@ -21,8 +21,10 @@ def write(page: Page, rows: pd.DataFrame) -> None:
     page.heading("The mechanism")
     page.text(
         "The last three panels come from runs on small graphs that are watched against the dense exponential.",
-        "Drift is the mean distance of the running estimate from the exact diagonal of exp(Y), whose target is 1 on",
-        "average.",
+        "Drift is the mean distance of the running estimate from the exact diagonal of exp(Y), whose target is 1",
+        "on average. A reset is itself a random estimate, so it does not bring the drift to zero. The Taylor",
+        "degree is half the width of the spectrum plus a multiple of its square root, so its slope, and with it",
+        "that of `arora-kale`, reaches the paper's only at very small ε.",
     )
     finest = watched.loc[watched["eps"].idxmin()]
     figure, ((degree, moment), (drift, spectrum)) = plots.panels(2, 2, height=3.3)
@@ -30,7 +32,7 @@ def write(page: Page, rows: pd.DataFrame) -> None:
     for solver, runs in degrees.groupby("solver", sort=False):
         name, slope = _SERIES[solver]
         plots.curve(degree, runs, "inverse_eps", "degree", page.looks[solver], name)
-        plots.guide(degree, runs, "inverse_eps", "degree", slope, f"paper, {name}")
+        plots.guide(degree, runs, "inverse_eps", "degree", slope, "paper", page.looks[solver]["color"])
         summary.append([f"{name} degree against 1/ε", slope, fits.exponent(runs, "degree", "inverse_eps")])
     plots.finish(degree, "inverse_eps", "degree in the last step", "Polynomial degree")
 
@@ -48,8 +50,9 @@ def write(page: Page, rows: pd.DataFrame) -> None:
     table = pd.DataFrame([_against_bounds(run) for _, run in watched.iterrows()])
     within = (table["trace / K"] <= 1) & (table["bottom / its bound"] <= 1) & (table["moment / its bound"] <= 1)
     page.text(
-        "The paper bounds the trace of exp(Y) by K = 40·n·log¹⁰n, the spectrum of Y from below by −60·log(n)/ε, and",
-        f"the second moment by 19600·log(n/ε)·K·η². All three hold in {within.sum()} of these {len(table)} runs.",
+        "The paper bounds the trace of exp(Y) by K = 40·n·log¹⁰n, the spectrum of Y from below by −60·log(n)/ε,",
+        f"and the second moment by 19600·log(n/ε)·K·η². All three hold in {within.sum()} of these",
+        f"{len(table)} runs.",
     )
     page.table("mechanism", table)
 

@@ -19,6 +19,7 @@ def write(page: Page, rows: pd.DataFrame) -> None:
     warm = ours.groupby("instance", sort=False)["total_seconds"].median()
     command = with_details(ours, "command_seconds").groupby("instance", sort=False)["command_seconds"].min()
     theirs = theirs.assign(
+        program=theirs["solver"].map(lambda name: name.partition(":")[0]),
         ratio=theirs["seconds"] / theirs["instance"].map(warm),
         command_ratio=theirs["seconds"] / theirs["instance"].map(command).astype(float),
         accurate=theirs["certified"]
@@ -28,9 +29,9 @@ def write(page: Page, rows: pd.DataFrame) -> None:
     page.text(
         f"All on one thread, at ε = {ours['eps'].max():g}. `mixing` is timed in a warm Python process, with its",
         "certificate, as the median over its seeds. An outside program is timed as a whole process, without the",
-        "certificate that judges it afterwards. “Slower by” is the geometric mean of its time over ours, and a lower",
-        "bound where a run hit the time limit. Without options a program has its own defaults. A program that",
-        "returns no solution cannot be certified, whatever it claims.",
+        "certificate that judges it afterwards. “Slower by” is the geometric mean of its time over ours, and a",
+        "lower bound where a run hit the time limit. Without options a program has its own defaults. A program",
+        "that returns no solution cannot be certified, whatever it claims.",
     )
     page.table("outside-solvers", _summary(theirs))
     _figure(page, warm, command, theirs)
@@ -59,10 +60,9 @@ def _summary(theirs: pd.DataFrame) -> pd.DataFrame:
 
 def _losses(theirs: pd.DataFrame, ratio: str, what: str) -> str:
     lost = theirs[theirs["accurate"] & (theirs[ratio] < 1)]
-    by_program = lost.groupby(lost["solver"].map(lambda name: name.partition(":")[0]))
     cases = [
-        f"{escape(program)} on {', '.join(map(escape, runs['instance'].unique()))} (by up to {number(1 / runs[ratio].min())}×)"
-        for program, runs in by_program
+        escape(f"{program} on {', '.join(runs['instance'].unique())}, by up to {number(1 / runs[ratio].min())}×")
+        for program, runs in lost.groupby("program")
     ]
     return f"Runs that reach ε sooner than {what}: {'; '.join(cases) or 'none'}."
 
@@ -72,7 +72,7 @@ def _figure(page: Page, warm: pd.Series, command: pd.Series, theirs: pd.DataFram
     place = pd.Series(range(len(warm)), warm.index)
     axes.plot(place, warm, **page.looks[MIXING], markersize=9, label="mixing, warm")
     axes.plot(place[command.index], command, **page.looks[MIXING], linestyle=":", label="mixing, whole command")
-    programs = theirs.groupby(theirs["solver"].map(lambda name: name.partition(":")[0]), sort=False)
+    programs = theirs.groupby("program", sort=False)
     for order, (program, runs) in enumerate(programs):
         look = page.looks.get(program, page.looks[runs["solver"].iloc[0]]) | {"linestyle": "", "markersize": 7}
         x = runs["instance"].map(place) + 0.5 * (order / len(programs) - 0.4)

@@ -77,8 +77,9 @@ def _first_order(page: Page, by_eps: pd.DataFrame, by_n: pd.DataFrame) -> None:
         return
     page.heading("The first-order rivals")
     page.text(
-        "The paper's section 1.1 sets these methods aside by their worst-case bounds. Below, the exponents of their",
-        "measured work (matvecs × m) and seconds stand beside those bounds. n grows on random regular graphs.",
+        "The paper's section 1.1 sets these methods aside by their worst-case bounds. Below, the exponents of",
+        "their measured work (matvecs × m) and seconds stand beside those bounds. n grows on random regular",
+        "graphs, and ε falls on the Gset graphs above.",
     )
     summary = []
     for solver, (bound, in_n, in_eps) in _QUOTED.items():
