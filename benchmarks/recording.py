@@ -17,7 +17,8 @@ from sdpbench.studies.measure import blank_row, measure
 
 _ROOT = Path(__file__).parents[1]
 _JOURNAL = Journal(_ROOT / json.loads((_ROOT / "asv.conf.json").read_text())["results_dir"])
-_FULL = {"default": False, "full": True}[os.environ.get("SDPBENCH_PROFILE", "default")]
+_PROFILE = os.environ.get("SDPBENCH_PROFILE", "default")
+_FULL = {"default": False, "full": True}[_PROFILE]
 _DIED = "The process was interrupted, crashed or hit asv's timeout."
 
 
@@ -65,10 +66,11 @@ class _Study:
 
 def _row(label: str, case: Case) -> Row:
     """The full profile resumes: it keeps what this version of the code has already measured."""
-    key = f"{environment.code_hash()} {label}"
+    batch = {"batch": f"{environment.code_hash()} {_PROFILE}"}
+    key = f"{batch['batch']} {label}"
     row = _JOURNAL.rows().get(key) if _FULL else None
     if row is None or row["status"] in (FAILED, SKIPPED):
-        _JOURNAL.append(key, blank_row(case, FAILED, _DIED))
-        row = measure(case)
-        _JOURNAL.append(key, row)
+        _JOURNAL.append(key, blank_row(case, FAILED, _DIED) | batch)
+        row = measure(case) | batch
+    _JOURNAL.append(key, row)  # Also when it is reused, to make its batch the latest.
     return row

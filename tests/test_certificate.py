@@ -93,3 +93,10 @@ def test_verify_accepts_a_solution_and_refuses_its_forgeries(instance):
         verify(problem, result.factor * 1.000001, result.dual)
     with pytest.raises(Invalid, match="dual"):
         verify(problem, result.factor, result.dual * (result.value / result.upper_bound))
+
+
+def test_verify_reports_no_bound_below_the_optimum_when_one_weight_hides_the_rest():
+    weights = np.zeros((4, 4))
+    weights[0, 1], weights[2, 3] = -1e12, 1
+    factor, dual = np.array([[1.0], [1], [1], [-1]]), np.array([-20, -20, 0.5, 0.5])
+    assert verify(sdpbench.maxcut(weights + weights.T), factor, dual).upper_bound >= 1

@@ -1,3 +1,5 @@
+import functools
+import importlib
 import json
 import os
 import time
@@ -10,6 +12,7 @@ import pytest
 
 import sdpbench
 from sdpbench.instances.groups import expand
+from sdpbench.solvers.custom import fingerprint
 from sdpbench.solvers.registry import SOLVERS
 from sdpbench.studies.journal import Journal
 
@@ -108,6 +111,20 @@ def test_a_row_is_not_reused_by_other_code(monkeypatch):
     assert before == key(1) != key(2)
     monkeypatch.setattr(environment, "code_hash", lambda: "edited")
     assert key(1) != before
+
+
+def test_editing_a_module_that_the_solver_calls_changes_its_fingerprint(tmp_path, monkeypatch):
+    (tmp_path / "inner_solver.py").write_text("def solve(problem, task, k):\n    return k\n")
+    (tmp_path / "outer_solver.py").write_text(
+        "import inner_solver\ndef solve(p, t):\n    return inner_solver.solve\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    outer = importlib.import_module("outer_solver")
+    solvers = outer.solve, functools.partial(outer.inner_solver.solve, k=3)
+    before = set(map(fingerprint, solvers))
+    assert before == set(map(fingerprint, solvers))
+    (tmp_path / "inner_solver.py").write_text("def solve(problem, task, k):\n    return -k\n")
+    assert not before & set(map(fingerprint, solvers))
 
 
 def test_a_solver_from_an_entry_point(tmp_path, monkeypatch):

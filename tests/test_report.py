@@ -13,6 +13,7 @@ from sdpbench.report import claims, fits, ranking
 from sdpbench.report.rows import prepare
 from sdpbench.report.sections.comparison import performance_ratios
 from sdpbench.studies import measurements
+from sdpbench.studies.journal import Journal
 
 PUBLISHED = Path(__file__).parents[1] / "reports"
 LADDER = (0.1, 0.0707, 0.05, 0.0354, 0.025)
@@ -155,6 +156,13 @@ def test_measurements_survive_a_round_trip(tmp_path):
     frame = made_up(instance="=SUM(A1)\n'x',y", reason="-1+2", details={"rank": 32})
     measurements.write(frame, tmp_path / "rows.csv")
     pd.testing.assert_frame_equal(measurements.read(tmp_path / "rows.csv"), frame)
+
+
+def test_a_study_comes_from_one_batch(tmp_path):
+    journal = Journal(tmp_path)
+    for key, (study, batch) in enumerate([("eps", "old"), ("gset", "old"), ("gset", "old"), ("gset", "new")]):
+        journal.append(str(key), {"study": study, "seed": key, "code": "same", "batch": batch})
+    assert list(measurements.read(tmp_path)["seed"]) == [0, 3]
 
 
 def test_the_proofs_constants_on_g1():

@@ -12,7 +12,8 @@ from sdpbench.problem import Problem
 from sdpbench.result import Proof
 from sdpbench.scaled import ScaledProblem, squared_norms
 
-_ROUNDING = 1e-10
+_ROUNDING = 1e-12  # in a row's squared length
+_SLACK = 1e-10  # in the dual's eigenvalue; what is used of it is added to the bound
 
 
 class Invalid(Exception):
@@ -37,24 +38,25 @@ def verify(problem: Problem, factor: np.ndarray, dual: np.ndarray) -> Verified:
     # Negative z_i − Ĉ_ii is caught here, and so are the rows that the scaled problem leaves out.
     if (dual < scaled.offset).any():
         raise Invalid(f"The dual vector is not feasible: entry {(dual < scaled.offset).argmax() + 1} is too small.")
-    proof = _prove_dual(scaled, dual) if scaled.n else Proof.FACTORISATION
+    proof, slack = _prove_dual(scaled, dual) if scaled.n else (Proof.FACTORISATION, 0.0)
     with np.errstate(over="ignore"):
-        value, bound = float(diagonal_values(problem, factor).sum()), float(dual.sum())
+        value, bound = float(diagonal_values(problem, factor).sum()), float(dual.sum()) + slack * scaled.weight
     return Verified(value, bound, max(bound - value, 0) / (problem.scale or 1), proof)
 
 
-def _prove_dual(scaled: ScaledProblem, dual: np.ndarray) -> Proof:
+def _prove_dual(scaled: ScaledProblem, dual: np.ndarray) -> tuple[Proof, float]:
     with np.errstate(over="ignore"):
         diagonal = scaled.diagonal - np.minimum(scaled.multipliers(dual), 1e3)
     cholesky = BandCholesky(scaled.off_diagonal())
     if cholesky.work < np.inf:
-        if cholesky.proves(diagonal, _ROUNDING):
-            return Proof.FACTORISATION
+        for slack in (0.0, _SLACK / 1000, _SLACK):
+            if cholesky.proves(diagonal, slack):
+                return Proof.FACTORISATION, slack
     else:
         # Unseeded, so that whoever wrote the file cannot know the start vectors.
         bracket = LanczosBracket(scaled.matrix, diagonal, FAILURE_PROBABILITY, np.random.default_rng())
-        while bracket.lower <= _ROUNDING < bracket.upper and bracket.steps < MAX_STEPS:
+        while bracket.lower <= _SLACK < bracket.upper and bracket.steps < MAX_STEPS:
             bracket.narrow()
-        if bracket.upper <= _ROUNDING:
-            return Proof.PROBABILISTIC
+        if bracket.upper <= _SLACK:
+            return Proof.PROBABILISTIC, max(bracket.upper, 0.0)
     raise Invalid("The dual vector is not feasible: diag(y) − C could not be shown positive semidefinite.")

@@ -104,7 +104,7 @@ def _summary(instance: str, f: dict[str, Any]) -> str:
     else:
         lines["value"] = f"{f['value']:.10g}"
         lines["upper bound"] = f"{f['upper_bound']:.10g} ({_PROOFS[f['proof']]})"
-        lines["gap"] = f"{f['gap']:.3g} of Σ|C_ij|" + (f" (ε = {f['eps']:g})" if f["eps"] else "")
+        lines["gap"] = f"{f['gap']:.3g} of Σ|C_ij|" + (f" (ε = {f['eps']:g})" if f["eps"] else " (none demanded)")
     if "claimed_value" in f:
         lines["claimed"] = f"{f['claimed_value']:.10g} (the solver's own word, unverified)"
     if "cut" in f:

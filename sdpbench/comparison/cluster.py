@@ -3,6 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Iterator
+from concurrent.futures import CancelledError
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -13,6 +14,7 @@ from sdpbench.studies import environment
 from sdpbench.studies.case import FAILED, Row
 from sdpbench.studies.measure import blank_row
 
+WORKERS_DIED = "Every Dask worker that ran this case died."
 _CONNECT_SECONDS = 20
 
 
@@ -38,7 +40,9 @@ def run_on_dask(
             try:
                 row = future.result()
             except distributed.KilledWorker:
-                row = blank_row(job.case, FAILED, "Every Dask worker that ran this case died.")
+                row = blank_row(job.case, FAILED, WORKERS_DIED)
+            except (CancelledError, OSError) as error:
+                raise InputError(f"Dask was lost ({error}). Repeat the command to run what is missing.") from None
             yield job, row
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from sdpbench.comparison.cluster import run_on_dask
+from sdpbench.comparison.cluster import WORKERS_DIED, run_on_dask
 from sdpbench.comparison.isolation import run_isolated
 from sdpbench.comparison.jobs import Job, plan
 from sdpbench.errors import InputError
@@ -60,8 +60,8 @@ def compare(
 
     journal = None if out is None else _open_journal(Path(out))
     stored = journal.rows() if journal else {}
-    # A skip is tried again: its cause, such as too little free memory, may have gone.
-    rows = {key: row for key, row in stored.items() if row["status"] != SKIPPED}
+    # What was not the solver's doing is tried again: its cause, such as too little free memory, may have gone.
+    rows = {key: row for key, row in stored.items() if row["status"] != SKIPPED and row["reason"] != WORKERS_DIED}
     missing = [job for job in planned if job.key not in rows]
 
     def table() -> pd.DataFrame:

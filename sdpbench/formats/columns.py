@@ -31,7 +31,7 @@ class Columns(NamedTuple):
 
 def find(text: Text) -> Columns:
     lines = list(islice(text.lines(), SAMPLE_LINES))
-    separator = separator_of(lines)
+    separator = separator_of(lines) or _tab_under_header(lines)
     rows = [split(line.text, separator) for line in lines]
     widths = [len(row) for row in reversed(rows)]
     width = max(widths, key=widths.count)
@@ -39,7 +39,7 @@ def find(text: Text) -> Columns:
         line = lines[widths[::-1].index(width)]
         raise LineError(line.number, f"Expected a known format or an edge, but found {line.text[:60]!r}.")
 
-    named = next((k for k, row in enumerate(rows[:_MAX_TITLES]) if _names_the_ends(row, rows[k + 1 :])), None)
+    named = next((k for k, row in enumerate(rows[:_MAX_TITLES]) if names_the_ends(row, rows)), None)
     start = _first_edge(rows, width) if named is None else named + 1
     if start == len(rows):
         raise LineError(lines[-1].number, "There are no edges below this line.")
@@ -48,13 +48,17 @@ def find(text: Text) -> Columns:
     names = rows[start - 1] if has_header else _commented_names(text, lines[start], separator, width)
     if names:
         header = lines[start - has_header]
+        if separator is None and len(names) > width:
+            raise LineError(header.number, f"The header has {len(names)} names, but the rows have {width} fields.")
         return Columns(lines[start], separator, len(names), *_by_name(text, header, names, rows[start:]))
 
     first, later = rows[start], {field for row in rows[start + 1 :] for field in row}
-    if not any(is_number(field) or field in later for field in first):
+    if names_the_ends(first, []) or not any(is_number(field) or field in later for field in first):
         text.notes.append(
             f"Read line {lines[start].number} as an edge. A header should name 'source' and 'target'."
         )
+    if separator is None and not is_number(first[0]) and any("," in row[-1] for row in rows[start:] if row):
+        text.notes.append("Took spaces to separate the fields, and commas as decimal marks.")
     if width > 3:
         text.notes.append("Took the first three columns as source, target and weight. A header can say otherwise.")
     return Columns(lines[start], separator, width, 0, 1, 2 if width > 2 else None)
@@ -68,13 +72,25 @@ def _matches(pattern: re.Pattern[str], names: list[str]) -> list[int]:
     return [k for k, name in enumerate(names) if pattern.fullmatch(_plain(name))]
 
 
-def _names_the_ends(row: list[str], below: list[list[str]]) -> bool:
-    """Vertices may be called u and v too, but then they turn up again or have a number beside them."""
-    sources, targets = _matches(_SOURCE, row), _matches(_TARGET, row)
-    if not (sources and targets) or any(map(is_number, row)):
+def names_the_ends(row: list[str], rows: list[list[str]]) -> bool:
+    """Vertices may be called u or node1 too, but then such names turn up again or have a number beside them."""
+    if not (_matches(_SOURCE, row) and _matches(_TARGET, row)) or any(map(is_number, row)):
         return False
-    terse = len(row) == 2 and len(row[0]) <= 2
-    return not (terse and any(field in other for other in below for field in row))
+    if len(row) > 2 or {_plain(name) for name in row} in ({"source", "target"}, {"from", "to"}):
+        return True
+    stems = {
+        re.sub(r"\d+", "0", field) for other in rows if other is not row and len(other) == 2 for field in other
+    }
+    return not any(re.sub(r"\d+", "0", field) in stems for field in row)
+
+
+def _tab_under_header(lines: list[Line]) -> str | None:
+    """Rows of numbers may be padded in any way, but under a header with tabs an empty cell is a cell."""
+    for k, line in enumerate(lines[:_MAX_TITLES]):
+        if "\t" in line.text and not any(map(is_number, split(line.text, "\t"))):
+            tabs = [other.text.rstrip().count("\t") for other in lines[k + 1 :]]
+            return "\t" if all(0 < count <= line.text.count("\t") for count in tabs) else None
+    return None
 
 
 def _first_edge(rows: list[list[str]], width: int) -> int:
@@ -92,7 +108,7 @@ def _first_edge(rows: list[list[str]], width: int) -> int:
 def _commented_names(text: Text, first_row: Line, separator: str | None, width: int) -> list[str]:
     above = text.data[max(first_row.start - 1000, 0) : first_row.start].decode(errors="ignore").strip()
     names = split(above.rpartition("\n")[2].lstrip("#%/ \t"), separator)
-    return names if len(names) == width and _names_the_ends(names, []) else []
+    return names if len(names) == width and names_the_ends(names, []) else []
 
 
 def _by_name(text: Text, header: Line, names: list[str], rows: list[list[str]]) -> tuple[int, int, int | None]:

@@ -29,7 +29,7 @@ def read(text: Text) -> Entries:
         raise LineError(
             first.number, "This may be a dense matrix. Save it as .mtx or .npz, or add a header if it lists edges."
         )
-    snap = _snap_header(text, first)
+    snap = snap_header(text, first)
     if snap:
         check_edge_count(table, snap[0], snap[2])
 
@@ -94,7 +94,7 @@ def _named_ends(text: Text, table: Table, layout: columns.Columns) -> tuple[Sequ
     return labels, positions
 
 
-def _snap_header(text: Text, first_row: Line) -> tuple[Line, int, int] | None:
+def snap_header(text: Text, first_row: Line) -> tuple[Line, int, int] | None:
     for line in text.lines(comments=()):
         if line.number >= first_row.number:
             break

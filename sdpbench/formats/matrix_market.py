@@ -34,9 +34,9 @@ def read(text: Text) -> Entries:
         )
     sparse, general = words[1] == "coordinate", words[3] == "general"
 
-    header = next(
-        line for line in text.lines() if (banner and line.start > banner.start()) or line.stop == len(text.data)
-    )
+    header = next((line for line in text.lines() if banner and line.start > banner.start()), None)
+    if header is None:
+        raise LineError(text.data.count(b"\n") + 1, "The file ends before the line with the matrix's size.")
     n, columns, *listed = counts(header, header.text.split(), "rows columns entries" if sparse else "rows columns")
     if n != columns:
         raise LineError(header.number, f"The matrix must be square, but it is {n} × {columns}.")

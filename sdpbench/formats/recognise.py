@@ -6,8 +6,10 @@ import numpy as np
 
 from sdpbench.errors import InputError
 from sdpbench.formats import dimacs, matrix_market, metis, sdpa
+from sdpbench.formats.columns import names_the_ends
+from sdpbench.formats.edge_list import snap_header
 from sdpbench.formats.gset import Opening
-from sdpbench.formats.table import Table, is_number
+from sdpbench.formats.table import Table, is_number, split
 from sdpbench.formats.text import LineError, Text, whole_number
 
 
@@ -24,6 +26,8 @@ def recognise(text: Text) -> str:
     header = [number for number in map(whole_number, opening.fields) if number is not None]
     if len(header) != len(opening.fields) or not 2 <= len(header) <= 4 or header[0] == 0:
         return "edges"
+    if _announces_edges(text, opening, header):
+        return "edges"
     may_be_metis = opening.separator is None and (len(header) == 2 or header[2] in metis.CODES)
     uniform = set(opening.widths) <= {opening.width}
     if may_be_metis and header[1] > 0 and _reads_as_metis(text, header[0]):
@@ -37,6 +41,14 @@ def recognise(text: Text) -> str:
     if opening.width <= 2:
         return _counted_or_plain(text, opening, *header)
     return "gset"
+
+
+def _announces_edges(text: Text, opening: Opening, first_row: list[int]) -> bool:
+    """Whether column names, or SNAP's counts, stand above the first row of numbers."""
+    titles = (split(line.text, opening.separator) for line in opening.titles)
+    snap = snap_header(text, opening.header)
+    named = any(len(title) == len(first_row) and names_the_ends(title, []) for title in titles)
+    return named or (snap is not None and list(snap[1:]) != first_row[:2])
 
 
 def _reads_as_metis(text: Text, n: int) -> bool:

@@ -38,7 +38,7 @@ def read(path: Path) -> Solution:
     if (version := arrays["format_version"].tolist()) != FORMAT_VERSION:
         raise InputError(f"{path} has format version {version}; this sdpbench reads {FORMAT_VERSION}. Upgrade it.")
     eps = arrays["eps"].tolist() if "eps" in arrays else None
-    return Solution(arrays["factor"], arrays["dual"], eps if isinstance(eps, float) else None)
+    return Solution(arrays["factor"], arrays["dual"], eps if isinstance(eps, float) and np.isfinite(eps) else None)
 
 
 def save_cut(problem: Problem, sides: np.ndarray, path: Path) -> None:

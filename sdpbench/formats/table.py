@@ -44,6 +44,8 @@ def separator_of(lines: list[Line]) -> str | None:
         fields = split(line, None)
         if len(fields) > 1 and all(map(is_number, fields)) and "," not in fields[0] + fields[1]:
             return None
+        if re.fullmatch(r"[^\s,;|]+ +[^\s,;|]+ +[-+]?[0-9]+,[0-9]+", line):  # two labels and a decimal comma
+            return None
         unquoted = re.sub(r'"[^"]*"', "", line)
         return next((mark for mark in "\t;|," if mark in unquoted), None)
 

@@ -24,7 +24,7 @@ def prepare(measurements: pd.DataFrame) -> pd.DataFrame:
 
     # Every certified run on an instance narrows the bracket around its optimum.
     by_instance = rows.groupby("instance")
-    known = rows["instance"].map(catalogue().get).where(rows["error"].notna())
+    known = rows["instance"].map(catalogue().get).where(rows["error"].notna() | (rows["study"] == "gset"))
     for name, field, column, best in (
         ("optimum", "sdp_lower", "value", "max"),
         ("optimum_high", "sdp_upper", "upper_bound", "min"),

@@ -3,10 +3,13 @@
 import copy
 import functools
 import hashlib
+import inspect
 import sys
+import sysconfig
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import cloudpickle
@@ -40,11 +43,25 @@ def adapted(function: Callable[..., Any]) -> Callable[..., Candidate]:
 
 
 def fingerprint(function: Callable[..., Any]) -> str:
-    """It changes with the function's captured values, and with the source of its module or package."""
+    """It changes with the function's captured values, and with the source of the user's modules that it names."""
     digest = hashlib.sha256(cloudpickle.dumps(function))
-    top = sys.modules.get(getattr(function, "__module__", "").partition(".")[0])
-    sources = [path for folder in getattr(top, "__path__", []) for path in sorted(Path(folder).rglob("*.py"))]
-    for path in sources or [Path(getattr(top, "__file__", None) or "")]:
-        if path.is_file():
-            digest.update(path.read_bytes())
+    while isinstance(function, functools.partial):
+        function = function.func
+    home = _sources(inspect.getmodule(function))
+    named = (inspect.getmodule(value) for value in getattr(function, "__globals__", {}).values())
+    local = [path for module in set(named) if not _is_installed(module) for path in _sources(module)]
+    for path in sorted({*home, *local}):
+        digest.update(path.read_bytes())
     return digest.hexdigest()
+
+
+def _sources(module: ModuleType | None) -> list[Path]:
+    """Those of its whole package."""
+    top = sys.modules.get(getattr(module, "__name__", "").partition(".")[0])
+    in_package = [path for folder in getattr(top, "__path__", []) for path in Path(folder).rglob("*.py")]
+    return [path for path in in_package or [Path(getattr(top, "__file__", None) or "")] if path.is_file()]
+
+
+def _is_installed(module: ModuleType | None) -> bool:
+    libraries = (sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
+    return any(Path(getattr(module, "__file__", None) or "").is_relative_to(folder) for folder in libraries)

@@ -50,10 +50,10 @@ def read(path: Path) -> pd.DataFrame:
 
 
 def _latest_of_each_study(rows: Iterable[Row]) -> list[Row]:
-    """A study is never pieced together from different versions of the code."""
-    rows = list(rows)
-    latest = {row["study"]: row["code"] for row in rows}
-    return [row for row in rows if row["code"] == latest[row["study"]]]
+    """A study is never pieced together from different batches: versions of the code, or profiles."""
+    batches = [(row.pop("batch", row["code"]), row) for row in rows]
+    latest = {row["study"]: batch for batch, row in batches}
+    return [row for batch, row in batches if batch == latest[row["study"]]]
 
 
 def _read_csv(path: Path) -> pd.DataFrame:

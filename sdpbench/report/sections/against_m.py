@@ -26,8 +26,8 @@ def _at_fixed_eps(page: Page, rows: pd.DataFrame) -> None:
     page.text(
         "m grows in two ways on random regular graphs. True errors are taken from a much tighter solve of the same",
         f"graph. In {rows['trivial'].sum()} of these {len(rows)} runs X = I already meets ε, so they say nothing",
-        "about accuracy. Seconds bend where counts do not: small graphs pay a fixed cost for each step, and on",
-        "large ones the matrix and the blocks of vectors leave each level of cache.",
+        "about accuracy. Seconds can bend where counts do not: small graphs pay a fixed cost for each step, and",
+        "on large ones the matrix and the blocks of vectors leave each level of cache.",
     )
     ours = rows[rows["solver"] == PAPER]
     ways = ours.groupby("study", sort=False)
@@ -79,7 +79,7 @@ def _at_fixed_work(page: Page, rows: pd.DataFrame) -> None:
     page.heading("Accuracy at a fixed amount of work", 3)
     (gap,), (work,) = (fits.exponents(rows, y, ["m"]) for y in ("gap", "work"))
     page.text(
-        f"ε grows with m so that m/ε^3.5 is constant. The claim then allows an error that grows as",
+        "ε grows with m so that m/ε^3.5 is constant. The claim then allows an error that grows as",
         f"m^{1 / 3.5:.2f}. The certified gap's exponent is {gap}, and that of the work really done is {work}.",
     )
     figure, ((axes,),) = plots.panels(1, 1, width=6, height=3.8)

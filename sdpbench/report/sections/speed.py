@@ -31,9 +31,9 @@ def _kernels(page: Page, rows: pd.DataFrame) -> None:
     gset = table[table["instance"].str.fullmatch(r"G\d+").astype(bool)]
     page.text(
         f"Matvecs per second, as multiples of the same Chebyshev recurrence in SciPy on {_BLOCK} columns. On",
-        f"the Gset graphs the geometric mean is {number(geometric_mean(gset['fused step']))} for the fused step and",
-        f"{number(geometric_mean(gset['whole solve']))} for a whole `lee-padmanabhan` solve, on one thread.",
-        "The smallest graphs stay on one thread even when given two.",
+        f"the Gset graphs the geometric mean is {number(geometric_mean(gset['fused step']))} for the fused step",
+        f"and {number(geometric_mean(gset['whole solve']))} for a whole `lee-padmanabhan` solve, on one",
+        "thread. The smallest graphs stay on one thread even when given two.",
     )
     page.table("kernels", table)
 
