@@ -27,6 +27,7 @@ class Columns(NamedTuple):
     source: int
     target: int
     weight: int | None
+    header: bool  # on a line that is no comment
 
 
 def find(text: Text) -> Columns:
@@ -50,7 +51,9 @@ def find(text: Text) -> Columns:
         header = lines[start - has_header]
         if separator is None and len(names) > width:
             raise LineError(header.number, f"The header has {len(names)} names, but the rows have {width} fields.")
-        return Columns(lines[start], separator, len(names), *_by_name(text, header, names, rows[start:]))
+        return Columns(
+            lines[start], separator, len(names), *_by_name(text, header, names, rows[start:]), has_header
+        )
 
     first, later = rows[start], {field for row in rows[start + 1 :] for field in row}
     if names_the_ends(first, []) or not any(is_number(field) or field in later for field in first):
@@ -61,7 +64,7 @@ def find(text: Text) -> Columns:
         text.notes.append("Took spaces to separate the fields, and commas as decimal marks.")
     if width > 3:
         text.notes.append("Took the first three columns as source, target and weight. A header can say otherwise.")
-    return Columns(lines[start], separator, width, 0, 1, 2 if width > 2 else None)
+    return Columns(lines[start], separator, width, 0, 1, 2 if width > 2 else None, False)
 
 
 def _plain(name: str) -> str:
@@ -116,6 +119,8 @@ def _by_name(text: Text, header: Line, names: list[str], rows: list[list[str]]) 
     sources, targets = _matches(_SOURCE, names), _matches(_TARGET, names)
     if len(weights) > 1:
         raise LineError(header.number, f"Both {names[weights[0]]!r} and {names[weights[1]]!r} could be the weight.")
+    if len(names) == 2 and _matches(_WEIGHTS[0], names):
+        raise LineError(header.number, "The header names a weight and only one end of an edge.")
     if sources and targets:
         # "source" outranks "start", which may well be a date.
         source = min(sources, key=lambda k: _plain(names[k]) not in ("source", "from", "src"))

@@ -35,6 +35,8 @@ def read(text: Text) -> Entries:
 
     numbered = _numbered_ends(table, layout.source, layout.target)
     labels, ends = _compact(numbered) if numbered is not None else _named_ends(text, table, layout)
+    # Above a list of bare numbers, comments are the rule.
+    _note_comments_like_edges(text, layout, first.start if isinstance(labels[0], int) and not layout.header else 0)
     if snap and snap[1] != len(labels):
         labels, ends = _with_isolated(*snap[:2], labels, ends)
     weights = np.ones(len(table)) if layout.weight is None else table.numbers(layout.weight, "weight")
@@ -87,11 +89,16 @@ def _named_ends(text: Text, table: Table, layout: columns.Columns) -> tuple[Sequ
         )
     if text.guessed_code_page and not all(label.isascii() for label in labels):
         text.notes.append("The file is not UTF-8. Read its labels as Windows-1252.")
-    for comment in re.finditer(rb"(?m)^[#%]\S.*", text.data):
-        if len(split(comment[0].decode(), layout.separator)) == layout.width:
-            text.notes.append(f"Skipped lines such as {comment[0].decode()[:40]!r} as comments. Quote such labels.")
-            break
     return labels, positions
+
+
+def _note_comments_like_edges(text: Text, layout: columns.Columns, start: int) -> None:
+    """A hashtag or a spreadsheet's #REF! starts as a comment does."""
+    if any(text.data.find(mark, start) >= 0 for mark in (b"#", b"%")):
+        for comment in re.compile(rb"(?m)^[#%]\S.*").finditer(text.data, start):
+            if len(split(line := comment[0].decode(), layout.separator)) == layout.width:
+                text.notes.append(f"Skipped lines such as {line[:40]!r} as comments. Quote such labels.")
+                return
 
 
 def snap_header(text: Text, first_row: Line) -> tuple[Line, int, int] | None:

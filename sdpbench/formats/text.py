@@ -70,8 +70,8 @@ class Text:
                 raise InputError(f"It is a binary file, or {encoding} text that is cut short.") from None
             self.guessed_code_page = True
             # Latin-1 stands in for the five bytes that Windows-1252 leaves out, so distinct labels stay distinct.
-            table = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 160)}
-            text = raw.decode("latin-1").translate(table)
+            table = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
+            text = raw.decode("utf-8", "surrogateescape").translate(table)  # A merged file may hold both.
         return text.replace("\ufeff", "").replace("\xa0", " ").replace("\u2212", "-").encode()
 
 

@@ -71,7 +71,7 @@ def number(value: Any, form: str | None = None) -> str:
     if pd.isna(value):
         return "–"
     if form is None and isinstance(value, numbers.Real):
-        form = ",.0f" if 1000 <= abs(value) < 1e8 else ".3g"
+        form = ",.0f" if 1000 <= abs(float(value)) < 1e8 else ".3g"
     return format(value, form or "")
 
 

@@ -85,14 +85,13 @@ def curve(axes: Axes, rows: pd.DataFrame, x: str, y: str, look: Look, label: str
     unfinished = rows[~rows["finished"]]
     slope = fits.exponent(rows, y, x).value if fitted else math.nan
     label = printable(label) if math.isnan(slope) else f"{printable(label)}, slope {slope:.2f}"
+    marks: Look = look | {"linestyle": ""}
     if len(points):
-        axes.plot(
-            points, **look | {"linestyle": look.get("linestyle", "-") if math.isnan(slope) else ""}, label=label
-        )
+        axes.plot(points, **(look if math.isnan(slope) else marks), label=label)
     if len(unfinished):
-        axes.plot(unfinished[x], unfinished[y], **look | {"linestyle": "", "markerfacecolor": "none"})
+        axes.plot(unfinished[x], unfinished[y], **marks, markerfacecolor="none")
     if not math.isnan(slope):
-        _power_law(axes, points, slope, 1, color=look["color"], linestyle=look.get("linestyle", "-"))
+        _power_law(axes, points, slope, 1, **look | {"marker": ""})
 
 
 def guide(

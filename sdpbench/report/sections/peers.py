@@ -31,7 +31,8 @@ def write(page: Page, rows: pd.DataFrame) -> None:
         "certificate, as the median over its seeds. An outside program is timed as a whole process, without the",
         "certificate that judges it afterwards. “Slower by” is the geometric mean of its time over ours, and a",
         "lower bound where a run hit the time limit. Without options a program has its own defaults. A program",
-        "that returns no solution cannot be certified, whatever it claims.",
+        "that returns no solution cannot be certified, whatever it claims; in the figure and the list of losses it",
+        "counts as reaching ε when its printed value is within ε of the catalogue's optimum.",
     )
     page.table("outside-solvers", _summary(theirs))
     _figure(page, warm, command, theirs)

@@ -83,7 +83,7 @@ def _first_order(page: Page, by_eps: pd.DataFrame, by_n: pd.DataFrame) -> None:
     )
     summary = []
     for solver, (bound, in_n, in_eps) in _QUOTED.items():
-        entry = {"solver": solver, "quoted bound": bound}
+        entry: dict[str, object] = {"solver": solver, "quoted bound": bound}
         for name, x, quoted, rows in (("n", "n", in_n, by_n), ("1/ε", "inverse_eps", in_eps, by_eps)):
             runs = rows[rows["solver"] == solver]
             entry |= {f"{name}: quoted": quoted, f"{name}: work": fits.exponent(runs, "work", x)}
