@@ -92,6 +92,14 @@ def test_intervals_cover_the_true_exponent():
     assert np.median([fit.high - fit.low for fit in found]) < 1
 
 
+def test_the_opening_tells_of_a_rival_that_is_cheaper_with_few_projections(command):
+    ablation = made_up(rival=2.5, noise=0).query("study == 'eps'").assign(study="ablation")
+    ablation["solver"] = ablation["solver"].replace("arora-kale", "arora-kale-chebyshev:projections=16")
+    measurements.write(pd.concat([made_up(), ablation]), Path("rows.csv"))
+    out = " ".join(command("report", "--from", "rows.csv", "--out", "report")[1].split())
+    assert "certified in 30 of 30 runs, with 0.5 times the paper's matvecs and an exponent of 2.50" in out
+
+
 def test_local_slopes_show_a_bend():
     frame = prepare(made_up(noise=0).query("study == 'eps' and solver == 'lee-padmanabhan'"))
     frame["matvecs"] = np.maximum(frame["inverse_eps"] ** 2, frame["inverse_eps"] ** 4 / 400)

@@ -87,7 +87,8 @@ def curve(axes: Axes, rows: pd.DataFrame, x: str, y: str, look: Look, label: str
     label = printable(label) if math.isnan(slope) else f"{printable(label)}, slope {slope:.2f}"
     marks: Look = look | {"linestyle": ""}
     if len(points):
-        axes.plot(points, **(look if math.isnan(slope) else marks), label=label)
+        axes.plot(points, **(look if math.isnan(slope) else marks))
+        axes.plot([], [], **look, label=label)  # The legend shows the marks and their line together.
     if len(unfinished):
         axes.plot(unfinished[x], unfinished[y], **marks, markerfacecolor="none")
     if not math.isnan(slope):

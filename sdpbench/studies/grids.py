@@ -13,13 +13,14 @@ STUDIES = (
 PAPER, TAYLOR, CHEBYSHEV = "lee-padmanabhan", "arora-kale", "arora-kale-chebyshev"
 MIXING, ANNEALED = "mixing", "annealed-scaling"
 RIVALS = CGAL, FRANK_WOLFE, RANK_ONE = "sketchy-cgal", "frank-wolfe", "rank-one-sketch"
+FEW_PROJECTIONS = f"{CHEBYSHEV}:projections=16"
 ABLATIONS = {
     PAPER: "as designed",
     f"{PAPER}:resets=false": "no resets",
     f"{PAPER}:updates=false": "no inner updates",
     f"{PAPER}:iterate=random": "random iterate",
     f"{PAPER}:line4=printed": "line 4 as printed",
-    f"{CHEBYSHEV}:projections=16": "Arora–Kale, 16 projections",
+    FEW_PROJECTIONS: "Arora–Kale, 16 projections",
 }
 
 _EPS_GRAPHS = ("G1", "G11", "G14", "regular:n=1000,degree=6,seed=1")

@@ -7,7 +7,7 @@ from sdpbench.report.claims import cost_ratios
 from sdpbench.report.page import Page, escape, number
 from sdpbench.report.rows import geometric_mean, select
 from sdpbench.report.sections.runs import points_table
-from sdpbench.studies.grids import ABLATIONS, PAPER
+from sdpbench.studies.grids import ABLATIONS, FEW_PROJECTIONS, PAPER
 
 
 def write(page: Page, rows: pd.DataFrame) -> None:
@@ -52,6 +52,19 @@ def cheapest_success(rows: pd.DataFrame) -> str:
         f"Less work than the paper's schedule is enough: the variant “{escape(best['variant'])}” is certified in "
         f"all {best['runs']} of its runs, with {number(1 / best['relative matvecs'])} times fewer matvecs and an "
         f"exponent of {best['exponent in 1/ε']}."
+    )
+
+
+def with_few_projections(rows: pd.DataFrame) -> str:
+    """One sentence on Arora–Kale without the ε⁻² projections that its proof asks for."""
+    summary = _summary(select(rows, "ablation", PAPER, FEW_PROJECTIONS))
+    if len(summary) < 2:
+        return ""
+    few = summary.set_index("variant").loc[ABLATIONS[FEW_PROJECTIONS]]
+    return (
+        "That is with the ε⁻² projections that their proof asks for. With 16 at every ε, they are certified in "
+        f"{few['certified']} of {few['runs']} runs, with {number(few['relative matvecs'])} times the paper's "
+        f"matvecs and an exponent of {few['exponent in 1/ε']}."
     )
 
 

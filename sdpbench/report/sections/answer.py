@@ -16,7 +16,7 @@ _HOLDS = {SUPPORTED: "Yes.", NOT_SUPPORTED: "No.", INCONCLUSIVE: "These runs can
 
 
 def write(page: Page, rows: pd.DataFrame, verdicts: dict[str, Claim]) -> str:
-    lines = [_does_it_hold(rows, verdicts), _against_arora_kale(verdicts), _does_it_matter(rows)]
+    lines = [_does_it_hold(rows, verdicts), _against_arora_kale(rows, verdicts), _does_it_matter(rows)]
     lines = [*filter(None, lines), *time_warnings(rows)]
     page.heading("Does m/ε^3.5 hold, and does it matter?", 1)
     page.text(
@@ -51,15 +51,15 @@ def _does_it_hold(rows: pd.DataFrame, verdicts: dict[str, Claim]) -> str:
     )
 
 
-def _against_arora_kale(verdicts: dict[str, Claim]) -> str:
+def _against_arora_kale(rows: pd.DataFrame, verdicts: dict[str, Claim]) -> str:
     taylor, chebyshev = verdicts[f"beats-{TAYLOR}"], verdicts[f"beats-{CHEBYSHEV}"]
     if math.isnan(taylor.measured):
         return ""
     return (
         f"**Does it beat Arora–Kale? {_HOLDS[taylor.verdict]}** Their exponent minus the paper's is "
         f"{taylor.exponent}. Once they use Chebyshev polynomials too, it is {chebyshev.exponent} "
-        f"({chebyshev.verdict})."
-    )
+        f"({chebyshev.verdict}). {ablations.with_few_projections(rows)}"
+    ).strip()
 
 
 def _does_it_matter(rows: pd.DataFrame) -> str:
