@@ -60,6 +60,6 @@ def annealed_scaling(
         y.d = np.mean(held[len(held) // 4 :], axis=0) if held else y.d
         columns = WIDTH if run.expired() else min(y.beta / 2, max(_MAX_SKETCH_ENTRIES / scaled.n, 64))
         vectors = rand_proj.factor(y.exponent(), columns)
-        if run.expired() or goal == _MAX_BETA or run.judge.check(vectors, y.d / y.beta).certified:
+        if run.expired() or goal == _MAX_BETA or run.judge.check(vectors, y.multipliers(scaled)).certified:
             return y.candidate(scaled, vectors)
         goal = min(1.4 * goal, _MAX_BETA)

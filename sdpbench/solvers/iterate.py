@@ -35,8 +35,15 @@ class Iterate:
     def sparse(self, scaled: ScaledProblem) -> sp.csr_array:
         return self.beta * scaled.off_diagonal() + sp.diags_array(self.beta * scaled.diagonal - self.d)
 
+    def multipliers(self, scaled: ScaledProblem) -> np.ndarray:
+        """The dual that comes for free: d/β, plus log(ρ_i)/β in heavy rows.
+
+        exp(Y)_ii ≈ ρ_i gives Y an eigenvalue of log ρ_i or more. Left in, that of one hub would shift every row.
+        """
+        return (self.d + np.log(np.maximum(scaled.rho, 1))) / (self.beta or 1)
+
     def candidate(self, scaled: ScaledProblem, vectors: np.ndarray) -> Candidate:
-        """The proposal for `vectors`, a factor of exp(Y). The dual d/β comes for free."""
+        """The proposal for `vectors`, a factor of exp(Y)."""
         entries = self.sparse(scaled).tocoo()
         places = scaled.order[entries.row], scaled.order[entries.col]
         scaling = scaled.row_scaling(vectors)
@@ -44,4 +51,4 @@ class Iterate:
             Y=sp.csr_array((entries.data, places), shape=scaled.problem.cost.shape),
             S=sp.diags_array(scaled.spread(scaling, scaled.uncoupled_scaling())),
         )
-        return Candidate(scaled.factor(vectors), scaled.dual(self.d / (self.beta or 1)), implicit)
+        return Candidate(scaled.factor(vectors), scaled.dual(self.multipliers(scaled)), implicit)
