@@ -62,11 +62,13 @@ def maxcut(adjacency: Any) -> Problem:
 
 def maxcut_from_upper(upper: sp.csr_array) -> Problem:
     """From the finite, canonical, strict upper triangle of the weights, which needs no further checks."""
-    if 2 * upper.nnz + upper.shape[0] >= 2**31:
+    if (entries := 2 * upper.nnz + upper.shape[0]) >= 2**31:
         raise InputError(f"{upper.nnz:,} edges are too many for 32-bit indices.")
     upper.sort_indices()
-    structure = (array.astype(np.int32, copy=False) for array in (upper.indptr, upper.indices))
-    cost = sp.csr_array(quarter_laplacian(*structure, upper.data.astype(float, copy=False)), shape=upper.shape)
+    indptr, indices = (array.astype(np.int32, copy=False) for array in (upper.indptr, upper.indices))
+    columns, data = np.empty(entries, np.int32), np.empty(entries)
+    starts = quarter_laplacian(indptr, indices, upper.data.astype(float, copy=False), columns, data)
+    cost = sp.csr_array((data, columns, starts), shape=upper.shape)
     cost.eliminate_zeros()
     problem = Problem.__new__(Problem)
     problem._adopt(cost, "one")

@@ -8,16 +8,19 @@ from sdpbench.kernels.jit import kernel
 
 @kernel
 def quarter_laplacian(
-    indptr: np.ndarray, indices: np.ndarray, weights: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """L/4 as (data, indices, indptr), from the sorted strict upper triangle. Its whole diagonal is stored."""
+    indptr: np.ndarray, indices: np.ndarray, weights: np.ndarray, columns: np.ndarray, data: np.ndarray
+) -> np.ndarray:
+    """Fill `columns` and `data` with L/4 and return its indptr, from the sorted strict upper triangle.
+
+    The whole diagonal is stored. The caller allocates, because NumPy asks for huge pages and Numba does not,
+    which matters to scattered writes.
+    """
     n = len(indptr) - 1
     starts = np.zeros(n + 1, np.int32)
     for column in indices:
         starts[column + 1] += 1
     for row in range(n):
         starts[row + 1] += starts[row] + 1 + indptr[row + 1] - indptr[row]
-    columns, data = np.empty(starts[n], np.int32), np.empty(starts[n])
     free = starts[:n].copy()
     uniform = len(weights) > 0 and weights.min() == weights.max()  # Then half of the scattered writes can go.
     for row in range(n):  # The rows above have already filled this one up to its diagonal.
@@ -33,7 +36,7 @@ def quarter_laplacian(
             data[starts[row] : starts[row + 1]] = -0.25 * weights[0]
         columns[free[row]], data[free[row]] = row, 0.0
         data[free[row]] = -data[starts[row] : starts[row + 1]].sum()
-    return data, columns, starts
+    return starts
 
 
 @kernel

@@ -21,7 +21,7 @@ def read_seconds(problem: Problem, _: Result | None = None) -> dict[str, Any]:
     with tempfile.TemporaryDirectory(prefix="sdpbench-") as folder:
         for kind, path, layout in _files(problem, Path(folder)):
             contenders = {"ours": partial(load, path), "pandas": partial(pd.read_csv, path, **layout)}
-            measured[kind] = best_seconds(contenders, rounds=1) | {"peak_mb": _peak_mb(path)}
+            measured[kind] = best_seconds(contenders, rounds=3) | {"peak_mb": _peak_mb(path)}
             path.unlink()
     return {"edges": edge_weights(problem).nnz, "reading": measured}
 
