@@ -1,5 +1,6 @@
 """Verdicts follow from the measurements: here from made-up ones with known exponents."""
 
+import io
 import re
 from itertools import product
 from pathlib import Path
@@ -9,7 +10,7 @@ import pandas as pd
 import pytest
 
 from sdpbench import proof_cost
-from sdpbench.report import claims, fits, ranking
+from sdpbench.report import claims, fits, plots, ranking
 from sdpbench.report.rows import prepare
 from sdpbench.report.sections.comparison import performance_ratios
 from sdpbench.studies import measurements
@@ -176,3 +177,14 @@ def test_a_study_comes_from_one_batch(tmp_path):
 def test_the_proofs_constants_on_g1():
     cost = proof_cost(800, 0.1)
     assert (cost.epochs, cost.projections) == pytest.approx((5e18, 4e24), rel=0.1)
+
+
+def test_a_legend_hides_no_point_of_a_full_panel():
+    figure, ((axes,),) = plots.panels(1, 1, width=4)
+    x = np.geomspace(1, 100, 30)
+    for level in np.geomspace(1, 100, 5):
+        axes.plot(x, np.full_like(x, level), marker="o", label=f"level {level:.0f}")
+    plots.finish(axes, "m", "seconds")
+    plots.save(figure, io.BytesIO())
+    points = axes.transData.transform(np.vstack([line.get_xydata() for line in axes.lines]))
+    assert axes.get_legend().get_window_extent().count_contains(points) == 0

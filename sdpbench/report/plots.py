@@ -11,6 +11,7 @@ import pandas as pd
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from sdpbench.report import fits
 from sdpbench.report.rows import geometric_mean
@@ -74,7 +75,7 @@ def looks(solvers: Iterable[str]) -> dict[str, Look]:
 
 
 def panels(rows: int, columns: int, width: float = 10, height: float = 3, **sharing: Any) -> tuple[Figure, Any]:
-    figure = Figure(figsize=(width, height * rows), layout="constrained")
+    figure = Figure(figsize=(width, height * rows), dpi=120, layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **sharing)
 
 
@@ -132,11 +133,31 @@ def finish(axes: Axes, x: str, y: str, title: str = "", legend: bool = True, log
 def save(figure: Figure, file: IO[bytes]) -> None:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|constrained_layout")  # Both come from unusual names.
-        figure.savefig(file, format="png", dpi=120, metadata={"Software": None})
+        _make_room_for_legends(figure)
+        figure.savefig(file, format="png", dpi="figure", metadata={"Software": None})
 
 
 def printable(name: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in name)
+
+
+def _make_room_for_legends(figure: Figure) -> None:
+    """Raises the tops of panels until no legend hides a curve. One at a time, as panels may share an axis."""
+    ConstrainedLayoutEngine().execute(figure)  # A legend has no position until its panel has a size.
+    for _ in range(8):  # A legend as tall as its panel never clears.
+        if not any(map(_legend_hides_a_curve, figure.axes)):
+            return
+        for axes in filter(_legend_hides_a_curve, figure.axes):
+            axes.set_ylim(top=(axes.transAxes + axes.transData.inverted()).transform((0, 1.1))[1])
+
+
+def _legend_hides_a_curve(axes: Axes) -> bool:
+    legend = axes.get_legend()
+    if legend is None:
+        return False
+    box = legend.get_window_extent().padded(4)
+    paths = (line.get_transform().transform_path(line.get_path()) for line in axes.lines)
+    return any(len(path) and path.intersects_bbox(box, filled=False) for path in paths)
 
 
 def _power_law(axes: Axes, points: pd.Series, slope: float, factor: float, **style: Any) -> None:
