@@ -15,6 +15,7 @@ from sdpbench.result import Result
 from sdpbench.scaled import ScaledProblem
 
 DEGREE = 15  # typical of a solve
+ROUNDS = 25  # On a shared machine, a few rounds may never find both cores free.
 
 
 class Recurrence:
@@ -65,5 +66,4 @@ def step_seconds(problem: Problem, _: Result | None = None) -> dict[str, Any]:
     contenders: dict[str, Callable[[], object]] = {"scipy_step": recurrence.scipy, "fused_step": recurrence.fused}
     if available_threads() > 1:
         contenders["threaded_step"] = lambda: recurrence.fused(threads=2)
-    rounds = 5 if problem.m > 500_000 else 25
-    return {name: seconds / DEGREE for name, seconds in best_seconds(contenders, rounds).items()}
+    return {name: seconds / DEGREE for name, seconds in best_seconds(contenders, ROUNDS).items()}
