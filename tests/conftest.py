@@ -8,6 +8,11 @@ os.environ.setdefault("NUMBA_NUM_THREADS", "2")  # Thread-independence is tested
 pytest.register_assert_rewrite("helpers")
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Parallel workers must collect the same test names, and encoded bytes can hold a time stamp."""
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture
 def command(tmp_path, monkeypatch, capsys):
     """Runs the command line in this process, in an empty folder, and returns (status, stdout, stderr)."""

@@ -183,7 +183,7 @@ def test_small_files_have_the_right_optimum(read, text, n, optimum, notice):
         ("", "empty"),
         ("# nothing//", "empty"),
         (bytes(range(256)), "binary"),
-        (gzip.compress(GSET.encode())[:-9], "truncated"),
+        (gzip.compress(GSET.encode(), mtime=0)[:-9], "truncated"),
         (b"PK\x03\x04 and nothing", "damaged"),
     ],
 )
@@ -237,6 +237,14 @@ def test_what_is_written_reads_back_the_same(tmp_path, suffix):
         assert same_problem(copy, problem)
         assert copy.is_graph == problem.is_graph
     assert [file.name for file in tmp_path.iterdir()] == [path.name]
+
+
+@pytest.mark.parametrize("suffix", [".gz", ".bz2", ".xz"])
+def test_a_compressed_export_holds_no_time_and_no_file_name(tmp_path, monkeypatch, suffix):
+    for name, now in (("early", 1e9), ("late", 2e9)):
+        monkeypatch.setattr("time.time", lambda now=now: now)
+        files.write(sdpbench.maxcut(WEIGHTS), tmp_path / f"{name}{suffix}")
+    assert (tmp_path / f"early{suffix}").read_bytes() == (tmp_path / f"late{suffix}").read_bytes()
 
 
 @pytest.mark.parametrize("name", SAME_GRAPH)

@@ -8,12 +8,18 @@ import os
 import zlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from sdpbench.errors import InputError
 
+
+def _open_gzip(file: IO[bytes], mode: str = "rb") -> gzip.GzipFile:
+    """`gzip.open` would store the time and our temporary file's name, so that no two exports were the same."""
+    return gzip.GzipFile("", mode, fileobj=file, mtime=0)
+
+
 COMPRESSIONS: dict[str, tuple[bytes, Callable[..., Any]]] = {
-    ".gz": (b"\x1f\x8b", gzip.open),
+    ".gz": (b"\x1f\x8b", _open_gzip),
     ".bz2": (b"BZh", bz2.open),
     ".xz": (b"\xfd7zXZ\x00", lzma.open),
 }
