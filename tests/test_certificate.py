@@ -9,6 +9,7 @@ from sdpbench.certificate import feasibility
 from sdpbench.certificate.cholesky import BandCholesky
 from sdpbench.certificate.lanczos import LanczosBracket
 from sdpbench.certificate.verify import Invalid, verify
+from sdpbench.run import Run
 from sdpbench.scaled import ScaledProblem
 
 
@@ -73,6 +74,16 @@ def test_a_solver_cannot_change_the_problem_that_it_is_judged_on():
 def test_the_result_says_how_its_bound_is_known():
     assert sdpbench.solve(sdpbench.load("G11")).proof == "factorisation"
     assert sdpbench.solve(sdpbench.load("G55")).proof == "probabilistic"
+
+
+@pytest.mark.parametrize(
+    ("gap_over_eps", "give_up", "certified"), [(0.6, 0.5, True), (0.9, 0.3, False), (0.9, 1, True), (1.1, 1, False)]
+)
+def test_a_costly_check_is_abandoned_unless_it_is_half_done(gap_over_eps, give_up, certified):
+    problem = sdpbench.load("G55")
+    rough = sdpbench.solve(problem, eps=1e-9, rank=16, max_sweeps=50)
+    run = Run(problem, rough.gap / gap_over_eps)
+    assert run.judge.check(rough.factor[run.scaled.order], give_up=give_up).certified == certified
 
 
 def test_a_large_factor_is_widened_without_change(monkeypatch):

@@ -53,7 +53,7 @@ class Judge:
         """Whether a factor of the scaled problem would be certified, for a solver that runs until it is.
 
         The bound is only made good enough to decide that, and is abandoned once the gap is seen to exceed
-        `give_up`·ε: near ε, improving the factor can be cheaper than deciding.
+        `give_up`·ε, unless it is half done by then: near ε, improving the factor can be cheaper than deciding.
         """
         started, scaled = clock.now(), self._scaled
         values = scaled.row_values(vectors)
@@ -85,7 +85,7 @@ class Judge:
         allowed = scaled.accuracy(self._eps)
         closed = (value - scaled.dual(multipliers).sum()) / scaled.weight  # the λ that leaves no gap
         target = closed + 0.999 * allowed
-        hopeless = closed + 0.999 * allowed * (give_up or 1)
+        costly = closed + 0.999 * allowed * (give_up or 1)
 
         self._lanczos_runs += 1
         share = 1 / (self._lanczos_runs * (self._lanczos_runs + 1))  # These shares sum to one.
@@ -96,7 +96,9 @@ class Judge:
         while bracket.steps < MAX_STEPS:
             bracket.narrow()
             width, gap = bracket.upper - bracket.lower, bracket.lower - closed
-            decided = bracket.upper <= target or bracket.lower > hopeless or width <= _TIGHTNESS**2 * allowed
+            half_done = width <= 4 * (target - bracket.lower)  # The width falls as 1/steps².
+            abandoned = bracket.lower > costly and not half_done
+            decided = bracket.upper <= target or abandoned or width <= _TIGHTNESS**2 * allowed
             narrow = width <= max(_TIGHTNESS * gap, min(_TIGHTNESS * allowed, _FINEST_GAP))
             if (decided and (narrow or not tight)) or width <= 4 * bracket.rounding:
                 break
