@@ -11,7 +11,6 @@ from sdpbench.certificate import feasibility
 from sdpbench.certificate.cholesky import BandCholesky
 from sdpbench.certificate.lanczos import LanczosBracket
 from sdpbench.certificate.lift import lifts
-from sdpbench.certificate.recheck import Invalid, recheck
 from sdpbench.certificate.shift import Prover
 from sdpbench.problems.maxcut import edge_weights
 from sdpbench.problems.scaled import ScaledProblem
@@ -149,17 +148,17 @@ def test_a_large_factor_is_widened_without_change(monkeypatch):
 def test_verify_accepts_a_solution_and_refuses_its_forgeries(instance):
     problem = sdpbench.load(instance)
     result = sdpbench.solve(problem)
-    assert recheck(problem, result.factor, result.dual)[:3] == pytest.approx(
+    found = sdpbench.verify(problem, result)
+    assert (found.value, found.upper_bound, found.gap) == pytest.approx(
         (result.value, result.upper_bound, result.gap)
     )
-    with pytest.raises(Invalid, match="factor"):
-        recheck(problem, result.factor * 1.000001, result.dual)
-    with pytest.raises(Invalid, match="dual"):
-        recheck(problem, result.factor, result.dual * (result.value / result.upper_bound))
+    assert "factor is not" in sdpbench.verify(problem, result.factor * 1.000001, result.dual).reason
+    lowered = result.dual * (result.value / result.upper_bound)
+    assert "dual vector is not" in sdpbench.verify(problem, result.factor, lowered).reason
 
 
 def test_verify_reports_no_bound_below_the_optimum_when_one_weight_hides_the_rest():
     weights = np.zeros((4, 4))
     weights[0, 1], weights[2, 3] = -1e12, 1
     factor, dual = np.array([[1.0], [1], [1], [-1]]), np.array([-20, -20, 0.5, 0.5])
-    assert recheck(sdpbench.maxcut(weights + weights.T), factor, dual).upper_bound >= 1
+    assert sdpbench.verify(sdpbench.maxcut(weights + weights.T), factor, dual).upper_bound >= 1

@@ -5,7 +5,6 @@ import pytest
 from helpers import assert_certified, bisection, knapsack, phase_retrieval
 
 import sdpbench
-from sdpbench.certificate.recheck import recheck
 from sdpbench.kernels.sweep import sweeps
 from sdpbench.paper.studies import REALISTIC
 from sdpbench.problems.scaled import ScaledProblem
@@ -17,7 +16,7 @@ def test_realistic_graphs_need_no_more_rank_and_few_sweeps(family):
     result = sdpbench.solve(problem)
     assert (result.status, result.details) == ("solved", {"rank": 32})
     assert result.iterations < 600
-    assert recheck(problem, result.factor, result.dual).gap <= 1e-4
+    assert sdpbench.verify(problem, result).gap <= 1e-4
 
 
 @pytest.mark.parametrize("solver", ["mixing", "trust-region"])

@@ -1,14 +1,11 @@
 """Rechecking a stored solution as it stands. Unlike the judge, this repairs nothing."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from sdpbench.certificate.cholesky import BandCholesky
 from sdpbench.certificate.feasibility import diagonal_values
 from sdpbench.certificate.lanczos import MAX_STEPS, LanczosBracket
 from sdpbench.certificate.shift import FAILURE_PROBABILITY
-from sdpbench.problems.matrices import checked
 from sdpbench.problems.problem import Problem
 from sdpbench.problems.scaled import ScaledProblem, squared_norms
 from sdpbench.result import Proof
@@ -23,32 +20,16 @@ class Invalid(Exception):
     """The solution does not prove what it says."""
 
 
-class Verified(NamedTuple):
-    """What a stored solution proves: value ≤ optimum ≤ upper_bound. The gap is in units of Σ|C_ij|."""
-
-    value: float
-    upper_bound: float
-    gap: float
-    proof: Proof
-
-
-def recheck(problem: Problem, factor: np.ndarray, dual: np.ndarray) -> Verified:
-    """Check that the factor and the dual vector are feasible, and return the bounds that they prove.
-
-    Raises:
-        InputError: If either array has the wrong shape, or is not real and finite.
-        Invalid: If either is not feasible.
-    """
-    factor = np.ascontiguousarray(checked(factor, "factor", problem.n, 2), float)
-    dual = checked(dual, "dual", problem.n, 1).astype(float)
+def recheck(problem: Problem, factor: np.ndarray, dual: np.ndarray) -> tuple[float, float, Proof]:
+    """Return the factor's value, the dual vector's bound and its proof. Raise `Invalid` if either is infeasible."""
+    factor = np.ascontiguousarray(factor, float)
     _check_row_lengths(problem, factor)
     scaled = ScaledProblem(problem)
     proof, slack = _prove_dual(scaled, dual)
     with np.errstate(over="ignore"):
         value = float(diagonal_values(problem, factor).sum())
         bound = float(dual.sum()) + slack * scaled.weight
-    gap = max(bound - value, 0) / (problem.scale or 1)
-    return Verified(value, bound, gap, proof)
+    return value, bound, proof
 
 
 def _check_row_lengths(problem: Problem, factor: np.ndarray) -> None:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from sdpbench.certificate import recheck
+from sdpbench.certificate.recheck import Invalid, recheck
 from sdpbench.formats import solution as stored
 from sdpbench.problems.problem import Problem, require_problem
 from sdpbench.problems.standard import StandardForm
@@ -71,19 +71,19 @@ def verify(
         solution = stored.Solution(solution, dual, None)
     eps = convert("eps", eps, Positive | None) or solution.eps
     form = StandardForm(problem)
+    factor, dual = form.standard_factor(solution.factor), form.standard_dual(solution.dual)
     try:
-        found = recheck.recheck(
-            form.problem, form.standard_factor(solution.factor), form.standard_dual(solution.dual)
-        )
-    except recheck.Invalid as reason:
+        value, bound, proof = recheck(form.problem, factor, dual)
+    except Invalid as reason:
         return Verification("invalid", eps, reason=str(reason))
-    lower_bound, upper_bound = form.posed_bracket(found.value, found.upper_bound)
+    gap = max(bound - value, 0) / (problem.scale or 1)
+    lower_bound, upper_bound = form.posed_bracket(value, bound)
     return Verification(
-        status="verified" if eps is None or found.gap <= eps else "inaccurate",
+        status="verified" if eps is None or gap <= eps else "inaccurate",
         eps=eps,
-        value=form.posed_value(found.value),
+        value=form.posed_value(value),
         lower_bound=lower_bound,
         upper_bound=upper_bound,
-        gap=found.gap,
-        proof=found.proof,
+        gap=gap,
+        proof=proof,
     )
