@@ -4,16 +4,21 @@ BIN := $(VENV)/bin
 # asv exits with 2 when a case fails. The rest is saved, and the report lists the failure.
 ASV_RUN = $(BIN)/asv run --python=same --set-commit-hash HEAD $(if $(ONLY),--bench '$(ONLY)') || [ $$? -eq 2 ]
 
-.PHONY: report full-report test test-slow test-lowest lint reference
+.PHONY: report full-report kernels test test-slow test-lowest lint reference
 
-report: $(VENV)/installed
+report: $(VENV)/installed kernels
 	$(ASV_RUN)
 	$(BIN)/sdpbench report
 
 # Resumes after an interruption. ONLY=AgainstEps measures one slice.
-full-report: $(VENV)/installed-dev
+full-report: $(VENV)/installed-dev kernels
 	SDPBENCH_PROFILE=full $(ASV_RUN)
 	$(BIN)/sdpbench report
+
+# asv loads the kernels once for all cases if they are compiled when it starts, and otherwise once for each.
+kernels: $(VENV)/installed
+	$(BIN)/sdpbench solve G11 --eps 0.002 > /dev/null
+	$(BIN)/sdpbench solve G11 --eps 0.002 --solver lee-padmanabhan-adaptive > /dev/null
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -q -n 2 --dist worksteal -m 'not slow'

@@ -5,11 +5,16 @@ from collections.abc import Callable, Iterable
 
 from sdpbench import Benchmark
 from sdpbench.measuring.case import Case, Tuning
+from sdpbench.measuring.measure import load_kernels
 from sdpbench.paper import studies, tuned
 from sdpbench.solvers.registry import OURS
 
 _PROFILE = os.environ.get("SDPBENCH_PROFILE", "default")
 _FULL = {"default": False, "full": True}[_PROFILE]
+
+load_kernels(
+    studies.ADAPTIVE
+)  # Most cases need these, and asv forks every case from the process that imports this.
 
 
 class _Study(Benchmark):

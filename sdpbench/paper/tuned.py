@@ -16,9 +16,10 @@ LARGER = {graph: graph.replace("n=200", "n=2000") for graph in CLIQUES}
 
 # All three search the same stride of β between two accurate estimates, and the same number of projections in one.
 # No range can begin below one block of 16 projections, or below one inner step.
+# Every other end of a range lies where trials on the cliques, at the largest budget, were clearly worse.
 # ε is so small that the budget, and not the schedule, ends every run.
-_SHARED = "eps=0.000001,stride=0.0003..10,projections=16..16384"
-_INNER = "inner_steps=1..256"
+_SHARED = "eps=0.000001,stride=0.003..100,projections=16..16384"
+_INNER = "inner_steps=1..1024"
 _SPACES = (f"{PAPER}:{_SHARED},{_INNER}", f"{NO_UPDATES},{_SHARED},{_INNER}", f"{ARORA_KALE}:{_SHARED}")
 _BUDGETS = (80_000, 1_280_000, 20_480_000)
 
