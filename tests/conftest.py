@@ -8,6 +8,8 @@ import loopback_only
 import pytest
 
 os.environ.setdefault("NUMBA_NUM_THREADS", "2")  # Thread-independence is tested even on one core.
+# Idle threads of OpenMP and OpenBLAS would spin, and take the core that the other half of the tests is using.
+os.environ.update(OMP_WAIT_POLICY="passive", OPENBLAS_THREAD_TIMEOUT="4")
 pytest.register_assert_rewrite("helpers")
 gc.set_threshold(200_000)  # as the command line does, since pandas and Numba make many long-lived objects
 

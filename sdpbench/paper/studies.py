@@ -61,7 +61,7 @@ def against_eps(full: bool) -> Iterator[Case]:
     for solver, graph, eps, seed in product((ADAPTIVE, ADAPTIVE_RIVAL), _KINDS, accuracies, _seeds(full)):
         yield Case("certify-eps", solver, graph, eps, seed, time_limit=_PATIENCE)
     rungs = _SCHEDULE_LADDER if full else _SCHEDULE_LADDER[:4]
-    graphs = _SCHEDULE_GRAPHS if full else _SCHEDULE_GRAPHS[1:]  # The first takes as long as all the others.
+    graphs = _SCHEDULE_GRAPHS if full else _SCHEDULE_GRAPHS[1:]  # The first is the dearest.
     for graph, eps in product(graphs, rungs):  # A schedule's matvecs hardly depend on the seed.
         yield Case("eps", PAPER, graph, eps)
 
