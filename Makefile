@@ -11,7 +11,7 @@ report: $(VENV)/installed kernels
 	$(BIN)/sdpbench report
 
 # Resumes after an interruption. ONLY=AgainstEps measures one slice.
-full-report: $(VENV)/installed-dev kernels
+full-report: $(VENV)/installed-scs kernels
 	SDPBENCH_PROFILE=full $(ASV_RUN)
 	$(BIN)/sdpbench report
 
@@ -20,17 +20,17 @@ kernels: $(VENV)/installed
 	$(BIN)/sdpbench solve G11 --eps 0.002 > /dev/null
 	$(BIN)/sdpbench solve G11 --eps 0.002 --solver lee-padmanabhan-adaptive > /dev/null
 
-test: $(VENV)/installed-dev
+test: $(VENV)/installed-test
 	$(BIN)/pytest -q -n 2 --dist worksteal -m 'not slow'
 
-test-slow: $(VENV)/installed-dev
+test-slow: $(VENV)/installed-test
 	$(BIN)/pytest -q -n 2 --dist worksteal -m slow
 
 # Each `name>=version` in pyproject.toml is installed as `name==version`.
 test-lowest: pyproject.toml
 	$(PYTHON) -m venv --clear $(VENV)-lowest
 	grep -oE '"[a-z0-9-]+>=[0-9.]+"' $< | tr -d '"' | sed 's/>=/==/' > $(VENV)-lowest/floors.txt
-	$(VENV)-lowest/bin/pip install --quiet --constraint $(VENV)-lowest/floors.txt --editable '.[dev]'
+	$(VENV)-lowest/bin/pip install --quiet --constraint $(VENV)-lowest/floors.txt --editable '.[test]'
 	NUMBA_CACHE_DIR=$(abspath $(VENV)-lowest)/kernels $(VENV)-lowest/bin/pytest -q -n 2 --dist worksteal
 
 lint: $(VENV)/installed-dev
@@ -44,11 +44,13 @@ reference: $(VENV)/installed
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
-# Byte-compiling every module of every library would be most of the time. Python compiles those that it imports.
+# pip byte-compiles the libraries, but not a package that it installs as editable.
 $(VENV)/installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --no-compile --editable .
+	$(BIN)/pip install --quiet --editable .
+	$(BIN)/python -m compileall -q sdpbench
 	touch $@
 
-$(VENV)/installed-dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
+$(VENV)/installed-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	$(BIN)/python -m compileall -q sdpbench
 	touch $@ $(VENV)/installed

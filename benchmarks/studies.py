@@ -12,9 +12,8 @@ from sdpbench.solvers.registry import OURS
 _PROFILE = os.environ.get("SDPBENCH_PROFILE", "default")
 _FULL = {"default": False, "full": True}[_PROFILE]
 
-load_kernels(
-    studies.ADAPTIVE
-)  # Most cases need these, and asv forks every case from the process that imports this.
+# Most cases need these kernels, and asv forks every case from the process that imports this file.
+load_kernels(studies.ADAPTIVE)
 
 
 class _Study(Benchmark):

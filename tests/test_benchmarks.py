@@ -79,6 +79,7 @@ def test_every_case_is_distinct_and_names_a_study_and_a_solver(full):
         (command_seconds, {"command_seconds"}),
     ],
 )
+@pytest.mark.slow
 def test_a_probe_adds_its_timings(probe, timings):
     details = measured("mixing", "torus:n=16", 0.1, probe=probe)["details"]
     assert all(details[name] > 0 for name in timings)

@@ -39,6 +39,7 @@ def test_a_folder_of_files_with_hostile_names(command):
     assert {file.name for file in Path("out/figures").iterdir()} >= {"performance-profile.png", "gap-vs-time.png"}
 
 
+@pytest.mark.slow
 def test_a_crash_a_hang_and_endless_printing_each_cost_one_row():
     def chatter(problem, task):
         while True:
@@ -61,6 +62,7 @@ def test_a_crash_a_hang_and_endless_printing_each_cost_one_row():
     assert "in <lambda>" in frame["log"][1]  # where it hung
 
 
+@pytest.mark.slow
 def test_after_a_kill_only_what_is_missing_or_changed_is_run(start, tmp_path):
     graph, out = tmp_path / "graph.txt", tmp_path / "out"
     graph.write_text(TRIANGLE)

@@ -35,6 +35,7 @@ def test_the_commands_for_solving(command, page):
         assert command(*shlex.split(line, comments=True)[2:])[0] == 0, line
 
 
+@pytest.mark.slow
 def test_a_users_estimator_gets_a_paired_verdict_in_one_command(command):
     page = ROOT / "docs" / "own-solver.md"
     (source,) = (block for block in blocks(page, "python") if block.startswith("# mine.py"))

@@ -73,6 +73,7 @@ def test_the_memory_of_a_solvers_own_processes_counts():
     assert 290 < rows_of(delegates)["peak_mb"][0] < 400
 
 
+@pytest.mark.slow
 def test_the_compilers_memory_is_in_no_row(start, tmp_path):
     package = Path(sdpbench.__file__).parent
     shutil.copytree(package, tmp_path / "sdpbench", ignore=shutil.ignore_patterns("krylov.*.nb?"))
@@ -134,6 +135,7 @@ def test_a_solver_that_exits_has_failed(command, words):
 
 
 @pytest.mark.parametrize("victim", ["compare", "worker"])
+@pytest.mark.slow
 def test_a_kill_also_ends_a_run_that_holds_the_gil(start, tmp_path, victim):
     (tmp_path / "mine.py").write_text(
         "import ctypes, os, pathlib, sdpbench\n"

@@ -8,6 +8,7 @@ import tomllib
 import zipfile
 from pathlib import Path
 
+import pytest
 from hatchling.builders.wheel import WheelBuilder
 
 import sdpbench
@@ -52,6 +53,7 @@ def test_every_library_that_is_imported_is_declared():
     assert imported - sys.stdlib_module_names - declared == {"sdpbench", "PIL", "markdown_it"}
 
 
+@pytest.mark.slow
 def test_the_wheel_works_outside_the_checkout(start, tmp_path):
     (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
     zipfile.ZipFile(wheel).extractall(site := tmp_path / "site")

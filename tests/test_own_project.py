@@ -100,6 +100,7 @@ def test_a_solver_in_the_benchmarks_folder_claims_no_commit(project, command):
     assert list(pd.read_csv("out/report/measurements.csv")["commit"].fillna("")) == ["", head]
 
 
+@pytest.mark.slow
 def test_a_programs_rows_depend_on_the_files_that_its_command_names(command):
     Path("theirs").mkdir()
     Path("theirs/load.py").write_text(REGISTER)

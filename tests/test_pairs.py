@@ -61,6 +61,7 @@ def test_a_difference_within_the_noise_shares_a_rank():
 
 
 @pytest.mark.parametrize(("cases", "failures"), [(3, 0), (12, 0), (12, 0.2)])
+@pytest.mark.slow
 def test_a_solver_differs_from_its_own_copy_once_in_twenty(cases, failures):
     rng, comparisons = np.random.default_rng(0), 300
 
@@ -90,6 +91,7 @@ def test_two_problems_with_one_name_are_not_one_case():
     assert pairs.table(prepared(runs("a", [1, 2], scale=1), runs("b", [1, 2], scale=5))).empty
 
 
+@pytest.mark.slow
 def test_a_new_solver_is_set_beside_the_published_ones_by_its_counts(command):
     published = pd.read_csv(PUBLISHED / "measurements.csv", low_memory=False)
     published.query("study == 'race'").to_csv("ours.csv", index=False)

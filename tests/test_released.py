@@ -74,6 +74,7 @@ def test_python_examples_run_unchanged(page):
 
 
 @pytest.mark.parametrize("page", distinct(lambda page: commands(page) and (commands(page), blocks(page, "python"))))
+@pytest.mark.slow
 def test_commands_run(page, command):
     Path("mygraph.txt").write_text("5 5\n1 2 1\n2 3 1\n3 4 1\n4 5 1\n1 5 1\n")
     Path("mine.py").write_text("".join(block for block in blocks(page, "python") if block.startswith("# mine.py")))

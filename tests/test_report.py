@@ -121,6 +121,7 @@ def test_awkward_measurements_give_a_readable_report(command, change):
     assert cells == (frame["status"] == "failed").sum()
 
 
+@pytest.mark.slow
 def test_the_published_report_is_what_its_measurements_give(command):
     assert command("report", "--from", PUBLISHED, "--out", "report")[0] == 0
     rebuilt = Path("report")
@@ -151,9 +152,10 @@ def test_a_folder_with_other_contents_is_kept(command, existing):
     assert (PUBLISHED / ".published").exists()
 
 
-@pytest.mark.parametrize("study", ["fixed-work", "mechanism", "ablation", "search", "reading", "frontier"])
-def test_rows_of_a_study_without_a_section_are_kept(command, study):
-    frame = pd.concat([made_up(), made_up(study=study, details={"series": [1]})], ignore_index=True)
+def test_rows_of_studies_without_a_section_are_kept(command):
+    studies = "fixed-work", "mechanism", "ablation", "search", "reading", "frontier"
+    old = [made_up(study=study, details={"series": [1]}) for study in studies]
+    frame = pd.concat([made_up(), *old], ignore_index=True)
     measurements.write(frame, Path("rows.csv"))
     assert command("report", "--from", "rows.csv", "--out", "report")[0] == 0
     assert Path("report/measurements.csv").read_text() == Path("rows.csv").read_text()

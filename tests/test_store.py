@@ -25,6 +25,12 @@ sdpbench.register_solver("{name}", mine)
 """
 
 
+@pytest.fixture(autouse=True)
+def no_report(monkeypatch):
+    """These tests read the journal, and writing the report would be most of their time."""
+    monkeypatch.setattr("sdpbench.report.folder.update", lambda *_: None)
+
+
 def runs(out, solver="mixing", **options):
     """Compare, and return how many runs that took."""
     before = len(journal(out))

@@ -20,6 +20,7 @@ GRAPH = "torus:n=36,weights=pm1"
 ORDINARY, CLIQUES = claims.TUNED_CLAIMS.values()
 
 
+@pytest.mark.slow
 def test_the_search_finds_good_options_and_tests_them_on_fresh_seeds(tmp_path):
     sdpbench.register_solver("ascent", ascent)
     spaces = ["ascent:step=1e-4..1,rank=1..12,careless=true|false,eps=1e-6", "lee-padmanabhan:stride=0.1..3"]
