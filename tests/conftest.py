@@ -53,6 +53,15 @@ def quick_workers(request, monkeypatch):
         monkeypatch.setattr("sdpbench.measuring.workers._Worker._start", forked_workers.start)
 
 
+@pytest.fixture(autouse=True)
+def serial_kernels(request):
+    """The threaded kernels take half a minute to compile, so a quick test gets them only if it asks for threads."""
+    from sdpbench.support.threads import thread_limit
+
+    with thread_limit(None if "slow" in request.keywords else 1):
+        yield
+
+
 @pytest.fixture
 def command(tmp_path, monkeypatch, capsys):
     """Runs the command line in this process, in an empty folder, and returns (status, stdout, stderr)."""

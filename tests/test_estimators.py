@@ -101,6 +101,7 @@ def test_the_update_estimates_the_change_in_the_root_of_the_diagonal(task):
 
 
 @pytest.mark.parametrize("instance", ["G11", "power-law:n=40000"])
+@pytest.mark.slow
 def test_the_benchmarked_recurrences_compute_the_same_thing(instance):
     recurrence = Recurrence(sdpbench.load(instance))
     assert relative_error(recurrence.fused(threads=2), recurrence.scipy()) < 1e-5

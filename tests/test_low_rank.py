@@ -40,6 +40,7 @@ def test_a_new_rank_compiles_nothing():
 
 
 @pytest.mark.parametrize("instance", ["delaunay:n=40000", "power-law:n=40000"])
+@pytest.mark.slow
 def test_no_entry_joins_two_pieces_that_threads_share(instance):
     problem = sdpbench.load(instance)
     scaled = ScaledProblem(problem)

@@ -65,6 +65,7 @@ def test_a_diagonal_cost_is_solved_exactly(solver):
     assert solved(sdpbench.Problem(cost, "one"), solver, 0.1).value == -1
 
 
+@pytest.mark.slow
 def test_a_seed_gives_one_result_at_any_thread_count(solver):
     # Large enough for threads, unless the solver is the dense one.
     problem = sdpbench.load(f"regular:n={60 if solver == 'exact-mirror-descent' else 2600},degree=40")

@@ -106,6 +106,11 @@ def published():
     return measurements.read(Path(__file__).parents[1] / "reports" / "measurements.csv")
 
 
+@pytest.fixture(scope="module")
+def unspoiled(published):
+    return claims.judge(prepare(published))
+
+
 @pytest.mark.parametrize(
     ("claim", "where", "factor", "changes"),
     [
@@ -117,6 +122,6 @@ def published():
         ("cost-vs-m", f"solver == '{PAPER}' and study == 'size'", "m ** 0.5", {}),
     ],
 )
-def test_spoiling_the_published_rows_refutes_a_claim(published, claim, where, factor, changes):
-    assert verdict(published, claim) != "not-supported"
+def test_spoiling_the_published_rows_refutes_a_claim(published, unspoiled, claim, where, factor, changes):
+    assert unspoiled[claim].verdict != "not-supported"
     assert verdict(spoiled(published, where, factor, **changes), claim) == "not-supported"
