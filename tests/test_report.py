@@ -141,6 +141,11 @@ def test_the_published_report_is_what_its_measurements_give(command):
     assert all((rebuilt / link).is_file() and (PUBLISHED / link).is_file() for link in links)
 
 
+def test_the_published_rows_name_no_folder_of_the_machine():
+    for table in PUBLISHED.glob("*.csv"):
+        assert 'File ""/' not in table.read_text(), table.name
+
+
 @pytest.mark.parametrize("existing", [".published", "README.md", "measurements.csv"])
 def test_a_folder_with_other_contents_is_kept(command, existing):
     measurements.write(made_up(), Path("rows.csv"))
