@@ -42,7 +42,8 @@ def test_brackets_hold_closed_form_optima(solver):
 
 @pytest.mark.parametrize("kind", AWKWARD)
 def test_awkward_problems_are_solved(solver, kind):
-    for seed, eps in enumerate((0.15, 0.1) if SOLVERS[solver].scheduled else (0.1, 0.05)):  # A schedule is dear.
+    finer = 0.08 if SOLVERS[solver].scheduled else 0.05  # A schedule's cost would rise tenfold and more.
+    for seed, eps in enumerate((0.1, finer)):
         solved(AWKWARD[kind](seed), solver, eps, seed=seed)
 
 
@@ -51,7 +52,7 @@ def test_seeded_random_problems_are_bracketed(solver):
         rng = np.random.default_rng(seed)
         n = int(rng.integers(2, 40))
         cost = random_symmetric(n, rng.random(), seed) + np.diag(rng.normal(0, 3, n))
-        solved(sdpbench.Problem(cost, ("one", "at-most-one")[seed % 2]), solver, 0.15, seed=seed)
+        solved(sdpbench.Problem(cost, ("one", "at-most-one")[seed % 2]), solver, 0.1, seed=seed)
 
 
 @pytest.mark.parametrize("factor", [1e-30, 1e30])
