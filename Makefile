@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # asv exits with 2 when a case fails. The rest is saved, and the report lists the failure.
 ASV_RUN = $(BIN)/asv run --python=same --set-commit-hash HEAD $(if $(ONLY),--bench '$(ONLY)') || [ $$? -eq 2 ]
 
-.PHONY: report full-report kernels test test-slow test-lowest lint reference
+.PHONY: report full-report kernels test test-slow test-other-cpu test-lowest lint reference
 
 report: $(VENV)/installed kernels
 	$(ASV_RUN)
@@ -25,6 +25,13 @@ test: $(VENV)/installed-test
 
 test-slow: $(VENV)/installed-test
 	$(BIN)/pytest -q -n 2 --dist worksteal -m slow
+
+# The kernels, OpenBLAS and NumPy all use their plainest instructions, and so round as an older processor would.
+PLAIN_BLAS = $(if $(filter x86_64,$(shell uname -m)),Nehalem,ARMV8)
+NUMPY_EXTENSIONS = import numpy; print(*numpy.show_config("dicts")["SIMD Extensions"].get("found", []))
+test-other-cpu: $(VENV)/installed-test
+	NUMBA_CPU_NAME=generic OPENBLAS_CORETYPE=$(PLAIN_BLAS) \
+	NPY_DISABLE_CPU_FEATURES="$$($(BIN)/python -c '$(NUMPY_EXTENSIONS)')" $(BIN)/pytest -q -n 2 --dist worksteal
 
 # Each `name>=version` in pyproject.toml is installed as `name==version`.
 test-lowest: pyproject.toml

@@ -1,8 +1,12 @@
 import gc
 import io
+import itertools
+import math
 import os
 import subprocess
 import sys
+import time
+import warnings
 
 import loopback_only
 import pytest
@@ -22,6 +26,10 @@ os.environ.update(PYTHONPATH=_guarded_path, ASV_PYTHONPATH=_guarded_path)  # asv
 def pytest_make_parametrize_id(val, argname):
     """Parallel workers must collect the same test names, and encoded bytes can hold a time stamp."""
     return argname if isinstance(val, bytes) else None
+
+
+def _show_on_standard_error(message, category, filename, lineno, file=None, line=None):
+    sys.stderr.write(warnings.formatwarning(message, category, filename, lineno, line))
 
 
 @pytest.fixture(autouse=True)
@@ -63,17 +71,27 @@ def serial_kernels(request):
 
 
 @pytest.fixture
+def ticking_clock(monkeypatch):
+    """A solve's clock gains a millisecond each time that it is read, so its time limit is the same on any machine."""
+    ticks = itertools.count()
+    monkeypatch.setattr(time, "perf_counter", lambda: next(ticks) / 1000)
+
+
+@pytest.fixture
 def command(tmp_path, monkeypatch, capsys):
     """Runs the command line in this process, in an empty folder, and returns (status, stdout, stderr)."""
     from sdpbench.cli.app import main
     from sdpbench.support import compilation
 
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(warnings, "formatwarning", warnings.formatwarning)  # The command line replaces it.
+    monkeypatch.setattr("sdpbench.support.progress._QUIET_SECONDS", math.inf)  # Or a slow run would print more.
     compilation.announced.set()  # Which test is the first to compile is a matter of chance.
 
     def run(*arguments):
         monkeypatch.setattr(sys, "argv", ["sdpbench", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stopped:
+        with pytest.raises(SystemExit) as stopped, warnings.catch_warnings():
+            warnings.showwarning = _show_on_standard_error  # pytest would keep the notices that a user sees.
             main()
         return stopped.value.code, *capsys.readouterr()
 

@@ -119,8 +119,7 @@ def new_repository(folder):
     return commit_all(folder)
 
 
-def wait_for(condition, seconds=60):
-    deadline = time.monotonic() + seconds
+def wait_for(condition):
+    """Wait for an event. If it never comes, pytest's limit on each test ends the wait."""
     while not condition():
-        assert time.monotonic() < deadline
         time.sleep(0.05)

@@ -82,7 +82,7 @@ def test_every_kind_of_cost(solver):
 @pytest.mark.parametrize("kind", AWKWARD)
 def test_awkward_problems_reach_a_fine_accuracy(solver, kind):
     problem = AWKWARD[kind](3)
-    result = sdpbench.solve(problem, solver, 0.01, time_limit=60)
+    result = sdpbench.solve(problem, solver, 0.01)
     assert_certified(problem, result)
     assert result.status == "solved"
 

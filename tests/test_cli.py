@@ -11,7 +11,7 @@ from sdpbench.cli.summary import proved_ratio
 from sdpbench.support.output import atomic
 
 
-def test_json_is_one_object_and_the_exit_status_tells_the_outcome(command):
+def test_json_is_one_object_and_the_exit_status_tells_the_outcome(command, ticking_clock):
     status, out, _ = command("solve", "G14", "--json")
     fields = json.loads(out)
     assert (status, fields["solver"], fields["eps"], fields["n"], fields["m"]) == (0, "mixing", 1e-4, 800, 10188)
@@ -102,6 +102,7 @@ def test_help_does_not_import_numba(start):
 def test_version_and_short_help(command):
     assert command("--version")[:2] == (0, f"sdpbench {sdpbench.__version__}\n")
     assert sdpbench.__version__ == version("sdpbench")
+    assert f"\nversion: {sdpbench.__version__}\n" in (Path(__file__).parents[1] / "CITATION.cff").read_text("utf-8")
     assert command("-h") == command("--help")
     assert "--eps" in command("solve", "-h")[1]
 

@@ -54,12 +54,15 @@ def test_a_crash_a_hang_and_endless_printing_each_cost_one_row():
     }
     for name, function in misbehaving.items():
         sdpbench.register_solver(name, function)
-    frame = sdpbench.compare([SMALL], list(misbehaving), 0.01, time_limit=0.5, jobs=2)
-    assert list(frame["status"]) == ["failed", "time-limit", "time-limit", "failed", "inaccurate"]
-    assert "status 7" in frame["reason"][0]
-    assert frame["value"][4] == 0 < 32 <= frame["upper_bound"][4]
-    assert set(frame["jobs"]) == {2}
-    assert "in <lambda>" in frame["log"][1]  # where it hung
+    # Only the solvers that never end get a time limit, which a busy machine could make the others miss.
+    ended = sdpbench.compare([SMALL], ["crash", "nonsense", "boast"], 0.01, time_limit=None, jobs=2)
+    assert list(ended["status"]) == ["failed", "failed", "inaccurate"]
+    assert "status 7" in ended["reason"][0]
+    assert ended["value"][2] == 0 < 32 <= ended["upper_bound"][2]
+    assert set(ended["jobs"]) == {2}
+    killed = sdpbench.compare([SMALL], ["hang", "chatter"], 0.01, time_limit=0.5, jobs=2)
+    assert list(killed["status"]) == ["time-limit", "time-limit"]
+    assert "in <lambda>" in killed["log"][0]  # where it hung
 
 
 @pytest.mark.slow
@@ -100,7 +103,7 @@ def test_a_killed_dask_worker_loses_and_doubles_no_row(start, tmp_path):
         "import sys; sys.modules['sdpbench'] = None; from distributed.cli.dask_scheduler import main; main()"
     )
     start("-c", scheduler, *local, "--port", 0, "--scheduler-file", contact, **quiet)  # It lacks sdpbench.
-    wait_for(lambda: contact.exists() and contact.read_text().endswith("}"), seconds=240)
+    wait_for(lambda: contact.exists() and contact.read_text().endswith("}"))
     address = json.loads(contact.read_text())["address"]
     worker = "-m", "distributed.cli.dask_worker", address, *local, "--nthreads", 1, "--no-nanny"
     victim, _ = start(*worker, **quiet), start(*worker, **quiet)
@@ -112,7 +115,7 @@ def test_a_killed_dask_worker_loses_and_doubles_no_row(start, tmp_path):
     sweep = start(
         "-m", "sdpbench", "compare", SMALL, "--solver=mixing", "--seeds=3", "--scheduler", address, "--out", out
     )
-    wait_for(lambda: psutil.Process(victim.pid).children(), seconds=240)  # It is in the middle of a case.
+    wait_for(lambda: psutil.Process(victim.pid).children())  # It is in the middle of a case.
     victim.kill()
     _, error = sweep.communicate()
     frame = pd.read_csv(out / "measurements.csv")

@@ -13,6 +13,8 @@ import pytest
 
 import sdpbench
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*from the archive, and not")
+
 PATH = b"%%MatrixMarket matrix coordinate pattern symmetric\n3 3 2\n2 1\n3 2\n"
 
 

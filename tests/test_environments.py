@@ -11,6 +11,8 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import sdpbench
 from sdpbench.support import clock
 
+PATIENCE = 600  # seconds. It only ends a wait for an event that will never come.
+
 # The first graph is large enough for threaded kernels. The second is also reordered, and joblib maps it to a file.
 CONCURRENT_SOLVES = """
 import multiprocessing
@@ -26,7 +28,7 @@ if __name__ == "__main__":
     with ThreadPoolExecutor(3) as threads:
         values += threads.map(value, [problem] * 6)
     with multiprocessing.get_context("fork").Pool(1) as children:
-        values.append(children.apply_async(value, [problem]).get(timeout=200))
+        values.append(children.apply_async(value, [problem]).get())
     assert len(set(values)) == 1
     if {joblib}:
         large = sdpbench.load("torus:n=25600")
@@ -59,7 +61,7 @@ def test_a_pause_in_one_thread_stops_no_clock_in_another(monkeypatch):
     def pauses(problem, task):
         with clock.untimed():
             paused.set()
-            done.wait()
+            assert done.wait(PATIENCE)
         return np.eye(problem.n)
 
     def works(problem, task):
@@ -74,10 +76,12 @@ def test_a_pause_in_one_thread_stops_no_clock_in_another(monkeypatch):
         blas = threadpool_info()
         other = threading.Thread(target=sdpbench.solve, args=(problem, "pauses"))
         other.start()
-        paused.wait()
-        seconds = sdpbench.solve(problem, "works").seconds
-        done.set()
-        other.join()
+        try:
+            assert paused.wait(PATIENCE)
+            seconds = sdpbench.solve(problem, "works").seconds
+        finally:
+            done.set()
+            other.join()
         assert seconds == pytest.approx(2)
         assert [entry for entry in threadpool_info() if entry["user_api"] == "blas"] == [
             entry for entry in blas if entry["user_api"] == "blas"

@@ -6,7 +6,6 @@ import os
 import shutil
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +15,7 @@ import pytest
 from helpers import wait_for
 
 import sdpbench
+from sdpbench.support.threads import available_threads
 
 SMALL = "torus:n=16"
 
@@ -61,13 +61,21 @@ def test_one_thread_means_one_for_a_users_own_libraries():
 
     assert list(rows_of(counts_threads, threads=1)["matvecs"]) == [1]
     assert sdpbench.solve(sdpbench.load(SMALL), "mine", threads=1).matvecs == 1
-    assert sdpbench.solve(sdpbench.load(SMALL), "mine").matvecs == 2
+    assert sdpbench.solve(sdpbench.load(SMALL), "mine").matvecs > 1 or available_threads() == 1
 
 
 def test_the_memory_of_a_solvers_own_processes_counts():
     def delegates(problem, task):
         if problem.n == 16:
-            subprocess.run([sys.executable, "-c", "import time; x = b'x' * 300_000_000; time.sleep(1)"], check=True)
+            program = "x = b'x' * 300_000_000; print(flush=True); input()"
+            helper = subprocess.Popen(
+                [sys.executable, "-c", program], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+            )
+            helper.stdout.readline()
+            # The supervisor looks at the memory after each read of the log. Once it has read more than twice what
+            # a pipe holds, it has looked.
+            print("x" * 2**22)
+            helper.communicate(b"\n")
         return np.eye(problem.n)
 
     assert 290 < rows_of(delegates)["peak_mb"][0] < 400
@@ -90,13 +98,19 @@ print(*sdpbench.compare("torus:n=16", "late", seeds=2)["peak_mb"])
     path = f"{tmp_path}{os.pathsep}{os.environ['PYTHONPATH']}"
     out, _ = start("-c", program, env=os.environ | {"PYTHONPATH": path}).communicate()
     first, second = map(float, out.split())
-    assert first < second + 3
+    assert first < second + 15  # The compiler takes more than 30 MB.
 
 
-@pytest.mark.real_workers
-def test_the_code_of_libraries_is_in_no_row():
-    # This solve loads kernels that the warm-up does not reach, and with them 11 MB of LLVM. Its arrays take 3 MB.
-    assert sdpbench.compare("G14", "mixing", eps=1e-4)["peak_mb"][0] < 9
+def test_the_code_of_libraries_is_in_no_row(tmp_path):
+    (tmp_path / "library").write_bytes(b"x" * 100_000_000)
+
+    def maps_a_file(problem, task):
+        if problem.n == 16:
+            np.mapped = np.memmap(tmp_path / "library", mode="r")
+            task.matvecs = int(np.mapped.max())
+        return np.eye(problem.n)
+
+    assert rows_of(maps_a_file)["peak_mb"][0] < 50
 
 
 def test_a_full_disk_is_not_the_solvers_failure(tmp_path):
@@ -115,7 +129,8 @@ def test_a_full_disk_is_an_error_without_a_traceback(start):
     with open("/dev/full", "w") as full:
         process = start("-m", "sdpbench", "solve", SMALL, stdout=full)
         error = process.communicate()[1]
-    assert (process.returncode, error) == (2, "Error: [Errno 28] No space left on device\n")
+    assert (process.returncode, "Traceback" in error) == (2, False)
+    assert error.endswith("Error: [Errno 28] No space left on device\n")
 
 
 def test_any_message_survives_in_the_table(tmp_path, command):
@@ -138,16 +153,14 @@ def test_a_solver_that_exits_has_failed(command, words):
 @pytest.mark.slow
 def test_a_kill_also_ends_a_run_that_holds_the_gil(start, tmp_path, victim):
     (tmp_path / "mine.py").write_text(
-        "import ctypes, os, pathlib, sdpbench\n"
+        "import ctypes, os, sdpbench\n"
         "def stuck(problem, task):\n"
-        "    pathlib.Path('pid').write_text(str(os.getpid()))\n"
-        "    ctypes.PyDLL(None).sleep(90)\n"
+        "    ctypes.PyDLL(None).system(f'echo {os.getpid()} > pid; sleep 3600'.encode())\n"
         "sdpbench.register_solver('stuck', stuck)\n"
     )
     compare = start("-m", "sdpbench", "compare", SMALL, "--load", "mine.py", "--solver", "stuck", "--out", "out")
     wait_for(lambda: (tmp_path / "pid").exists() and (tmp_path / "pid").read_text())
     run = psutil.Process(int((tmp_path / "pid").read_text()))
-    time.sleep(0.2)  # It is then inside the call.
     (compare if victim == "compare" else run.parent()).kill()
     wait_for(
         lambda: not any(p.pid == run.pid and p.info["status"] != "zombie" for p in psutil.process_iter(["status"]))
@@ -158,6 +171,6 @@ def test_a_true_error_is_never_negative():
     assert sdpbench.compare("G11", "mixing", 1e-10)["error"][0] >= 0
 
 
-def test_a_short_time_limit_gets_a_sketch_that_it_can_pay_for():
-    result = sdpbench.solve(sdpbench.load("regular:n=20000"), "sketchy-cgal", 1e-4, time_limit=0.5)
+def test_a_short_time_limit_gets_a_sketch_that_it_can_pay_for(ticking_clock):
+    result = sdpbench.solve(sdpbench.load("regular:n=20000"), "sketchy-cgal", 1e-4, time_limit=0.5, budget=100)
     assert result.factor.shape[1] <= 64

@@ -12,7 +12,7 @@ from sdpbench.support import memory_limit, progress
 
 @pytest.mark.parametrize("solver", [name for name, solver in SOLVERS.items() if solver.origin == "built-in"])
 @pytest.mark.parametrize("eps", [1e-300, 5e-324])
-def test_an_absurd_accuracy(solver, eps):
+def test_an_absurd_accuracy(solver, eps, ticking_clock):
     problem = sdpbench.load("torus:n=25,weights=pm1")
     if SOLVERS[solver].scheduled:
         with pytest.raises(sdpbench.InputError, match="Use a larger ε"):
@@ -23,7 +23,7 @@ def test_an_absurd_accuracy(solver, eps):
         assert result.value <= result.upper_bound
 
 
-def test_the_time_left_may_be_millions_of_years(command, monkeypatch):
+def test_the_time_left_may_be_millions_of_years(command, monkeypatch, ticking_clock):
     monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
     status, out, error = command(
         "solve", "torus:n=25", "--solver", "lee-padmanabhan", "--eps", 1e-5, "--time-limit", 0.05
@@ -66,7 +66,7 @@ def test_a_solve_frees_its_matrices_without_the_garbage_collector(solver):
     gc.disable()
     try:
         before = sum(isinstance(thing, sdpbench.toolkit.Task) for thing in gc.get_objects())
-        sdpbench.solve(problem, solver, rtol=0.01, time_limit=60)
+        sdpbench.solve(problem, solver, rtol=0.01, time_limit=1e6)
         assert sum(isinstance(thing, sdpbench.toolkit.Task) for thing in gc.get_objects()) == before
     finally:
         gc.enable()

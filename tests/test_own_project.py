@@ -78,8 +78,8 @@ def test_asv_flags_a_commit_that_makes_the_solver_dearer(project, command):
     head = commit_all(project)
     status, printed = asv(project, "continuous", "--bench", r"track_matvecs\('mine', 'G14', 0.1", "HEAD~1", "HEAD")
     assert (status, "PERFORMANCE DECREASED" in printed) == (1, True), printed
-    with pytest.warns(sdpbench.Notice, match="this code's rows"):
-        assert command("report")[0] == 0
+    status, _, error = command("report")
+    assert (status, "this code's rows" in error) == (0, True)
     rows = pd.read_csv("out/report/measurements.csv")
     assert (set(rows["commit"]), set(rows["matvecs"])) == ({head}, {1600})
 

@@ -52,7 +52,7 @@ def test_a_toy_solver_is_counted_exactly_and_gets_the_exponent_2(tmp_path):
     assert list(frame["matvecs"]) == [16 * 50, 16 * 200, 16 * 800]
     assert list(pd.read_csv(tmp_path / "exponents-in-eps.csv")["exponent"]) == [pytest.approx(2)]
     history = pd.read_csv(tmp_path / "history.csv").query("eps == 0.05")
-    assert 10 < len(history) < 40
+    assert 2 <= len(history) < 40  # A very slow judge would leave out all but the first offer.
     assert history["matvecs"].is_monotonic_increasing
 
 

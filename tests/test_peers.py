@@ -65,7 +65,7 @@ def test_a_value_without_a_solution_is_unverified(fake_program):
 )
 def test_a_broken_program_costs_one_row(fake_program, code, status, reason):
     fake_program("csdp", code)
-    row = measured("csdp", "torus:n=16", 0.1, time_limit=30 if reason else 0.3)
+    row = measured("csdp", "torus:n=16", 0.1, time_limit=None if reason else 0.3)
     assert row["status"] == status
     assert reason in row["reason"]
 
@@ -115,13 +115,14 @@ def test_a_garbled_answer_gets_one_line(fake_program, command, solution):
 
 
 @pytest.mark.parametrize(
-    ("solver", "code", "limit"), [("lorads", WRITES_A_SOLUTION["lorads"], 60), ("csdp", "while True: pass", 0.1)]
+    ("solver", "code", "limit"), [("lorads", WRITES_A_SOLUTION["lorads"], 1e6), ("csdp", "while True: pass", 0.1)]
 )
 def test_without_a_solution_no_value_or_cut_is_printed_or_written(fake_program, command, solver, code, limit):
     fake_program(solver, code)
     words = "solve", "torus:n=16", "--solver", solver, "--time-limit", limit
-    with pytest.warns(sdpbench.Notice, match="nothing was written"):
-        fields = json.loads(command(*words, "--json", "--out", "x.npz", "--cut", "cut.csv")[1])
+    _, out, error = command(*words, "--json", "--out", "x.npz", "--cut", "cut.csv")
+    fields = json.loads(out)
+    assert "nothing was written" in error
     assert fields["value"] is fields["cut"] is fields["upper_bound"] is None
     assert not Path("x.npz").exists() and not Path("cut.csv").exists()
     assert not [line for line in command(*words)[1].splitlines() if line.startswith(("value", "cut"))]

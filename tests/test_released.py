@@ -17,8 +17,9 @@ from helpers import journal
 from released.record import COMPARE, INSTANCE, TUNE, interface
 
 import sdpbench
+from sdpbench.solvers.registry import SOLVERS
 
-RELEASES = [Path(__file__).parent / "released" / commit for commit in ("aee4843", "68f204e")]
+RELEASES = [Path(__file__).parent / "released" / commit for commit in ("aee4843", "68f204e", "6030d4a")]
 PAGES = {
     f"{release.name} {page}": text
     for release in RELEASES
@@ -158,32 +159,59 @@ def test_every_call_that_worked_means_the_same(promised, kind):
         assert required <= {parameter for parameter, facts in released.items() if "required" in facts}, name
 
 
-@pytest.mark.parametrize(
-    "row", json.loads((RELEASES[1] / "published.json").read_text()), ids=lambda row: row["solver"]
-)
+PUBLISHED = [row for release in RELEASES[1:] for row in json.loads((release / "published.json").read_text())]
+# Another processor rounds differently. That hardly moves a schedule. Any other solver may then pass a check or two
+# earlier or later, and its checks are up to a quarter of its work apart.
+BAND_OF_A_SCHEDULE, BAND_UNTIL_CERTIFIED = 1.01, 1.6
+
+
+def departures(row, solver):
+    """Run a published case again, and return the ways in which the result fails to repeat the row."""
+    band = BAND_OF_A_SCHEDULE if SOLVERS[row["solver"]].scheduled else BAND_UNTIL_CERTIFIED
+    result = sdpbench.solve(sdpbench.load(row["instance"]), solver, row["eps"], row["seed"])
+    holds = {
+        "not certified": result.status == "solved",
+        "other bounds": result.value <= row["upper_bound"] and row["value"] <= result.upper_bound,
+        "other work": 1 / band <= result.matvecs / row["matvecs"] <= band,
+    }
+    return [departure for departure, held in holds.items() if not held]
+
+
+@pytest.mark.parametrize("row", PUBLISHED, ids=lambda row: f"{row['solver']} {row['instance']} {row['eps']}")
 def test_a_published_row_repeats(row):
-    result = sdpbench.solve(sdpbench.load(row["instance"]), row["solver"], row["eps"], row["seed"])
-    assert result.matvecs == row["matvecs"]
-    # Another build of BLAS may round the last digits differently, and the steps of sketchy-cgal magnify that.
-    tolerance = 1e-7 if row["solver"] == "sketchy-cgal" else 1e-10
-    assert (result.value, result.upper_bound) == pytest.approx((row["value"], row["upper_bound"]), rel=tolerance)
+    assert departures(row, row["solver"]) == []
 
 
-def test_a_report_keeps_the_history(command):
-    assert command("report", "--from", RELEASES[1] / "measurements.csv", "--out", "report")[0] == 0
-    assert table(Path("report/history.csv")) == table(RELEASES[1] / "history.csv")
+@pytest.mark.parametrize(
+    ("solver", "broken", "change", "departure"),
+    [
+        ("lee-padmanabhan", "lee-padmanabhan:updates=false", {}, "other work"),
+        ("lee-padmanabhan", "lee-padmanabhan:margin=20", {}, "not certified"),
+        ("lee-padmanabhan-adaptive", "lee-padmanabhan-adaptive:first_step=0.5", {}, "other work"),
+        ("mixing", "mixing", {"instance": "G2"}, "other bounds"),
+    ],
+)
+def test_a_broken_solver_does_not_repeat_its_row(solver, broken, change, departure):
+    row = next(row for row in PUBLISHED if row["solver"] == solver)
+    assert departure in departures(row | change, broken)
 
 
-def test_a_report_keeps_the_trials(command):
-    assert command("report", "--from", RELEASES[1] / "tuned", "--out", "report")[0] == 0
-    for stored, written in zip(
-        table(RELEASES[1] / "tuned/trials.csv"), table(Path("report/trials.csv")), strict=True
-    ):
+@pytest.mark.parametrize("release", RELEASES[1:], ids=lambda release: release.name)
+def test_a_report_keeps_the_history(release, command):
+    assert command("report", "--from", release / "measurements.csv", "--out", "report")[0] == 0
+    assert table(Path("report/history.csv")) == table(release / "history.csv")
+
+
+@pytest.mark.parametrize("release", RELEASES[1:], ids=lambda release: release.name)
+def test_a_report_keeps_the_trials(release, command):
+    assert command("report", "--from", release / "tuned", "--out", "report")[0] == 0
+    for stored, written in zip(table(release / "tuned/trials.csv"), table(Path("report/trials.csv")), strict=True):
         assert stored.items() <= written.items()
 
 
-def test_a_resumed_search_keeps_every_stored_row(command):
-    stored = RELEASES[1] / "tuned"
+@pytest.mark.parametrize("release", RELEASES[1:], ids=lambda release: release.name)
+def test_a_resumed_search_keeps_every_stored_row(release, command):
+    stored = release / "tuned"
     folder = shutil.copytree(stored, Path("resumed"))
     assert command(*TUNE, "--out", folder)[0] == 0
     assert journal(folder)[: len(journal(stored))] == journal(stored)

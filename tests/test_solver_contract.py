@@ -28,7 +28,7 @@ def solved(problem, solver, eps, **options):
         with pytest.raises(Declined, match="defined for a cost like a Laplacian"):
             sdpbench.solve(problem, solver, eps)
         return None
-    result = sdpbench.solve(problem, solver, eps, time_limit=20, **options)
+    result = sdpbench.solve(problem, solver, eps, **options)
     assert_certified(problem, result)
     assert result.status == "solved"
     return result
@@ -79,9 +79,9 @@ def test_a_seed_gives_one_result_at_any_thread_count(solver):
     assert solver == "exact-mirror-descent" or not np.array_equal(one.factor, other.factor)
 
 
-def test_a_time_limit_ends_with_a_certified_answer(solver):
+def test_a_time_limit_ends_with_a_certified_answer(solver, ticking_clock):
     problem = sdpbench.load("torus:n=400,weights=pm1")
-    result = sdpbench.solve(problem, solver, 1e-9, time_limit=1e-4)
+    result = sdpbench.solve(problem, solver, 1e-9, time_limit=0.005)
     assert result.status == "time-limit"
     assert_certified(problem, result)
 
@@ -113,7 +113,8 @@ def test_it_gives_the_same_answer_when_registered_as_a_users_solver(solver):
     assert (ours.value, ours.upper_bound, ours.matvecs) == (theirs.value, theirs.upper_bound, theirs.matvecs)
 
 
-def test_its_history_is_certified_and_changes_nothing(solver):
+def test_its_history_is_certified_and_changes_nothing(solver, monkeypatch):
+    monkeypatch.setattr("sdpbench.certificate.history._FREE_SECONDS", math.inf)
     eps = 0.1 if SOLVERS[solver].scheduled else 0.05
     plain, watched = (
         measured(solver, "torus:n=100,weights=pm1", eps, history=history, warm_up=False)

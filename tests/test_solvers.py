@@ -35,7 +35,7 @@ def assert_overlaps_catalogue(name, result):
 )
 @pytest.mark.parametrize("name", ["G1", "G11", "G14"])
 def test_gset_brackets_overlap_the_catalogue(name, solver, eps):
-    assert_overlaps_catalogue(name, sdpbench.solve(sdpbench.load(name), solver, eps, time_limit=120))
+    assert_overlaps_catalogue(name, sdpbench.solve(sdpbench.load(name), solver, eps))
 
 
 @pytest.mark.parametrize(
@@ -45,7 +45,7 @@ def test_gset_brackets_overlap_the_catalogue(name, solver, eps):
 @pytest.mark.parametrize("kind", AWKWARD)
 def test_awkward_problems_reach_high_accuracy(kind, solver, eps):
     problem = AWKWARD[kind](3)
-    result = sdpbench.solve(problem, solver, eps, time_limit=60)
+    result = sdpbench.solve(problem, solver, eps)
     assert_certified(problem, result)
     assert result.status == "solved"
 
@@ -66,7 +66,7 @@ def test_mixing_grows_the_rank_when_it_stalls_and_not_beyond_need():
 
 def test_mixing_gives_up_on_an_accuracy_beyond_float64():
     problem = AWKWARD["signed"](0)
-    result = sdpbench.solve(problem, eps=1e-17, time_limit=60)
+    result = sdpbench.solve(problem, eps=1e-17)
     assert result.status == "inaccurate"
     assert result.gap < 1e-9
 

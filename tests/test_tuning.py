@@ -21,6 +21,7 @@ ORDINARY, CLIQUES = claims.TUNED_CLAIMS.values()
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*at the edge of the range")
 def test_the_search_finds_good_options_and_tests_them_on_fresh_seeds(tmp_path):
     sdpbench.register_solver("ascent", ascent)
     spaces = ["ascent:step=1e-4..1,rank=1..12,careless=true|false,eps=1e-6", "lee-padmanabhan:stride=0.1..3"]
@@ -37,6 +38,7 @@ def test_the_search_finds_good_options_and_tests_them_on_fresh_seeds(tmp_path):
     assert (again.gap, again.matvecs) == (pytest.approx(row["gap"]), row["matvecs"])
 
 
+@pytest.mark.filterwarnings("ignore:.*at the edge of the range")
 def test_it_is_seeded_and_resumes(tmp_path):
     def tune(**options):
         return sdpbench.tune(GRAPH, "arora-kale-chebyshev:stride=0.1..3,eps=1e-4", 2000, 12, 2, **options)

@@ -38,7 +38,7 @@ def test_progress_stays_when_a_solver_starts_over():
 
 
 @pytest.mark.parametrize(("solver", "eps"), [("mixing", 1e-6), ("lee-padmanabhan", 0.05)])
-def test_the_bracket_is_shown_as_it_closes_and_changes_nothing(command, monkeypatch, solver, eps):
+def test_the_bracket_is_shown_as_it_closes_and_changes_nothing(command, monkeypatch, ticking_clock, solver, eps):
     plain = sdpbench.solve(sdpbench.load("G14"), solver, eps)
     monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
     monkeypatch.setattr(progress, "_LOG_SECONDS", 0)
@@ -55,7 +55,7 @@ def test_the_bracket_is_shown_as_it_closes_and_changes_nothing(command, monkeypa
 @pytest.mark.parametrize(
     "solver", ["lee-padmanabhan", "arora-kale", "arora-kale-chebyshev", "exact-mirror-descent"]
 )
-def test_a_hopeless_schedule_says_so_at_the_start(solver):
+def test_a_hopeless_schedule_says_so_at_the_start(solver, ticking_clock):
     problem = sdpbench.load("torus:n=100")
     with warnings.catch_warnings():
         warnings.filterwarnings("error", "At ε")  # so the solve ends at the notice
@@ -94,7 +94,7 @@ def test_ctrl_c_is_reported_and_can_stop_a_loop():
 
 def test_a_long_run_shows_progress_and_ctrl_c_ends_with_a_certified_answer(start):
     process = start(
-        *("-m", "sdpbench", "solve", "G14", "--solver", "lee-padmanabhan", "--eps", 0.004, "--json"),
+        *("-m", "sdpbench", "solve", "G14", "--solver", "lee-padmanabhan", "--eps", 0.002, "--json"),
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # A background job ignores it otherwise.
     )
     assert any(" left" in line for line in process.stderr)

@@ -63,7 +63,7 @@ def _set_apart(job: Job, ends: Ends, folder: str) -> None:
     os.dup2(ends.log, 2)
     sys.stdout = sys.stderr = os.fdopen(2, "w", buffering=1, errors="backslashreplace")
     faulthandler.enable()  # A crash in compiled code leaves a traceback,
-    faulthandler.register(signal.SIGUSR1)  # and so does a hang, when the supervisor asks before it kills.
+    faulthandler.register(signal.SIGUSR1, chain=True)  # and so does a hang, which this signal then ends.
     os.environ.update(thread_variables(job.case.threads), TMPDIR=folder)
     tempfile.tempdir = folder
     np.random.seed()  # Or else every run would draw the same numbers from NumPy's global generator.

@@ -25,7 +25,7 @@ from sdpbench.support.processes import Pipe, megabytes_below
 _GRACE_SECONDS, _GRACE_SHARE = 2.0, 0.1  # for a solver that sees the limit to hand in its answer
 _UNTIMED_SECONDS = 900  # for loading, compiling and the certificate
 _WARM_UP_SECONDS = 120  # enough for a solver to compile itself
-_TRACEBACK_SECONDS = 0.2  # for a process to write where it hangs
+_TRACEBACK_SECONDS = 10  # for a process on a busy machine to write where it hangs, and to end
 _POLL_SECONDS = 0.05  # between two looks at the memory of the processes that a solver has started
 _KEPT_CHARACTERS = 20_000  # A log is a cell of measurements.csv, and a spreadsheet's cell holds 32,767.
 
@@ -107,10 +107,17 @@ class _Run:
                 status = os.waitstatus_to_exitcode(ended[1])  # Its last messages may still be in the pipe.
             if "n" in self._known and self._job.columns["origin"] == "user":
                 self._helpers_mb = max(self._helpers_mb, megabytes_below(self._pid))
-        os.kill(self._pid, signal.SIGUSR1)
-        time.sleep(_TRACEBACK_SECONDS)
+        self._ask_where_it_hangs(log)
         reason = "It did not stop by itself, and was killed."
         return {"status": Status.TIME_LIMIT.value, "reason": reason, "log": reason, "seconds": self._limit}
+
+    def _ask_where_it_hangs(self, log: Pipe) -> None:
+        """Send the signal on which the process writes its traceback and ends, and wait until it has done so."""
+        os.kill(self._pid, signal.SIGUSR1)
+        deadline = time.monotonic() + _TRACEBACK_SECONDS
+        with suppress(ChildProcessError):
+            while time.monotonic() < deadline and not os.waitpid(self._pid, os.WNOHANG)[0]:
+                log.read(timeout=_POLL_SECONDS)
 
     def _take_note(self, message: Row) -> None:
         if message["compiled"]:

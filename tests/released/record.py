@@ -22,21 +22,8 @@ import sdpbench
 INSTANCE = "regular:n=20,degree=3,seed=1"
 COMPARE = ("compare", INSTANCE, "--solver", "mixing", "--solver", "lee-padmanabhan", "--eps", "0.2")
 TUNE = ("tune", INSTANCE, "--solver", "mixing:rank=2..8,eps=1e-6", "--budget", "500", "--runs", "4", "--seeds", "2")
-# The first published row of each of these solvers and ε is pinned.
-PINNED = {
-    "lee-padmanabhan": 0.1,
-    "arora-kale": 0.1,
-    "arora-kale-chebyshev": 0.1,
-    "mixing": 1e-4,
-    "annealed-scaling": 0.0125,
-    "sketchy-cgal": 0.0125,
-    "frank-wolfe": 0.025,
-    "rank-one-sketch": 0.025,
-    "garber-hazan": 0.025,
-    "mirror-prox": 0.025,
-    "compressed-leader": 0.025,
-    "klein-lu": 0.025,
-}
+# For each of these studies, the tests repeat the published rows of this graph and this ε.
+REPEATED = {"race": ("G1", "0.003"), "eps": ("G11", "0.1")}
 
 
 def interface():
@@ -118,12 +105,12 @@ def _write_stored_files(folder):
 def _published_rows(checkout):
     with (checkout / "reports" / "measurements.csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
-    pinned = []
-    for solver, eps in PINNED.items():
-        row = next(row for row in rows if (row["solver"], float(row["eps"])) == (solver, eps))
-        numbers = {name: float(row[name]) for name in ("eps", "seed", "matvecs", "value", "upper_bound")}
-        pinned.append({"solver": solver, "instance": row["instance"], **numbers})
-    return pinned
+    numbers = "eps", "seed", "matvecs", "value", "upper_bound"
+    return [
+        {"solver": row["solver"], "instance": row["instance"], **{name: float(row[name]) for name in numbers}}
+        for row in rows
+        if REPEATED.get(row["study"]) == (row["instance"], row["eps"])
+    ]
 
 
 if __name__ == "__main__":
