@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from sdpbench.solving.verifying import Verification, verify
     from sdpbench.support.errors import InputError, Notice
 
-__version__ = "0.1.0"
+__version__ = "0.4.0"
 
 _HOMES = {
     "Benchmark": "experiments.benchmark",
