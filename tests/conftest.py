@@ -72,7 +72,7 @@ def serial_kernels(request):
 
 @pytest.fixture
 def ticking_clock(monkeypatch):
-    """A solve's clock gains a millisecond each time that it is read, so its time limit is the same on any machine."""
+    """A solve's clock gains a millisecond at each reading, so its time limit is the same on any machine."""
     ticks = itertools.count()
     monkeypatch.setattr(time, "perf_counter", lambda: next(ticks) / 1000)
 
