@@ -9,15 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sdpbench import toolkit
+    from sdpbench.experiments.analysis import plot
     from sdpbench.experiments.benchmark import Benchmark
     from sdpbench.experiments.comparing import compare
+    from sdpbench.experiments.studying import study
     from sdpbench.experiments.tuning import tune
     from sdpbench.instances.loading import load
     from sdpbench.paper.proof_cost import proof_cost
     from sdpbench.problems.maxcut import maxcut
     from sdpbench.problems.problem import Problem
     from sdpbench.problems.quadratic import ising, qubo
-    from sdpbench.report.figures import plot
     from sdpbench.result import Result, Status
     from sdpbench.rounding.cut import Cut, round_cut
     from sdpbench.solvers.registry import register_program, register_solver
@@ -40,13 +41,14 @@ _HOMES = {
     "ising": "problems.quadratic",
     "load": "instances.loading",
     "maxcut": "problems.maxcut",
-    "plot": "report.figures",
+    "plot": "experiments.analysis",
     "proof_cost": "paper.proof_cost",
     "qubo": "problems.quadratic",
     "register_program": "solvers.registry",
     "register_solver": "solvers.registry",
     "round_cut": "rounding.cut",
     "solve": "solving.sequence",
+    "study": "experiments.studying",
     "tune": "experiments.tuning",
     "verify": "solving.verifying",
 }

@@ -11,6 +11,8 @@ import scipy.sparse as sp
 import sdpbench
 from sdpbench.measuring.case import Case
 from sdpbench.measuring.measure import measure
+from sdpbench.paper import verdicts
+from sdpbench.report.rows import prepare
 from sdpbench.solvers.registry import resolve
 
 
@@ -123,3 +125,9 @@ def wait_for(condition):
     """Wait for an event. If it never comes, pytest's limit on each test ends the wait."""
     while not condition():
         time.sleep(0.05)
+
+
+def judged(frame, solver=None):
+    """The claims of claims.csv by their names: those about our solvers, or about one that is on trial."""
+    found = verdicts.judge(prepare(frame))
+    return {claim.claim: claim for claim in reversed(found) if solver in (None, claim.solver)}

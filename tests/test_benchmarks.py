@@ -11,10 +11,9 @@ from helpers import measured, new_repository
 
 import sdpbench
 from sdpbench.measuring import batches, journal, measurements
-from sdpbench.paper import studies, tuned
 from sdpbench.paper.probes.cuts import rounded_cut
 from sdpbench.paper.probes.speed import command_seconds, product_seconds, step_seconds
-from sdpbench.solvers.registry import resolve
+from sdpbench.paper.studies import tuned
 
 ROOT = Path(__file__).parents[1]
 
@@ -57,18 +56,6 @@ def test_the_full_profile_keeps_the_trials_of_a_search_and_resumes(asv_run):
     assert tested.value_counts().to_dict() == {tuned.CLIQUES[0]: 10, "weighted-cliques:n=2000,seed=1": 1}
     assert (first["study"] == "tuning").sum() > 30
     assert sorted(first["seconds"]) == sorted(second["seconds"])
-
-
-@pytest.mark.parametrize("full", [False, True])
-def test_every_case_is_distinct_and_names_a_study_and_a_solver(full):
-    functions = [
-        grid for name, grid in vars(studies).items() if name.islower() and name[0] != "_" and callable(grid)
-    ]
-    cases = [case for grid in functions if grid.__module__ == studies.__name__ for case in grid(full)]
-    assert len({case.label for case in cases}) == len(cases) > 100
-    assert {case.study for case in cases} <= set(studies.STUDIES)
-    assert all(map(resolve, {case.solver for case in cases}))
-    assert len({(search.runs, search.fresh_seeds) for search in tuned.searches(full)}) == 1
 
 
 @pytest.mark.parametrize(

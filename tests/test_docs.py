@@ -40,7 +40,7 @@ def test_a_users_estimator_gets_a_paired_verdict_in_one_command(command):
     page = ROOT / "docs" / "own-solver.md"
     (source,) = (block for block in blocks(page, "python") if block.startswith("# mine.py"))
     Path("mine.py").write_text(source)
-    line = blocks(page, "console")[0]
+    (line,) = (block for block in blocks(page, "console") if "sdpbench compare" in block)
     status, out, _ = command(*shlex.split(line.replace("\\\n", ""))[2:])
     assert status == 0
     assert re.search(r"plug-in +lee-padmanabhan-adaptive +0.002 +matvecs +10 +\S+ \[.*\] +(needs|cannot)", out)

@@ -174,3 +174,14 @@ def test_a_true_error_is_never_negative():
 def test_a_short_time_limit_gets_a_sketch_that_it_can_pay_for(ticking_clock):
     result = sdpbench.solve(sdpbench.load("regular:n=20000"), "sketchy-cgal", 1e-4, time_limit=0.5, budget=100)
     assert result.factor.shape[1] <= 64
+
+
+def _raises(problem, task):
+    raise ValueError("no")
+
+
+def test_a_traceback_names_no_folder_of_the_machine():
+    sdpbench.register_solver("raises", _raises)
+    (log,) = sdpbench.compare("torus:n=9", "raises")["log"]
+    assert 'File "sdpbench/solving/attempt.py"' in log and 'File "test_isolation.py"' in log
+    assert 'File "/' not in log

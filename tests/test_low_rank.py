@@ -6,7 +6,7 @@ from helpers import assert_certified, bisection, knapsack, phase_retrieval
 
 import sdpbench
 from sdpbench.kernels.sweep import sweeps
-from sdpbench.paper.studies import REALISTIC
+from sdpbench.paper.subjects import REALISTIC
 from sdpbench.problems.scaled import ScaledProblem
 
 

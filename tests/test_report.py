@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import judged
 
 from sdpbench import proof_cost
 from sdpbench.measuring import journal, measurements
-from sdpbench.paper import claims
 from sdpbench.report import fits, ranking
 from sdpbench.report.rows import prepare
 from sdpbench.report.sections.comparison import performance_ratios
@@ -36,11 +36,11 @@ def made_up(exponent=3.5, in_m=1.0, gap=0.6, ladder=LADDER, noise=0.02, seed=0, 
 
 
 def verdicts(frame):
-    return {name: claim.verdict for name, claim in claims.judge(prepare(frame)).items()}
+    return {name: claim.verdict for name, claim in judged(frame).items()}
 
 
 def test_the_claimed_exponents_are_recovered_and_supported():
-    found = claims.judge(prepare(made_up()))
+    found = judged(made_up())
     for name, expected in {"cost-vs-eps": 3.5, "cost-vs-m": 1, "accuracy": 0.6}.items():
         assert (found[name].measured, found[name].verdict) == (pytest.approx(expected, abs=0.03), "supported")
 
@@ -58,6 +58,7 @@ def test_the_claimed_exponents_are_recovered_and_supported():
         ({"identity_value": 0.999, "scale": 1}, "accuracy", "inconclusive"),
         ({"identity_value": 0.999, "scale": 1}, "cost-vs-eps", "inconclusive"),
         ({"study": "compare"}, "cost-vs-eps", "supported"),
+        ({"study": "compare"}, "cost-vs-m", "inconclusive"),  # These graphs are of no family.
     ],
 )
 def test_verdicts(change, claim, verdict):
@@ -134,7 +135,7 @@ def test_the_published_report_is_what_its_measurements_give(command):
     assert len(links) > 20
     page, figures = (rebuilt / "README.md").read_text(), list(rebuilt.glob("figures/*.png"))
     shown = re.findall(r"!\[.*?\]\(figures/(.*?)\.png", page)
-    assert (shown[:2], len(shown)) == (["runtime-vs-eps", "accuracy-vs-m"], len(figures))
+    assert {"runtime-vs-eps", "accuracy-vs-m"} <= set(shown) and len(shown) == len(figures)
     places = re.findall(r"\]\(#(.*?)\)", page)
     assert len(places) == page.count("\n## ")
     assert all(f'id="{place}"' in (rebuilt / "index.html").read_text() for place in places)

@@ -12,12 +12,13 @@ import pytest
 from matplotlib.colors import to_rgb
 from scipy.spatial.distance import pdist
 
+from sdpbench.instances.groups import families_of
 from sdpbench.measuring import measurements
-from sdpbench.paper import claims, contents
+from sdpbench.paper import contents
 from sdpbench.report import exponents, folder, history, latex, looks, plots, ranking, tables
 from sdpbench.report.page import Page
 from sdpbench.report.rows import prepare, some_instances
-from sdpbench.report.sections import against_eps, comparison, convergence
+from sdpbench.report.sections import against_eps, against_m, comparison, convergence
 from sdpbench.support.errors import InputError
 
 HOSTILE = (
@@ -31,7 +32,15 @@ def run(solver="toy", m=1000, eps=0.1, **changes):
     matvecs, seconds = 2 / eps**2, 1e-9 * m**1.5 / eps**3
     points = [[seconds / 2, matvecs / 2, 0, 8], [seconds, matvecs, 1, 1 + 20 * eps]]
     return {
-        **{"study": "compare", "solver": solver, "instance": f"graph {m}", "n": 100, "m": m, "eps": eps, "seed": 0},
+        **{
+            "study": "compare",
+            "solver": solver,
+            "instance": f"regular:n={m}",
+            "n": 100,
+            "m": m,
+            "eps": eps,
+            "seed": 0,
+        },
         **{"status": "inaccurate", "value": 1, "upper_bound": 1 + 20 * eps, "gap": 2 * eps, "scale": 10},
         **{"seconds": seconds, "matvecs": matvecs, "history": points, **changes},
     }
@@ -121,9 +130,51 @@ def test_studies_are_not_pooled():
     assert (line.study, line.exponent, line.runs) == ("size", pytest.approx(1), 6)
 
 
+def on_graphs(name, sizes, **changes):
+    return [run(m=m, instance=name.format(m), **changes) for m in sizes]
+
+
+def test_an_exponent_in_m_is_fitted_within_one_family():
+    runs = on_graphs("regular:n={},seed=1", (1000, 4000, 16000))
+    runs += [row | {"matvecs": row["m"]} for row in on_graphs("delaunay:n={}", (2000, 8000, 32000))]
+    runs += [run(m=500, instance="G14"), run(m=9000, instance="G11"), run(m=10**6, instance="mine.txt")]
+    runs += [run(m=500, instance="G14", eps=0.01), run(m=4000, instance="regular:n=4000,seed=1", eps=0.01)]
+    lines = fitted(runs, exponents.IN_M)
+    assert dict(zip(lines["family"], lines["exponent"], strict=True)) == {"regular": 1, "delaunay": 2}
+    assert list(lines["runs"]) == [3, 3]
+    assert list(fitted(runs, exponents.IN_EPS)["instances"]) == [2]
+    page = Page.written(prepared(runs), against_m.write)
+    assert "No exponent in m is fitted to 3 of the graphs" in page.markdown()
+    first_panels = page.figures["accuracy-vs-m"].axes[::3]
+    assert [(axes.get_title(), axes.lines[0].get_linestyle()) for axes in first_panels] == [
+        *(("regular", "-"), ("delaunay", "-"), ("graphs of no one family", "None"))
+    ]
+
+
+@pytest.mark.parametrize(
+    ("names", "count"),
+    [
+        (["regular:n=100", "regular:n=400,degree=8,seed=3"], 1),
+        (["regular:n=100,degree=4", "regular:n=100,degree=16"], 1),
+        (["regular:n=100,degree=4", "regular:n=400,degree=16"], 2),
+        (["torus:n=100", "torus:n=400,weights=pm1"], 2),
+        (["G11", "G32", "G14"], 2),
+        (["mine.txt", "regular:n=oops", "regular"], 0),
+    ],
+)
+def test_families(names, count):
+    assert len(set(families_of(names).values())) == count
+
+
+def test_a_user_can_name_the_family_of_their_own_graphs():
+    runs = on_graphs("file {}", (1000, 4000, 16000))
+    assert fitted(runs, exponents.IN_M).empty
+    assert list(fitted([row | {"family": "roads"} for row in runs], exponents.IN_M)["family"]) == ["roads"]
+
+
 def test_a_run_that_was_cut_short_is_a_hollow_mark_and_a_lower_bound():
     runs = [*grid(sizes=[1000], status="solved", gap=0.01), run(eps=0.025, status="time-limit", matvecs=1600)]
-    page = Page.written(prepared(runs), against_eps.write)
+    page = Page.written(prepared(runs), lambda page, rows: against_eps.write(page, rows, 3.5))
     _, hollow, guide = page.figures["matvecs-vs-eps"].axes[0].lines
     assert (hollow.get_xydata().tolist(), hollow.get_markerfacecolor()) == ([[40, pytest.approx(1600)]], "white")
     slopes = page.tables["tables/local-slopes-in-eps.csv"]
@@ -134,9 +185,10 @@ def test_a_run_that_was_cut_short_is_a_hollow_mark_and_a_lower_bound():
 
 def test_untested_verdicts_are_in_claims_csv_only(report):
     assert "Verdicts" not in (report / "README.md").read_text()
-    assert len(pd.read_csv(report / "claims.csv")) == 8
+    assert "work-to-certify" in set(pd.read_csv(report / "claims.csv")["claim"])
     wide = prepared(grid("lee-padmanabhan", sizes=[1000], ladder=(0.1, 0.05, 0.025), status="solved", gap=0.01))
-    assert [claim.claim for claim in claims.tested(wide, claims.judge(wide))] == ["accuracy", "cost-vs-eps"]
+    shown = re.findall(r"\*\*([\w-]+): supported", Page.written(wide, contents.write).markdown())
+    assert shown == ["accuracy", "cost-vs-eps"]
 
 
 def test_history_csv_has_every_point(report):
@@ -170,7 +222,7 @@ def test_convergence_shows_the_first_seed_at_the_finest_eps():
 
 def test_many_instances_are_thinned_from_end_to_end():
     rows = prepared(grid(sizes=range(90, 0, -10)))
-    assert some_instances(rows, 3) == ["graph 10", "graph 50", "graph 90"]
+    assert some_instances(rows, 3) == ["regular:n=10", "regular:n=50", "regular:n=90"]
 
 
 def test_each_eps_has_a_profile_of_the_installed_solvers():

@@ -10,7 +10,7 @@ from helpers import AWKWARD
 import sdpbench
 from sdpbench import toolkit
 from sdpbench.instances.gset import catalogue
-from sdpbench.paper.studies import RIVALS
+from sdpbench.paper.subjects import RIVALS
 from sdpbench.solvers import rivals
 from sdpbench.solvers.rivals.compressed_leader import _normalising_constant
 

@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 import pytest
 from ascent import ascent
-from helpers import journal
+from helpers import journal, judged
 
 import sdpbench
 from sdpbench.measuring import measurements
-from sdpbench.paper import claims, tuned
+from sdpbench.paper.studies import tuned
 from sdpbench.report import frontiers
 from sdpbench.report.rows import prepare
 
 GRAPH = "torus:n=36,weights=pm1"
-ORDINARY, CLIQUES = claims.TUNED_CLAIMS.values()
+ORDINARY, CLIQUES = tuned.CLAIMS.values()
 
 
 @pytest.mark.slow
@@ -84,7 +84,9 @@ def test_bad_searches_are_refused(space, message):
         sdpbench.tune(GRAPH, space, 1000, runs=2)
 
 
-@pytest.mark.parametrize("search", list(tuned.searches(full=False))[:3], ids=lambda search: search.solver[:25])
+@pytest.mark.parametrize(
+    "search", list(tuned.STUDY.our_cases(full=False))[:3], ids=lambda search: search.solver[:25]
+)
 @pytest.mark.parametrize("budget", [3000, 5000, 20_000])
 def test_mirror_descent_spends_its_budget_and_no_more(search, budget):
     solver = search.solver.partition("eps=")[0] + "stride=5,projections=16"
@@ -132,7 +134,7 @@ def made_up(ours=2.0, theirs=3.0, crossing=1e5, noise=0.03, graphs=5, seeds=10):
 
 
 def verdicts(frame):
-    found = claims.judge(prepare(frame))
+    found = judged(frame)
     return found[ORDINARY].verdict, found[CLIQUES].verdict
 
 

@@ -1,22 +1,22 @@
-"""The verdicts on the adaptive solver can say no: on made-up rows, and on the published ones when spoiled."""
+"""The verdicts can say no: on made-up rows, and on the rows of a release when they are spoiled."""
 
 from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pytest
+from helpers import judged
 
 from sdpbench.measuring import measurements
-from sdpbench.paper import claims
-from sdpbench.paper.studies import ADAPTIVE, CONTROLS, PAPER
-from sdpbench.report.rows import prepare
+from sdpbench.paper.studies.controls import CONTROLS
+from sdpbench.paper.subjects import ADAPTIVE, PAPER
 
 LADDER = (0.1, 0.03, 0.01, 0.003, 0.001)
 SOLVED = {"solver": ADAPTIVE, "status": "solved", "gap": 0, "seconds": 1}
 
 
 def verdict(frame, claim):
-    return claims.judge(prepare(frame))[claim].verdict
+    return judged(frame)[claim].verdict
 
 
 def runs(ladder=LADDER):
@@ -41,7 +41,7 @@ def spoiled(frame, where, factor=1, **changes):
 
 
 def test_work_that_grows_as_the_square_is_supported():
-    claim = claims.judge(prepare(runs()))["work-to-certify"]
+    claim = judged(runs())["work-to-certify"]
     assert (claim.measured, claim.verdict) == (pytest.approx(2, abs=0.1), "supported")
     assert verdict(runs(LADDER[:3]), "work-to-certify") == "inconclusive"
 
@@ -103,12 +103,12 @@ def test_one_seed_gives_no_verdict_on_the_updates():
 
 @pytest.fixture(scope="module")
 def published():
-    return measurements.read(Path(__file__).parents[1] / "reports" / "measurements.csv")
+    return measurements.read(Path(__file__).parent / "released" / "6030d4a" / "studies" / "measurements.csv.gz")
 
 
 @pytest.fixture(scope="module")
 def unspoiled(published):
-    return claims.judge(prepare(published))
+    return judged(published)
 
 
 @pytest.mark.parametrize(

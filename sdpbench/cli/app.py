@@ -25,6 +25,7 @@ for command in (
     solving.verify,
     scoring.score,
     reporting.compare,
+    reporting.study,
     tuning.tune,
     reporting.report,
     catalogue.export,

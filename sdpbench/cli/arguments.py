@@ -35,6 +35,9 @@ Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing
 Load = Annotated[
     list[Path] | None, Option("--load", help="A Python file that calls sdpbench.register_solver. Repeat for each.")
 ]
+Jobs = Annotated[int, Option(help="Runs at a time on this machine.")]
+Scheduler = Annotated[str | None, Option(help="The address of a Dask scheduler.")]
+Rerun = Annotated[str | None, Option(help="Run again the stored cases that 'failed', or 'all'.")]
 Diagonal = Annotated[
     str | None,
     Option(help="Take the file as a cost matrix, with X_ii = 1 ('one') or X_ii ≤ 1 ('at-most-one', the default)."),

@@ -15,14 +15,19 @@ from sdpbench.support.output import check_writable
 class Listing(StrEnum):
     SOLVERS = "solvers"
     INSTANCES = "instances"
+    STUDIES = "studies"
 
 
-def list_all(what: Annotated[Listing | None, Argument(help="Default: both.")] = None, files: Load = None) -> None:
-    """List the solvers with their options, and the built-in instances."""
-    if what != Listing.INSTANCES:
+def list_all(
+    what: Annotated[Listing | None, Argument(help="Default: solvers and instances.")] = None, files: Load = None
+) -> None:
+    """List the solvers with their options, the built-in instances, or the studies."""
+    if what in (None, Listing.SOLVERS):
         _list_solvers(files or [])
-    if what != Listing.SOLVERS:
+    if what in (None, Listing.INSTANCES):
         _list_instances()
+    if what == Listing.STUDIES:
+        _list_studies()
 
 
 @reads_files
@@ -74,6 +79,14 @@ def _list_instances() -> None:
     print(f"\nGroups for compare: G1..G10, {', '.join(groups())}\n\nRandom families, as NAME:n=1000,seed=1")
     for name, family in FAMILIES.items():
         print(f"    {name}: {', '.join(_options(family).values())}")
+
+
+def _list_studies() -> None:
+    from sdpbench.paper.studies import runnable
+
+    for name, study in runnable().items():
+        alone = "" if study.takes_solvers else "; takes no --solver"
+        print(f"{name} (on trial: {study.solver}{alone})\n    {study.question}")
 
 
 def _options(function: Any) -> dict[str, str]:

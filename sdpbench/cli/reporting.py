@@ -1,4 +1,4 @@
-"""`sdpbench compare` and `sdpbench report`."""
+"""`sdpbench compare`, `sdpbench study` and `sdpbench report`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -7,7 +7,7 @@ import typer
 from typer import Argument, Option
 
 from sdpbench.cli import terminal
-from sdpbench.cli.arguments import Load, Reading, reads_files
+from sdpbench.cli.arguments import Jobs, Load, Reading, Rerun, Scheduler, reads_files
 from sdpbench.support.output import exclusive
 from sdpbench.support.progress import ProgressDisplay
 
@@ -25,17 +25,17 @@ def compare(
     eps: Annotated[list[float] | None, Option(help="Repeat for each. Default: the solvers' coarsest.")] = None,
     seeds: Annotated[int, Option(help="How many seeds, from 0.")] = 1,
     time_limit: Annotated[float, Option(help="Seconds for each run.")] = 300,
-    jobs: Annotated[int, Option(help="Runs at a time on this machine.")] = 1,
-    scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
     threads: Annotated[int, Option(help="Threads for each run.")] = 1,
-    rerun: Annotated[str | None, Option(help="Run again the stored cases that 'failed', or 'all'.")] = None,
+    rerun: Rerun = None,
     files: Load = None,
     *,
     reading: Reading,
 ) -> None:
     """Run solvers on instances, and rank them by certified results."""
     from sdpbench.experiments import comparing
-    from sdpbench.report import ranking
+    from sdpbench.report import exponents, ranking
     from sdpbench.report.rows import prepare
     from sdpbench.solvers import registry
 
@@ -55,12 +55,47 @@ def compare(
             progress=display.show,
             **reading,
         )
-    print(ranking.summary(prepare(frame)))
-    for line in ranking.remarks(frame):
+    print(ranking.summary(rows := prepare(frame)))
+    for line in filter(None, [exponents.without_family(rows), *ranking.remarks(frame)]):
         terminal.say(line)
     terminal.say(f"Wrote {out / 'README.md'} and {out / 'index.html'}")
     attempted = frame["status"][frame["status"] != "skipped"]
     raise typer.Exit(0 if len(attempted) and (attempted == "solved").all() else 1)
+
+
+def study(
+    name: Annotated[str, Argument(help="A name from `sdpbench list studies`.", show_default=False)],
+    solver: Annotated[
+        list[str] | None, Option(help="A solver to put on trial beside the study's own. Repeat for each.")
+    ] = None,
+    files: Load = None,
+    full: Annotated[bool, Option("--full", help="Run the full profile, which is the published one.")] = False,
+    out: Annotated[
+        Path, Option(help="The folder for rows, tables and plots. Repeat the command to resume.")
+    ] = Path("out/study"),
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    rerun: Rerun = None,
+) -> None:
+    """Run one of the published studies, with your solver beside ours, and give its verdicts."""
+    from sdpbench.experiments import studying
+    from sdpbench.measuring.case import FAILED
+    from sdpbench.paper import contents
+    from sdpbench.report import ranking
+    from sdpbench.report.rows import prepare
+    from sdpbench.solvers import registry
+
+    chosen = studying.find(name)
+    registry.load_files(files or [])
+    with ProgressDisplay(name) as display:
+        frame = studying.study(
+            name, solver, out, full=full, jobs=jobs, scheduler=scheduler, rerun=rerun, progress=display.show
+        )
+    print(contents.answers(prepare(frame), chosen))
+    for line in ranking.remarks(frame):
+        terminal.say(line)
+    terminal.say(f"Wrote {out / 'README.md'} and {out / 'index.html'}")
+    raise typer.Exit(1 if (frame["status"] == FAILED).any() else 0)
 
 
 def report(

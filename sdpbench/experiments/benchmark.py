@@ -76,11 +76,13 @@ class Benchmark(ABC):
         cls._folder = Path(getattr(sys.modules[cls.__module__], "__file__", "")).resolve().parent
         with chdir(cls._folder):
             cls._listed = {instance.name: instance for instance in expanded(cls.instances)}
-        cls._set_parameters(list(cls._cases()))
+        cases = list(cls._cases())
+        cls._set_parameters(cases)
         # asv may import this once, and then fork a process for each case. What they all need is done here.
         cls._results = asv_project.results_folder(cls._folder)
         cls._batch = batches.current(cls._profile, asv_project.commit(cls._folder))
-        load_kernels(None)
+        for solver in {case.solver for case in cases}:
+            load_kernels(solver)
 
     @classmethod
     def _cases(cls) -> Iterable[Case | Tuning]:
@@ -156,7 +158,8 @@ class Benchmark(ABC):
             from sdpbench.experiments.search import search_and_test  # Only a search pays for importing Optuna.
             from sdpbench.experiments.space import Space
 
-            return search_and_test(work, Space(self._prefix + work.solver), instance, store)[1]
+            _, tests = search_and_test(work, Space(self._prefix + work.solver), instance, store)
+            return [row for row in tests if row["instance"] == work.instance]
         variant = resolve(self._prefix + work.solver)
         commit = asv_project.commit(self._folder)
         if not all(asv_project.is_from_commit(home.resolve(), self._folder) for home in variant.solver.homes()):

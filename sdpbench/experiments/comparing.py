@@ -1,35 +1,22 @@
 """`compare`: every solver on every instance, with a report."""
 
 import os
-import sys
 from collections.abc import Callable, Iterable
-from contextlib import closing
-from functools import partial
 from itertools import product
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from sdpbench.experiments.instances import expanded, listed_seeds
+from sdpbench.experiments.running import Runner, report
 from sdpbench.formats.request import Request
-from sdpbench.measuring import measurements
-from sdpbench.measuring.case import Case, Row
-from sdpbench.measuring.cluster import run_on_dask
+from sdpbench.measuring.case import Case
 from sdpbench.measuring.jobs import Job, make_job
-from sdpbench.measuring.store import Rerun, Store
-from sdpbench.measuring.workers import Workers
-from sdpbench.paper import contents
 from sdpbench.problems.weights import AUTO
-from sdpbench.report import folder
 from sdpbench.solvers.registry import resolve
-from sdpbench.support.errors import InputError
 from sdpbench.support.options import Count, Positive, convert, listed
-from sdpbench.support.processes import require_posix
 
 DEFAULT_SOLVERS = ("mixing", "lee-padmanabhan")
-_FIRST_COLUMNS = ("solver", "instance", "status", "gap", "seconds", "matvecs", "eps", "seed")  # for a notebook
-_TABLES_WRITTEN = 20  # on the way, for the curious. The journal has every row as soon as it is measured.
 
 
 def compare(
@@ -80,24 +67,17 @@ def compare(
     Raises:
         InputError: An argument cannot be used. A solver that fails costs its own row, and raises nothing.
     """
-    if not scheduler:
-        require_posix("compare")
+    runner = Runner.checked("compare", jobs, scheduler, rerun, progress)
     variants = [resolve(spec) for spec in listed(solvers, "solvers")]
     eps = max(variant.solver.default_eps for variant in variants) if eps is None else eps
     accuracies = [convert("eps", value, Positive) for value in listed(eps, "eps")]
     time_limit = convert("time_limit", time_limit, Positive | None)
     threads = convert("threads", threads, Count)
-    again = convert("rerun", rerun, Rerun | None)
-    slots = convert("jobs", jobs, Count)
-    if scheduler and slots > 1:
-        raise InputError("Give --jobs or --scheduler, not both: a cluster's workers decide how many jobs run.")
     request = Request.checked(
         format=format, read_as=read_as, directions=directions, diagonal=diagonal, weight=weight, sense=sense
     )
 
-    # A key names this machine, and must not let a cluster's rows pass for its own.
-    place = "cluster " if scheduler else ""
-    fingerprints = [place + variant.solver.fingerprint() for variant in variants]
+    fingerprints = [runner.fingerprint(variant) for variant in variants]
     planned: dict[str, Job] = {}
     read = [instance.read(request) for instance in expanded(instances)]
     for instance, accuracy, seed in product(read, accuracies, listed_seeds(seeds)):
@@ -106,16 +86,5 @@ def compare(
             job = make_job(case, variant, instance, fingerprint)
             planned[job.key] = job
 
-    def after_each_run(rows: list[Row], fraction: float) -> None:
-        if out is not None and len(rows) % (1 + len(planned) // _TABLES_WRITTEN) == 0:
-            measurements.write(measurements.to_frame(rows), Path(out, measurements.FILE_NAME))
-        if progress:
-            progress(fraction)
-
-    with folder.claim(out, "compare") as path, closing(Workers(slots)) as workers:
-        store = Store(path, partial(run_on_dask, scheduler) if scheduler else workers.run, again)
-        frame = measurements.to_frame(store.rows(list(planned.values()), after_each_run))
-        if path is not None:
-            print(f"Reused {store.reused} of {len(frame)} rows from {path}.", file=sys.stderr)
-            folder.update(frame, path, contents.write)
-    return frame[list(dict.fromkeys([*_FIRST_COLUMNS, *frame]))]
+    with runner.store(out) as store:
+        return report(store, runner.measure(store, list(planned.values())))

@@ -58,10 +58,9 @@ def search_and_test(
             "multiply through task.multiply, or add its products to task.matvecs."
         )
     tests = [measure(replace(best, study=tuning.study, seed=seed), variant) for seed in range(tuning.fresh_seeds)]
-    if tuning.also_on:  # Its row reaches the report through the store.
-        measure(
-            replace(best, study=tuning.study, instance=tuning.also_on, seed=0), variant, Instance(tuning.also_on)
-        )
+    if tuning.also_on:
+        larger = replace(best, study=tuning.study, instance=tuning.also_on, seed=0)
+        tests.append(measure(larger, variant, Instance(tuning.also_on)))
     return [row for _, _, row in trials], tests
 
 

@@ -2,10 +2,15 @@
 
 import os
 import re
+from collections.abc import Collection
 from pathlib import Path
 
+from sdpbench.instances.families import FAMILIES
 from sdpbench.instances.gset import catalogue
 from sdpbench.support.errors import InputError, unknown
+from sdpbench.support.options import check_options, parameters, split_spec
+
+_SIZE_AND_CHANCE = ("n", "rows", "seed")  # The graphs of one family may differ in these options.
 
 
 def groups() -> dict[str, list[str]]:
@@ -33,3 +38,32 @@ def expand(name: str) -> list[str]:
     if not members:
         raise InputError(f"{name} holds no instances.")
     return members
+
+
+def families_of(names: Collection[str]) -> dict[str, str]:
+    """Return the family of each instance that has one. The graphs of a family are alike, apart from their size.
+
+    A family is a group of Gset, or a generator with fixed options. Graphs with one n may also differ in degree.
+    """
+    families = {name: f"gset:{catalogue()[name].family}" for name in names if name in catalogue()}
+    generated = {name: parsed for name in names if (parsed := _generator_and_options(name))}
+    for name, (generator, options) in generated.items():
+        sizes = {other["n"] for its_generator, other in generated.values() if its_generator == generator}
+        varying = _SIZE_AND_CHANCE if len(sizes) > 1 else (*_SIZE_AND_CHANCE, "degree")
+        defaults = {option: parameter.default for option, parameter in parameters(FAMILIES[generator]).items()}
+        fixed = [
+            f"{option}={value}"
+            for option, value in sorted(options.items())
+            if option not in varying and value != defaults[option]
+        ]
+        families[name] = f"{generator}:{','.join(fixed)}".removesuffix(":")
+    return families
+
+
+def _generator_and_options(name: str) -> tuple[str, dict[str, object]] | None:
+    """Return what a generated graph's name says, or None for any other name."""
+    try:
+        generator, options = split_spec(name)
+        return generator, check_options(generator, FAMILIES[generator], options)
+    except (InputError, KeyError):
+        return None

@@ -14,7 +14,7 @@ import tempfile
 import time
 from contextlib import suppress
 
-from sdpbench.measuring import child, provenance
+from sdpbench.measuring import child, provenance, sources
 from sdpbench.measuring.case import FAILED, MACHINE, SKIPPED, UNREADABLE, Row
 from sdpbench.measuring.jobs import Job
 from sdpbench.measuring.measure import load_kernels
@@ -35,7 +35,7 @@ def run_isolated(job: Job, lifeline: int | None = None) -> Row:
     conditions = provenance.describe(job.case)
     if job.instance.refusal:
         return conditions | {"status": SKIPPED, "reason": job.instance.refusal, "skip_cause": UNREADABLE}
-    load_kernels(job.case.solver if job.columns["origin"] == "built-in" else None)
+    load_kernels(job.case.solver)
     try:
         outcome = _Run(job, lifeline, warm_up=True).outcome()
         # If it never got to its own problem, the warm-up's may be to blame, with which a solver need not cope.
@@ -77,7 +77,7 @@ class _Run:
                     os.waitpid(self._pid, 0)
         if "log" in outcome:  # Only a run that went wrong has one.
             printed = log.tail.decode(errors="replace").rpartition(child.WARM_UP_ENDED)[2]
-            outcome["log"] = _tidy("\n".join(filter(None, [printed, outcome["log"]])))
+            outcome["log"] = _tidy("\n".join(filter(None, [printed, outcome["log"]])), self._job.import_path)
         if outcome.pop("is_program", False):  # The program is one of the helpers.
             outcome["peak_mb"] = max(outcome["peak_mb"], self._helpers_mb)
         elif "peak_mb" in outcome:
@@ -140,8 +140,14 @@ def _death(status: int) -> Row:
     return outcome
 
 
-def _tidy(log: str) -> str:
-    """Return the end of a log, without the control characters that a CSV file cannot hold."""
+def _tidy(log: str, import_path: list[str]) -> str:
+    """Return the end of a log, fit to be published in a CSV file.
+
+    Control characters are removed, and so are the folders of this machine in the lines of a traceback.
+    """
+    folders = sorted({*import_path, str(sources.PACKAGE.parent)}, key=len, reverse=True)
+    any_folder = "|".join([*map(re.escape, folders), '[^"\n]*'])  # A file that is in none keeps only its name.
+    log = re.sub(rf'File "(?=/)(?:{any_folder})/', 'File "', log)
     if len(log) > _KEPT_CHARACTERS:
         log = "[The beginning is left out.]\n" + log[-_KEPT_CHARACTERS:]
     return re.sub(r"[\x00-\x08\x0b-\x1f]", "", re.sub(r"\r\n?", "\n", log))

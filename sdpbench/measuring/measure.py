@@ -16,11 +16,10 @@ from sdpbench.measuring import memory
 from sdpbench.measuring.case import DECLINED, FAILED, MACHINE, NOT_INSTALLED, SKIPPED, Case, Row
 from sdpbench.problems.problem import Problem, trace
 from sdpbench.result import Result
-from sdpbench.solvers.registry import OURS, Variant, resolve
+from sdpbench.solvers.registry import OURS, Variant, is_built_in, resolve
 from sdpbench.solving.sequence import solve_variant
 from sdpbench.support import compilation
 from sdpbench.support.errors import Declined, NotInstalled
-from sdpbench.support.options import split_spec
 from sdpbench.support.threads import available_threads
 from sdpbench.toolkit.task import Settings
 
@@ -34,6 +33,8 @@ _FULL_DISK_BYTES = 2**16  # A file system may refuse to fill its last few blocks
 _CERTIFIED = ("value", "lower_bound", "upper_bound", "gap", "relative_gap", "certify_seconds")
 _CUT_COLUMNS = ("cut", "mean_rounded", "positive_weights")
 _KEPT_IN_COLUMNS = ("claimed_value", "claimed_solved", "program_mb", "no_solution", *_CUT_COLUMNS)
+
+_FOR_OTHER_SOLVERS = ("mixing", "lee-padmanabhan-adaptive")  # Between them, these two use all the shared kernels.
 
 _loaded: set[str] = set()  # the solvers whose kernels this process has
 
@@ -66,16 +67,18 @@ def measure(
     return row
 
 
-def load_kernels(solver: str | None) -> None:
-    """Load the kernels of one of our solvers, or by default the certificate's, for the runs that are forked later.
+def load_kernels(solver: str) -> None:
+    """Load the kernels that a solver needs, for the runs that are forked later.
 
-    It starts no thread. And it compiles nothing, because the compiler's memory would stay in every such run.
+    For a solver that is not ours, these are the certificate's and the toolkit's. This starts no thread and runs no
+    user's code. It compiles nothing, because the compiler's memory would stay in every such run.
     """
-    name, _ = split_spec(solver or "mixing")
-    if name not in _loaded:
-        with compilation.forbidden():
-            if _warm_up(resolve(OURS + name), threads=1, history=True, budget=None):
-                _loaded.add(name)
+    name = solver.partition(":")[0].removeprefix(OURS)
+    for ours in {name} if is_built_in(name) else _FOR_OTHER_SOLVERS:
+        if ours not in _loaded:
+            with compilation.forbidden():
+                if _warm_up(resolve(OURS + ours), threads=1, history=True, budget=None):
+                    _loaded.add(ours)
 
 
 def _is_machines_fault(error: BaseException | None) -> bool:

@@ -1,4 +1,4 @@
-"""The one owner of the rows. It decides whether a stored row can be reused, for asv, `compare` and `tune` alike."""
+"""The one owner of the rows. It decides whether a stored row can be reused, for asv and every command alike."""
 
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -22,11 +22,12 @@ class Store:
         batch: The name of asv's batch, which each row that is asked for joins.
 
     Attributes:
+        folder: As given.
         reused: How many of the rows that were asked for did not have to be measured.
     """
 
     def __init__(self, folder: Path | None, run: Runner, rerun: Rerun | None = None, batch: str = "") -> None:
-        self._folder, self._run, self._batch = folder, run, batch
+        self.folder, self._run, self._batch = folder, run, batch
         self.reused = 0
         self._rows: dict[str, Row] = {}
         if folder is not None and rerun != "all":
@@ -51,13 +52,13 @@ class Store:
         for job, row in finished:
             if _is_final(row):
                 self._rows[job.key] = row
-            if self._folder is None:
+            if self.folder is None:
                 continue
             if self._batch:  # A batch has one row for each case, and the same row may be in several batches.
                 place = f"{self._batch} {job.case.label} {job.case.budget} {row.get('space')}"
-                journal.append(self._folder, place, row | {"batch": self._batch, "identity": job.key})
+                journal.append(self.folder, place, row | {"batch": self._batch, "identity": job.key})
             else:
-                journal.append(self._folder, job.key, row)
+                journal.append(self.folder, job.key, row)
 
 
 def _is_final(row: Row, rerun: Rerun | None = None) -> bool:

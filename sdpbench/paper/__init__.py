@@ -1,1 +1,1 @@
-"""All that names the paper's claims: the studies, their probes, the verdicts and the report's sections."""
+"""All that names the paper's claims. Each file in `studies/` goes from a question to its answer."""

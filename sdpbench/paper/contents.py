@@ -1,46 +1,107 @@
 """The sections of the report, in the order in which they appear, and the rows that each is given."""
 
+from functools import partial
+
 import pandas as pd
 
-from sdpbench.paper import claims
-from sdpbench.paper.sections import answer, arora_kale, controls, gset, limits, need, peers, race
-from sdpbench.paper.studies import SIZE_STUDIES, STUDIES
-from sdpbench.report import pairs
+from sdpbench.paper import claims, verdicts
+from sdpbench.paper.claims import CLAIMED_IN_EPS
+from sdpbench.paper.proof_cost import proof_cost
+from sdpbench.paper.studies import STUDIES
+from sdpbench.paper.study import Study
+from sdpbench.report import pairs, tables
+from sdpbench.report.exponents import IN_EPS, IN_M, Sweep
 from sdpbench.report.page import Page
-from sdpbench.report.rows import select, without_budget
+from sdpbench.report.ranking import time_warnings
+from sdpbench.report.rows import untuned
 from sdpbench.report.sections import against_eps, against_m, comparison, convergence, power_laws, runs, tuning
+from sdpbench.report.text import escape
 
 
 def write(page: Page, rows: pd.DataFrame) -> None:
     """Write every section that the rows can support. The first heading is the page's title."""
-    verdicts = claims.judge(rows)
-    page.tables["claims.csv"] = pd.DataFrame(verdicts.values())
-    users, studied = claims.ad_hoc(rows), claims.studied(rows)
+    page.tables["claims.csv"] = pd.DataFrame(verdicts.judge(rows)).drop(columns="finding")
+    outside = verdicts.outside_studies(rows)
+    users = untuned(outside)
 
     comparison.write(page, pd.concat([users, _ours_beside(users, rows)]))
-    against_eps.write(page, users)
+    against_eps.write(page, users, CLAIMED_IN_EPS)
     against_m.write(page, users)
     convergence.write(page, rows)
-    tuning.write(page, rows[~rows["study"].isin(STUDIES)])
+    tuning.write(page, outside)
 
-    if studied:
-        answer.write(page, rows, verdicts)
-    after_answer = len(page.blocks)
-    answer.verdicts(page, claims.tested(rows, verdicts))
-    for section in (need, controls, arora_kale, race, gset, peers):
-        section.write(page, rows)
-    in_eps = [select(rows, study) for study in ("certify-eps", "eps", "race", "frontier")]
-    in_m = [select(rows, study) for study in (*SIZE_STUDIES, "size", "density")]
-    power_laws.write(page, pd.concat([*in_eps, users]), pd.concat([*in_m, users]), folded=users.empty)
-    limits.write(page, rows)
+    contents_place = None
+    if len(outside) < len(rows):
+        contents_place = _studies(page, rows.drop(outside.index))
+    else:
+        _verdicts_of_comparison(page, rows)
+    power_laws.write(page, _to_fit(rows, users, IN_EPS), _to_fit(rows, users, IN_M), folded=users.empty)
     runs.write(page, rows)
-    if studied:
-        page.insert_contents(after_answer)
+    if contents_place is not None:
+        page.insert_contents(contents_place)
+
+
+def _studies(page: Page, rows: pd.DataFrame) -> int:
+    """Add our studies, and return the place after their opening."""
+    page.heading("Does m/ε^3.5 hold?")
+    page.text(
+        "Lee and Padmanabhan maximise C • X over positive semidefinite X with X_ii ≤ 1, by adding cheap updates to",
+        "Arora and Kale's method. They claim an error of ε·Σ|C_ij| at a cost of Õ(m/ε^3.5), where C has m",
+        "nonzeros. A matvec is a product of C with one vector. A gap is a certified bound on the error, divided by",
+        "Σ|C_ij|. Two numbers in square brackets are a 95% confidence interval.",
+    )
+    page.bullets(time_warnings(rows))
+    after_opening = len(page.blocks)
+    for study in STUDIES:
+        if len(study.own(rows)):
+            write_study(page, rows, study)
+    page.heading("Limits")
+    page.bullets(
+        [
+            f"The theorem is not tested. Its constants ask for {proof_cost(800, 0.1).matvecs:.0e} matvecs on G1 at "
+            "ε = 0.1. With ours, each run has only its own certificate.",
+            "These graphs are not the worst case, and such a range cannot tell a logarithm from a small power.",
+            "The rivals are our adaptations, and a lead may come from constants that we chose.",
+        ]
+    )
+    return after_opening
+
+
+def _verdicts_of_comparison(page: Page, rows: pd.DataFrame) -> None:
+    """A comparison that includes the paper's solver tests no claim, unless it is wide enough to decide one."""
+    decided = [claim for claim in verdicts.of_comparison(rows) if claim.verdict != claims.INCONCLUSIVE]
+    if {claim.claim for claim in decided} - {"accuracy"}:
+        page.heading("Verdicts")
+        page.bullets(
+            f"**{claim.claim}: {claim.verdict}** for `{claim.solver}`. {claim.finding}" for claim in decided
+        )
+
+
+def write_study(page: Page, rows: pd.DataFrame, study: Study) -> None:
+    """Add a study's question, the answer for each solver on trial, and the rest of its section."""
+    if study.section is None:
+        return
+    page.heading(study.question)
+    found = study.judge(rows)
+    for solver in dict.fromkeys(claim.solver for claim in found):
+        own = [claim for claim in found if claim.solver == solver]
+        page.answer(f"{escape(solver)}: {claims.answer(own)}", *(claim.finding for claim in own))
+    study.section(page, study.own(rows))
+
+
+def answers(rows: pd.DataFrame, study: Study) -> str:
+    """Return a study's answers as plain text, or the table of its runs if it gives none."""
+    page = Page.written(rows, partial(write_study, study=study))
+    return page.opening or tables.as_text(tables.of_points(study.own(rows)), {})
+
+
+def _to_fit(rows: pd.DataFrame, users: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
+    return pd.concat([*(study.own(rows) for study in STUDIES if sweep in study.fitted), users])
 
 
 def _ours_beside(users: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
     """Return the runs of our studies on a user's cases, except where the user has run that solver too."""
-    ours = without_budget(rows).drop(users.index)
+    ours = rows[rows["budget"].isna()].drop(users.index, errors="ignore")
 
     def is_among_users(columns: list[str]) -> pd.Series:
         return ours.set_index(columns).index.isin(users.set_index(columns).index)

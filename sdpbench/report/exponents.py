@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from sdpbench.report import fits
-from sdpbench.report.fits import Exponent
+from sdpbench.report.fits import Estimate
 
 BEGINNING = "solver,exponent,low,high,"  # of both CSV files
 
@@ -34,7 +34,7 @@ class Sweep(NamedTuple):
 
     @property
     def file_name(self) -> str:
-        """The CSV file, at the top of the folder, with a row for each solver."""
+        """The CSV file, at the top of the folder, with a row for each solver and family."""
         return f"{self.name}.csv"
 
 
@@ -49,39 +49,59 @@ class Fit(NamedTuple):
 
     solver: str
     study: str
+    family: str  # of the graphs, for a fit in m
     runs: pd.DataFrame
-    counted: Exponent
-    seconds: Exponent
+    counted: Estimate
+    seconds: Estimate
 
 
 def fit_all(rows: pd.DataFrame, sweep: Sweep) -> list[Fit]:
-    """Fit each solver in each study where its finished runs span enough. Studies are never pooled."""
+    """Fit each solver wherever its finished runs span enough.
+
+    Studies are never pooled. Nor are families of graphs in a fit in m, where any other difference between the
+    graphs would enter the slope.
+    """
+    rows = rows[rows["family"] != ""] if sweep is IN_M else rows.assign(family="")
     found = []
     for study, in_study in rows.groupby("study", sort=False):
-        for solver, runs in in_study.groupby("solver", sort=False):
-            if _spans(runs, sweep):
+        for (solver, family), runs in in_study.groupby(["solver", "family"], sort=False):
+            runs = runs[runs.groupby(fits.curve_of(sweep.x))[sweep.x].transform("nunique") > 1]
+            if spans(runs, sweep):
                 counted = fit_cost(runs, sweep.counted, sweep)
-                found.append(Fit(solver, study, runs, counted, seconds=fit_cost(runs, "seconds", sweep)))
+                found.append(Fit(solver, study, family, runs, counted, seconds=fit_cost(runs, "seconds", sweep)))
     return found
 
 
-def fit_cost(runs: pd.DataFrame, y: str, sweep: Sweep) -> Exponent:
+def fit_cost(runs: pd.DataFrame, y: str, sweep: Sweep) -> Estimate:
     """Fit the exponent of column `y` along the sweep, for the runs of one solver in one study."""
     exponent = fits.exponent(runs, y, sweep.x)
     if sweep is IN_M and runs.loc[runs["finished"], "instance"].nunique() < _LEAST_GRAPHS_FOR_INTERVAL_IN_M:
-        return Exponent(exponent.value)
+        return Estimate(exponent.value)
     return exponent
 
 
 def table(found: list[Fit]) -> pd.DataFrame:
-    """Return the content of the CSV file: a row for each solver, from the study whose rows come first."""
-    lines = pd.DataFrame(map(_line, found)).drop_duplicates("solver")
+    """Return the content of the CSV file: a row for each solver and family, from the study that comes first."""
+    lines = pd.DataFrame(map(_line, found)).drop_duplicates(["solver", "family"])
     return lines.round(dict.fromkeys(_FITTED_COLUMNS, _DECIMALS))
 
 
-def _spans(runs: pd.DataFrame, sweep: Sweep) -> bool:
+def spans(runs: pd.DataFrame, sweep: Sweep) -> bool:
+    """Tell whether the finished runs of one curve lie far enough apart for a fit."""
     curves = runs[runs["finished"]].groupby(fits.curve_of(sweep.x))[sweep.x]
     return bool((curves.max() / curves.min() >= sweep.least_span).any())
+
+
+def without_family(rows: pd.DataFrame) -> str:
+    """Return a sentence that says why graphs of several sizes have no exponent in m, if that is so."""
+    fitted = {name for fit in fit_all(rows, IN_M) for name in fit.runs["instance"]}
+    others = rows[~rows["instance"].isin(fitted)]
+    if not spans(others, IN_M):
+        return ""
+    return (
+        f"No exponent in m is fitted to {others['instance'].nunique()} of the graphs, because they form no family "
+        "of several sizes. A family is, for example, regular:n=1000 and regular:n=4000."
+    )
 
 
 def _line(fit: Fit) -> dict[str, object]:
@@ -109,4 +129,5 @@ def _line(fit: Fit) -> dict[str, object]:
         "m_min": fitted["m"].min(),
         "m_max": fitted["m"].max(),
         "note": "; ".join(notes),
+        "family": fit.family,
     }

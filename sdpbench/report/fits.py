@@ -12,8 +12,8 @@ _LEAST_GRAPHS_FOR_JACKKNIFE = 3  # Leaving out one of two graphs leaves no slope
 
 
 @dataclass(frozen=True)
-class Exponent:
-    """A fitted exponent, or another estimate, and its 95% interval. What the points cannot determine is NaN."""
+class Estimate:
+    """An estimate, such as a fitted exponent, and its 95% interval. What the points cannot determine is NaN."""
 
     value: float = math.nan
     low: float = math.nan
@@ -32,27 +32,27 @@ def curve_of(x: str) -> str:
     return "instance" if x == "inverse_eps" else "eps"
 
 
-def exponent(rows: pd.DataFrame, y: str, x: str) -> Exponent:
+def exponent(rows: pd.DataFrame, y: str, x: str) -> Estimate:
     """Fit y = c·xᵃ to the finished runs, with a constant c for each curve, and return a."""
     points = _log_points(rows, y, x)
     design = np.column_stack([points[x], pd.get_dummies(points[curve_of(x)])]).astype(float)
     if len(points) < 2 or np.linalg.matrix_rank(design) < design.shape[1]:
-        return Exponent()
+        return Estimate()
     logs = points[y].to_numpy()
     solution = np.linalg.lstsq(design, logs)[0]
     slope = float(solution[0])
     if len(points) == design.shape[1]:  # The fit is exact, and no residual is left to tell its error.
-        return Exponent(slope)
+        return Estimate(slope)
     radius = _residual_radius(design, logs - design @ solution)
     if points["instance"].nunique() >= _LEAST_GRAPHS_FOR_JACKKNIFE:
         radius = max(radius, _jackknife_radius(design, logs, points["instance"]))
-    return Exponent(slope, slope - radius, slope + radius)
+    return Estimate(slope, slope - radius, slope + radius)
 
 
-def mean(values: pd.Series) -> Exponent:
+def mean(values: pd.Series) -> Estimate:
     """Return the mean of independent values with its t-interval, which needs at least two."""
     radius = stdtrit(len(values) - 1, _QUANTILE) * values.sem() if len(values) > 1 else math.nan
-    return Exponent(values.mean(), values.mean() - radius, values.mean() + radius)
+    return Estimate(values.mean(), values.mean() - radius, values.mean() + radius)
 
 
 def welch_radius(variances: pd.Series, counts: pd.Series) -> float:
@@ -83,7 +83,8 @@ def _log_points(rows: pd.DataFrame, y: str, x: str) -> pd.DataFrame:
     usable = rows["finished"] & ((values > 0) & np.isfinite(values)).all(axis=1)
     keys = list(dict.fromkeys(["instance", curve_of(x)]))
     points = rows.loc[usable, keys].join(np.log(values[usable]))
-    return points.groupby([*keys, x], as_index=False)[y].mean()
+    points = points.groupby([*keys, x], as_index=False)[y].mean()
+    return points[points.groupby(curve_of(x))[x].transform("nunique") > 1]  # One point says nothing of a slope.
 
 
 def _residual_radius(design: np.ndarray, residuals: np.ndarray) -> float:

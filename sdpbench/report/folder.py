@@ -20,6 +20,9 @@ from sdpbench.support.output import atomic, exclusive, make_folder, write_text
 _PUBLISHED = ".published"  # A file of this name protects its folder.
 _DIGEST = ".report-digest"  # It tells `update` what the folder's report was made from.
 
+# The command that made a row, by its study. Both `tune` and `study` make trials.
+_MAKERS = {"compare": "compare", "tune": "tune", TRIAL: None}
+
 # A user may have a file of one of these names. Ours are known by how they begin.
 _BEGINNINGS = {
     "README.md": GENERATED,
@@ -84,15 +87,15 @@ def check_for_report(frame: pd.DataFrame, out: Path) -> None:
 
 @contextmanager
 def claim(folder: str | os.PathLike[str] | None, command: str) -> Iterator[Path | None]:
-    """Yield the folder into which `compare` or `tune` is to measure, if any, once it is safe to write."""
+    """Yield the folder into which `compare`, `study` or `tune` is to measure, if any, once it is safe to write."""
     if folder is None:
         yield None
         return
     with exclusive(out := Path(folder)):
         if (out / measurements.FILE_NAME).exists() and not (out / journal.FILE_NAME).exists():
             raise InputError(f"{out} holds measurements that did not come from `{command}`. Choose another folder.")
-        tunes = {row.get("budget") is not None for row in journal.read(out).values()}
-        if tunes - {command == "tune"}:  # The report of one command would replace that of the other.
+        makers = {_MAKERS.get(row.get("study", ""), "study") for row in journal.read(out).values()}
+        if makers - {command, None}:  # The report of one command would replace that of the other.
             raise InputError(f"{out} holds runs that did not come from `{command}`. Choose another folder.")
         _check(out)
         yield out

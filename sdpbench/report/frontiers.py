@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sdpbench.report import fits
-from sdpbench.report.fits import Exponent
+from sdpbench.report.fits import Estimate
 from sdpbench.support.options import split_spec
 
 # A run that fails or overspends stays in the figures, with a gap that X = I meets for nothing.
@@ -14,7 +14,7 @@ _SMALLEST_GAP = 1e-16  # A gap of zero has no logarithm.
 
 def runs(rows: pd.DataFrame) -> pd.DataFrame:
     """Return the runs of tuned settings on fresh seeds, with their `method` and the `log_gap` that counts."""
-    rows = rows[rows["budget"].notna()].astype({"budget": float})
+    rows = rows[rows["space"] != ""].astype({"budget": float})
     within = rows["gap"].notna() & (rows["matvecs"] <= rows["budget"])
     counted = rows["gap"].clip(lower=_SMALLEST_GAP).where(within, GAP_OF_A_LOST_RUN)
     names = {space: _fixed_part(space) for space in rows["space"].unique()}
@@ -57,7 +57,7 @@ def choices(tuned: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(lines, columns=["method", "option", "searched", "least", "median", "greatest"])
 
 
-def lead(tuned: pd.DataFrame, method: str, rival: str) -> tuple[Exponent, pd.Series]:
+def lead(tuned: pd.DataFrame, method: str, rival: str) -> tuple[Estimate, pd.Series]:
     """Compare two methods at the largest budget that both have on every instance.
 
     Returns:
@@ -69,13 +69,13 @@ def lead(tuned: pd.DataFrame, method: str, rival: str) -> tuple[Exponent, pd.Ser
     present = pair.drop_duplicates(["budget", "instance", "method"])["budget"].value_counts()
     common = present[present == 2 * pair["instance"].nunique()]
     if common.empty:
-        return Exponent(), pd.Series()
+        return Estimate(), pd.Series()
     cells = pair[pair["budget"] == common.index.max()].groupby(["instance", "method"])["log_gap"]
     means, seeds = cells.mean().unstack(), cells.size()
     differences = means[rival] - means[method]
     radius = fits.welch_radius(cells.var() / seeds, seeds) / len(differences)
     radius = np.fmax(radius, fits.mean(differences).high - differences.mean())
-    ratio = Exponent(*np.exp(differences.mean() + np.array([0, -radius, radius])).tolist())
+    ratio = Estimate(*np.exp(differences.mean() + np.array([0, -radius, radius])).tolist())
     return ratio, seeds.groupby("instance").min()
 
 

@@ -9,7 +9,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from sdpbench.report import frontiers, looks, plots, tables
-from sdpbench.report.rows import without_budget
+from sdpbench.report.rows import untuned
+from sdpbench.report.text import as_plain_text
 
 GENERATED = "<!-- Written by sdpbench from measurements.csv. Edits are lost when it is rebuilt. -->"
 
@@ -41,6 +42,7 @@ class Page:
         self.looks = looks.assign(solvers)
         self.title = ""
         self.opening = ""
+        self._question = ""  # the latest heading, until the opening has named it
         self.blocks: list[Block] = []
         self.tables: dict[str, pd.DataFrame] = {}
         self.figures: dict[str, Figure] = {}
@@ -49,7 +51,7 @@ class Page:
     @classmethod
     def written(cls, rows: pd.DataFrame, sections: "Sections") -> "Page":
         """Return the page that the sections write for prepared rows."""
-        page = cls([*without_budget(rows)["solver"], *frontiers.runs(rows)["method"]])
+        page = cls([*untuned(rows)["solver"], *frontiers.runs(rows)["method"]])
         with plots.style():
             sections(page, rows)
         return page
@@ -58,6 +60,7 @@ class Page:
         """Add a heading. The first one is the title of the page."""
         self.text("##" if self.title else "#", title)
         self.title = self.title or title
+        self._question = title
 
     def insert_contents(self, place: int) -> None:
         """Put links to the sections that follow block number `place` before it."""
@@ -68,6 +71,14 @@ class Page:
     def open_with(self, finding: str) -> None:
         """Make this the opening, unless an earlier section has given one."""
         self.opening = self.opening or finding
+
+    def answer(self, verdict: str, *reasons: str) -> None:
+        """Answer the question in the latest heading, with the verdict in bold. The opening gets it too."""
+        self.text(f"**{verdict}.**", *reasons)
+        if self._question:
+            self.opening += f"\n\n{self._question}"
+        self.opening = f"{self.opening}\n  {as_plain_text(self.blocks[-1].markdown)}".lstrip()
+        self._question = ""
 
     def text(self, *sentences: str) -> None:
         """Add a paragraph of Markdown. Empty sentences are left out, and users' names must be escaped."""

@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 
+from sdpbench.instances.groups import families_of
 from sdpbench.instances.gset import catalogue
 
 _TIGHT = 0.05  # A true error needs the optimum to within this fraction of ε.
@@ -14,6 +15,9 @@ def prepare(measurements: pd.DataFrame) -> pd.DataFrame:
     """Return a copy of the measurements with the derived columns, numbered from 0."""
     rows = measurements.astype({"n": float, "m": float, "iterations": float}).reset_index(drop=True)
     rows["details"] = [json.loads(text or "{}") for text in rows["details"]]
+    if "family" not in rows:  # A user may say which of their own graphs belong together.
+        rows["family"] = rows.groupby("study")["instance"].transform(lambda own: own.map(families_of(set(own))))
+    rows["family"] = rows["family"].astype(object).fillna("").astype(str)
     _tell_namesakes_apart(rows)
     # A run that was cut short shows neither the cost nor the accuracy of its schedule.
     rows["finished"] = rows["status"].isin(["solved", "inaccurate"])
@@ -66,19 +70,9 @@ def bracket_columns(rows: pd.DataFrame) -> list[str]:
     return ["value", "upper_bound", *(["lower_bound"] if (rows["sense"] == "min").any() else [])]
 
 
-def select(rows: pd.DataFrame, study: str | tuple[str, ...], *solvers: str) -> pd.DataFrame:
-    """Return the rows of one or several studies, and only those of `solvers` if any are given."""
-    if isinstance(study, str):
-        study = (study,)
-    chosen = rows["study"].isin(study)
-    if solvers:
-        chosen &= rows["solver"].isin(solvers)
-    return rows[chosen]
-
-
-def without_budget(rows: pd.DataFrame) -> pd.DataFrame:
-    """Return the runs that aimed at their ε. The others were to get as far as they could within a budget."""
-    return rows[rows["budget"].isna()]
+def untuned(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return the runs whose options were not chosen by a search."""
+    return rows[rows["space"] == ""]
 
 
 def some_instances(rows: pd.DataFrame, most: int) -> list[str]:

@@ -8,7 +8,7 @@ import pandas as pd
 from tabulate import tabulate
 
 from sdpbench.report import latex
-from sdpbench.report.fits import Exponent
+from sdpbench.report.fits import Estimate
 from sdpbench.report.text import escape, number, printable
 
 Formats = Mapping[str, str]  # from a column's name to a format specification, such as ".2f"
@@ -61,7 +61,7 @@ def for_csv(table: pd.DataFrame) -> pd.DataFrame:
     """Return the table unrounded, with three columns for each exponent and no decimal point in a count."""
     columns = {}
     for name, cells in table.items():
-        if len(cells) and isinstance(cells.iloc[0], Exponent):
+        if len(cells) and isinstance(cells.iloc[0], Estimate):
             columns[name] = [fit.value for fit in cells]
             columns[f"{name} low"] = [fit.low for fit in cells]
             columns[f"{name} high"] = [fit.high for fit in cells]
@@ -98,7 +98,7 @@ def _cells(
     def cell(value: Any, column: str) -> str:
         if isinstance(value, Link):
             return link(value)
-        if isinstance(value, Exponent):
+        if isinstance(value, Estimate):
             return str(value)
         if isinstance(value, str):
             return safe(value)

@@ -37,6 +37,11 @@ def escape(name: str) -> str:
     return re.sub(r"([\\`*_\[\]<>|&$~#!@])", r"\\\1", printable(name))
 
 
+def as_plain_text(markdown: str) -> str:
+    """Remove the marks of emphasis and of code, and undo `escape`."""
+    return re.sub(r"\\(.)|[*`]", lambda found: found[1] or "", markdown)
+
+
 def slug(name: str) -> str:
     """Reduce a name to ASCII letters, digits and hyphens. Different names may give the same result."""
     return re.sub(r"[^A-Za-z0-9]+", "-", name)[:_LONGEST_SLUG].strip("-")

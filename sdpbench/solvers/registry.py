@@ -186,6 +186,11 @@ def resolve(spec: str, options: Mapping[str, Any] | None = None) -> Variant:
     return Variant(name, solver, checked)
 
 
+def is_built_in(name: str) -> bool:
+    """Tell whether sdpbench has a solver of this name that runs in its own process. No user's code is imported."""
+    return name in _OUR_SOLVERS and _OUR_SOLVERS[name].origin == "built-in"
+
+
 def option_names(spec: str) -> set[str]:
     name, _ = split_spec(str(spec))
     return set(parameters(find(name).function))

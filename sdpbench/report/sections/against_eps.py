@@ -9,25 +9,24 @@ from sdpbench.report import exponents, fits, plots, tables
 from sdpbench.report.page import Page
 from sdpbench.report.rows import instances_shown, some_instances
 
-CLAIMED_SLOPE = 3.5
 _MOST_PANELS = 9  # three rows of three fill a screen
 
 
-def write(page: Page, rows: pd.DataFrame) -> None:
+def write(page: Page, rows: pd.DataFrame, slope: float) -> None:
     """Add the figures and slopes of the solvers that finished at several ε on one graph."""
     found = exponents.fit_all(rows, exponents.IN_EPS)
     if not found:
         return
     runs = pd.concat(fit.runs for fit in found)
     page.heading("Cost against ε")
-    figure(page, "runtime-vs-eps", runs, "total_seconds")
-    figure(page, "matvecs-vs-eps", runs, "matvecs")
+    figure(page, "runtime-vs-eps", runs, "total_seconds", slope)
+    figure(page, "matvecs-vs-eps", runs, "matvecs", slope)
     page.text("For a solver with a fixed schedule, this is the schedule's cost, and not what the method needs.")
     local_slopes(page, runs)
 
 
-def figure(page: Page, name: str, rows: pd.DataFrame, cost: str) -> None:
-    """Add a figure of the column `cost` against 1/ε, with a panel for each graph."""
+def figure(page: Page, name: str, rows: pd.DataFrame, cost: str, slope: float) -> None:
+    """Add a figure of the column `cost` against 1/ε, with a panel for each graph and a line of the given slope."""
     rows = rows[rows[cost] > 0]
     if rows.empty:
         return
@@ -39,7 +38,7 @@ def figure(page: Page, name: str, rows: pd.DataFrame, cost: str) -> None:
         runs = rows[rows["instance"] == graph]
         for solver, own in runs.groupby("solver", sort=False):
             legend[names[solver]] = plots.curve(axes, own, "inverse_eps", cost, page.looks[solver])
-        legend |= plots.guide(axes, runs, "inverse_eps", cost, CLAIMED_SLOPE)
+        legend |= plots.guide(axes, runs, "inverse_eps", cost, slope)
         plots.finish(axes, "inverse_eps", cost, graph)
     plots.legend(drawn, legend)
     sentences = [f"The {plots.LABELS.get(cost, cost)} against 1/ε, as geometric means over the seeds."]

@@ -5,10 +5,11 @@ from itertools import cycle
 import pandas as pd
 from matplotlib.artist import Artist
 
-from sdpbench.report import plots, tables
+from sdpbench.report import exponents, plots, tables
 from sdpbench.report.page import Page
 
 _COLUMNS = ("gap", "work", "total_seconds")  # one for each panel in a row
+_NO_FAMILY = "graphs of no one family"
 _LINE_STYLES = ("-", "--", "-.")  # These tell the ε apart.
 
 
@@ -18,14 +19,16 @@ def write(page: Page, rows: pd.DataFrame) -> None:
     rows = rows[rows.groupby("eps")["m"].transform("nunique") > 1]
     if len(rows):
         page.heading("Accuracy and cost against m")
-        figure(page, {"": rows})
+        figure(page, rows)
+        page.text(exponents.without_family(rows))
         page.table("against-m", tables.of_points(rows), folded=True)
 
 
-def figure(page: Page, families: dict[str, pd.DataFrame]) -> None:
-    """Add a figure with a row of panels for each family of graphs, whose name is the row's title."""
+def figure(page: Page, every: pd.DataFrame) -> None:
+    """Add a figure with a row of panels for each family. Graphs that form no family are not joined by lines."""
+    in_family = (every["family"] != "") & (every.groupby(["family", "eps"])["m"].transform("nunique") > 1)
+    families = dict(iter(every.groupby(every["family"].where(in_family, _NO_FAMILY), sort=False)))
     drawn, panels = plots.panels(len(_COLUMNS) * len(families))
-    every = pd.concat(families.values())
     styles = dict(zip(sorted(every["eps"].unique(), reverse=True), cycle(_LINE_STYLES)))
     solvers: dict[str, Artist] = {}
     guides: dict[str, Artist] = {}
@@ -34,14 +37,16 @@ def figure(page: Page, families: dict[str, pd.DataFrame]) -> None:
         rows = rows.assign(gap=rows["gap"].clip(lower=plots.SMALLEST_GAP))
         for y, axes in zip(_COLUMNS, next_panel, strict=False):
             for (solver, eps), own in rows.groupby(["solver", "eps"], sort=False):
-                look = page.looks[solver] | {"linestyle": styles[eps]}
+                look = page.looks[solver] | {"linestyle": "" if title == _NO_FAMILY else styles[eps]}
                 solvers[f"{solver}, ε = {eps:g}"] = plots.curve(axes, own, "m", y, look)
             if y == "gap":
                 for eps in rows["eps"].unique():
                     guides["requested ε"] = axes.axhline(eps, color=plots.GREY, linewidth=0.8)
-                if len(free := rows[rows["identity_error"] > 0].groupby("m")["identity_error"].median()):
+                if title != _NO_FAMILY and len(
+                    free := rows[rows["identity_error"] > 0].groupby("m")["identity_error"].median()
+                ):
                     (guides["error of X = I, for no work"],) = axes.plot(free, color=plots.GREY, linestyle=":")
-            else:
+            elif title != _NO_FAMILY:
                 guides |= plots.guide(axes, rows, "m", y, 1)
             plots.finish(axes, "m", y, title)
     plots.legend(drawn, solvers | guides)

@@ -15,7 +15,7 @@ def write(page: Page, in_eps: pd.DataFrame, in_m: pd.DataFrame, folded: bool) ->
     page.heading("Fitted exponents")
     page.text(
         "These are least-squares slopes of logarithms over the finished runs, with 95% intervals. They are costs",
-        "of reaching ε only where the runs are certified. Each file has one row for each solver:",
+        "of reaching ε only where the runs are certified. For programs, they are in",
         " and ".join(f"[{sweep.file_name}]({sweep.file_name})" for sweep in found if found[sweep]) + ".",
     )
     for sweep, fits in found.items():
@@ -27,6 +27,7 @@ def write(page: Page, in_eps: pd.DataFrame, in_m: pd.DataFrame, folded: bool) ->
 def _line(fit: Fit, sweep: Sweep) -> dict[str, object]:
     return {
         "solver": fit.solver,
+        **({"family": fit.family} if sweep is IN_M else {}),
         "matvecs" if sweep is IN_EPS else "matvecs × m": fit.counted,
         "seconds": fit.seconds,
         "memory": exponents.fit_cost(fit.runs, "peak_mb", sweep),

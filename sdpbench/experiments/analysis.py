@@ -1,12 +1,14 @@
 """`plot`: one of the report's figures, without the report."""
 
+from functools import partial
 from typing import Literal
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from sdpbench.measuring import measurements
-from sdpbench.report.page import Page
+from sdpbench.paper.claims import CLAIMED_IN_EPS
+from sdpbench.report.page import Page, Sections
 from sdpbench.report.rows import prepare
 from sdpbench.report.sections import against_eps, against_m, comparison, convergence
 from sdpbench.support.errors import InputError
@@ -15,8 +17,12 @@ from sdpbench.support.options import convert
 Kind = Literal["runtime-vs-eps", "accuracy-vs-m", "convergence", "profile"]
 
 # For each kind: the section that draws it, its name in the report, and the runs that it needs.
-_FIGURES = {
-    "runtime-vs-eps": (against_eps.write, "runtime-vs-eps", "runs of one solver on one instance at several ε"),
+_FIGURES: dict[str, tuple[Sections, str, str]] = {
+    "runtime-vs-eps": (
+        partial(against_eps.write, slope=CLAIMED_IN_EPS),
+        "runtime-vs-eps",
+        "runs of one solver on one instance at several ε",
+    ),
     "accuracy-vs-m": (against_m.write, "accuracy-vs-m", "runs on instances of several sizes"),
     "convergence": (convergence.write, "convergence-seconds", "runs with a history, such as those of compare"),
     "profile": (comparison.write, "performance-profile", "runs of solvers that are installed"),

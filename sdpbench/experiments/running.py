@@ -1,0 +1,89 @@
+"""From jobs to a report. `compare` and `study` differ only in the jobs that they list."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from functools import partial
+
+import pandas as pd
+
+from sdpbench.measuring import measurements
+from sdpbench.measuring.case import Row
+from sdpbench.measuring.cluster import run_on_dask
+from sdpbench.measuring.jobs import Job
+from sdpbench.measuring.store import Rerun, Store
+from sdpbench.measuring.workers import Workers
+from sdpbench.paper import contents
+from sdpbench.report import folder
+from sdpbench.solvers.registry import Variant
+from sdpbench.support.errors import InputError
+from sdpbench.support.options import Count, convert
+from sdpbench.support.processes import require_posix
+
+_FIRST_COLUMNS = ("solver", "instance", "status", "gap", "seconds", "matvecs", "eps", "seed")  # for a notebook
+_TABLES_WRITTEN = 20  # on the way, for the curious. The journal has every row as soon as it is measured.
+
+
+@dataclass(frozen=True)
+class Runner:
+    """Where and how a command's jobs are run."""
+
+    command: str
+    slots: int
+    scheduler: str | None
+    rerun: Rerun | None
+    progress: Callable[[float], None] | None
+
+    @classmethod
+    def checked(
+        cls,
+        command: str,
+        jobs: int,
+        scheduler: str | None,
+        rerun: str | None,
+        progress: Callable[[float], None] | None,
+    ) -> "Runner":
+        """Return the runner for a user's arguments."""
+        if not scheduler:
+            require_posix(command)
+        slots = convert("jobs", jobs, Count)
+        if scheduler and slots > 1:
+            raise InputError("Give --jobs or --scheduler, not both: a cluster's workers decide how many jobs run.")
+        return cls(command, slots, scheduler, convert("rerun", rerun, Rerun | None), progress)
+
+    def fingerprint(self, variant: Variant) -> str:
+        """Return the solver's part of a job's key. The key names this machine, so a cluster's rows are marked."""
+        return ("cluster " if self.scheduler else "") + variant.solver.fingerprint()
+
+    @contextmanager
+    def store(self, out: str | os.PathLike[str] | None) -> Iterator[Store]:
+        """Yield the store of a folder, which no other command may use meanwhile."""
+        with folder.claim(out, self.command) as path, closing(Workers(self.slots)) as workers:
+            yield Store(path, partial(run_on_dask, self.scheduler) if self.scheduler else workers.run, self.rerun)
+
+    def measure(self, store: Store, jobs: list[Job], beside: pd.DataFrame | None = None) -> list[Row]:
+        """Return a row for each job. The folder's measurements.csv also keeps the rows `beside` them."""
+
+        def after_each_run(rows: list[Row], fraction: float) -> None:
+            if store.folder is not None and len(rows) % (1 + len(jobs) // _TABLES_WRITTEN) == 0:
+                measurements.write(_table(rows, beside), store.folder / measurements.FILE_NAME)
+            if self.progress:
+                self.progress(fraction)
+
+        return store.rows(jobs, after_each_run)
+
+
+def report(store: Store, rows: list[Row], beside: pd.DataFrame | None = None) -> pd.DataFrame:
+    """Write the report into the store's folder, if it has one, and return the rows as the user gets them."""
+    if store.folder is not None:
+        print(f"Reused {store.reused} of {len(rows)} rows from {store.folder}.", file=sys.stderr)
+        folder.update(_table(rows, beside), store.folder, contents.write)
+    frame = measurements.to_frame(rows)
+    return frame[list(dict.fromkeys([*_FIRST_COLUMNS, *frame]))]
+
+
+def _table(rows: list[Row], beside: pd.DataFrame | None) -> pd.DataFrame:
+    frame = measurements.to_frame(rows)
+    return frame if beside is None or beside.empty else pd.concat([beside, frame], ignore_index=True)

@@ -1,0 +1,79 @@
+"""`mixing` beside outside programs."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from sdpbench.instances.gset import catalogue
+from sdpbench.measuring.case import Case
+from sdpbench.paper.probes.speed import command_seconds
+from sdpbench.paper.study import Study
+from sdpbench.paper.subjects import MIXING, REALISTIC, seeds
+from sdpbench.report.page import Page
+from sdpbench.report.rows import geometric_mean
+
+NAME = "peers"
+EPS = 5e-5
+REALISTIC_GRAPHS = tuple(f"{family}:n=10000,seed=1" for family in REALISTIC)
+
+_GSET_GRAPHS = ("G1", "G14", "G22", "G32", "G55", "G67", "G81")
+# Each at its defaults, and with one setting for all graphs that suits the comparison's ε better.
+_SPARSE_PEERS = (
+    *("lorads", "lorads:tolerance=0.001", "sdplr", "sdplr:tolerance=0.001"),
+    *("mixing-c", "mixing-c:rank=32,sweeps=100000,tolerance=2e-05"),
+)
+_DENSE_PEERS = ("csdp", "csdp:tolerance=5e-05", "dsdp", "dsdp:tolerance=5e-05", "scs")
+_SECONDS = 20  # for each run of another solver
+
+
+def cases(full: bool, solver: str) -> Iterator[Case]:
+    """Yield the runs. The outside programs are slow and seldom installed, so only the full profile has them."""
+    for graph in (*_GSET_GRAPHS, *REALISTIC_GRAPHS) if full else ("G14",):
+        for seed in seeds(full):
+            yield Case(NAME, MIXING, graph, EPS, seed, probe=command_seconds if full else None)
+        others = [] if solver == MIXING else [solver]
+        if full:
+            others += _SPARSE_PEERS
+        if full and graph in ("G1", "G14"):  # The dense methods are run on the two smallest graphs only.
+            others += _DENSE_PEERS
+        for name in others:
+            yield Case(NAME, name, graph, EPS, time_limit=_SECONDS)
+
+
+def section(page: Page, rows: pd.DataFrame) -> None:
+    ours = rows[(rows["solver"] == MIXING) & rows["certified"]]
+    theirs = rows[(rows["solver"] != MIXING) & rows["seconds"].notna() & rows["instance"].isin(ours["instance"])]
+    if theirs.empty:
+        page.text("No other solver was run. The full profile runs the outside programs that are installed.")
+        return
+    commands = ours["details"].map(lambda details: details.get("command_seconds")).astype(float)
+    theirs = theirs.assign(
+        graphs=theirs["instance"].isin(catalogue()).map({True: "Gset", False: "realistic"}),
+        warm=theirs["seconds"] / theirs["instance"].map(ours.groupby("instance")["total_seconds"].median()),
+        command=theirs["seconds"] / theirs["instance"].map(commands.groupby(ours["instance"]).median()),
+    )
+    settings = theirs.groupby(["graphs", "solver"], sort=False, as_index=False).agg(
+        **{
+            "runs": ("seed", "size"),
+            "certified": ("certified", "sum"),
+            "cut short": ("status", lambda statuses: (statuses == "time-limit").sum()),
+            "warm": ("warm", geometric_mean),
+            "command": ("command", geometric_mean),
+        }
+    )
+    programs = settings["solver"].str.partition(":")[0]
+    faster = settings.groupby([settings["graphs"], programs], sort=False)["warm"].idxmin()
+    page.text(
+        "Each program's process is timed on one thread, at the faster of two settings. “Warm” is its time divided",
+        f"by that of `mixing` at ε = {ours['eps'].max():g}, in a Python process that is already running. “Command”",
+        "is its time divided by that of the whole `sdpbench solve FILE`. Both are geometric means over the graphs,",
+        "and are lower bounds where runs were cut short. LoRADS returns no solution that could be certified.",
+    )
+    page.table("outside-solvers", settings, shown=settings.loc[faster].assign(solver=programs))
+    columns = ["instance", "solver", "status", "seconds", "gap", "error", "peak_mb", "warm", "command"]
+    page.table("outside-runs", theirs[columns], folded=True)
+
+
+STUDY = Study(
+    NAME, "How fast are outside programs, beside our default solver?", cases, section=section, solver=MIXING
+)

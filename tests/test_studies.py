@@ -1,0 +1,145 @@
+"""`sdpbench study`, the list of studies, and what a verdict may depend on."""
+
+import csv
+import importlib
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from helpers import judged
+
+import sdpbench
+from sdpbench.measuring import measurements
+from sdpbench.measuring.case import Case
+from sdpbench.paper.studies import STUDIES, controls, runnable, runtime_vs_eps
+from sdpbench.solvers.registry import resolve
+
+ROOT = Path(__file__).parents[1]
+STORED = ROOT / "tests" / "released" / "6030d4a" / "studies"
+RELEASED_CLASSES = {
+    **dict.fromkeys(("AgainstEps", "AgainstM", "RealisticAccuracy", "Tuned", "FixedWork", "Ablations"), ()),
+    **dict.fromkeys(("AllGset", "References", "Frontier", "Peers"), ()),
+    "Mechanism": ("diagonal_error",),
+    "RealisticGraphs": ("search_and_certificate_in_scipy_products",),
+    "LargeGraphs": ("peak_megabytes",),
+    "KernelSpeed": ("fused_over_scipy", "whole_solve_over_scipy", "two_threads_over_one"),
+}
+SOLVERS = """
+import sdpbench
+from sdpbench.solvers.low_rank.mixing import mixing
+
+def inflated(problem, task, *, power: float = 4.5):
+    answer = mixing(problem, task)
+    task.matvecs = round(1000 * task.eps**-power)
+    return answer
+
+sdpbench.register_solver("inflated", inflated)
+"""
+
+
+@pytest.fixture
+def small_graphs(monkeypatch):
+    """The studies on graphs that take no time. Their rules stay as they are."""
+    monkeypatch.setattr(runtime_vs_eps, "SIX_GRAPHS", [f"erdos-renyi:n=30,seed={seed}" for seed in range(3)])
+    monkeypatch.setattr(runtime_vs_eps, "_LADDER", (0.1, 0.02, 0.003, None))
+    monkeypatch.setattr(controls, "CLIQUES", "weighted-cliques:n=20")
+
+
+def verdicts_in(folder):
+    with Path(folder, "claims.csv").open() as file:
+        return {(row["claim"], row["solver"]): row["verdict"] for row in csv.DictReader(file)}
+
+
+@pytest.mark.parametrize("full", [False, True])
+@pytest.mark.parametrize("study", runnable().values(), ids=lambda study: study.name)
+def test_a_study_has_its_own_cases_for_any_solver(study, full):
+    ours = study.our_cases(full)
+    assert len({case.label for case in ours}) == len(ours) > 0
+    assert {case.study for case in ours} <= {study.name, *study.stored_as}
+    assert all(resolve(case.solver) for case in ours if isinstance(case, Case))
+    assert ("mine" in {case.solver for case in study.cases(full, "mine")}) or not study.takes_solvers
+
+
+def test_no_two_studies_read_the_same_rows():
+    names = [name for study in STUDIES for name in (study.name, *study.stored_as)]
+    assert len(set(names)) == len(names)
+
+
+@pytest.mark.slow
+def test_every_released_asv_class_has_cases_and_its_figures(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT)
+    module = importlib.import_module("benchmarks.studies")
+    for name, figures in RELEASED_CLASSES.items():
+        assert all(getattr(module, name).params), name
+        assert all(hasattr(getattr(module, name), f"track_{figure}") for figure in (*figures, "seconds")), name
+
+
+def test_a_users_solver_gets_the_figure_the_exponent_and_a_verdict_that_can_be_no(command, small_graphs):
+    Path("mine.py").write_text(SOLVERS)
+    solvers = "--solver", "inflated", "--solver", "inflated:power=3"
+    status, out, _ = command("study", "runtime-vs-eps", "--load", "mine.py", *solvers, "--out", "mine")
+    assert status == 0
+    assert "inflated: no." in out and "inflated:power=3.0: yes." in out
+    found = verdicts_in("mine")
+    assert found["work-to-certify", "inflated"] == "not-supported"
+    assert found["work-to-certify", "inflated:power=3.0"] == "supported"
+    exponents = pd.read_csv("mine/exponents-in-eps.csv", index_col="solver")["exponent"]
+    assert (exponents["inflated"], len(exponents)) == (pytest.approx(4.5, abs=1e-3), 4)
+    assert Path("mine/figures/runtime-vs-eps.png").exists()
+    assert (
+        "Reused 36 of 36" in command("study", "runtime-vs-eps", "--load", "mine.py", *solvers, "--out", "mine")[2]
+    )
+
+
+def test_a_folder_keeps_each_study_that_was_run_into_it(small_graphs, monkeypatch, tmp_path):
+    cases = controls.STUDY.cases
+    short = replace(controls.STUDY, cases=lambda *given: [replace(case, budget=3000) for case in cases(*given)])
+    monkeypatch.setattr("sdpbench.paper.studies.STUDIES", [runtime_vs_eps.STUDY, short])
+    first = sdpbench.study("runtime-vs-eps", "arora-kale-adaptive", tmp_path)
+    second = sdpbench.study("controls", out=tmp_path)
+    assert (len(first), set(second["study"])) == (18, {"controls"})  # The baseline on trial is run only once.
+    assert (second["matvecs"] <= 3000).all() and "time-limit" not in set(second["status"])
+    assert len(measurements.read(tmp_path)) == len(first) + len(second)
+    assert ("work-to-certify", "arora-kale-adaptive") in verdicts_in(tmp_path)
+    assert "Tuned alike" not in (tmp_path / "README.md").read_text()
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["runtime-vs-epsilon"], "Did you mean 'runtime-vs-eps'"),
+        (["race", "--solver", "mixin"], "Did you mean 'mixing'"),
+        (["tuned", "--solver", "mixing"], "takes no further solver"),
+        (["race", "--jobs", "0"], "jobs must be positive"),
+    ],
+)
+def test_bad_input_gets_advice_and_writes_nothing(command, words, message):
+    status, _, errors = command("study", *words)
+    assert (status, message in errors, Path("out").exists()) == (2, True, False)
+
+
+def test_the_list_and_the_manual_name_every_study(command):
+    assert re.findall(r"(?m)^[\w-]+", command("list", "studies")[1]) == list(runnable())
+    manual = (ROOT / "docs" / "benchmarks.md").read_text()
+    assert all(f"| `{name}` |" in manual for name in runnable())
+
+
+@pytest.fixture(scope="module")
+def stored():
+    return measurements.read(STORED / "measurements.csv.gz")
+
+
+def test_stored_measurements_give_the_verdicts_that_they_gave(stored):
+    found = judged(stored)
+    for row in pd.read_csv(STORED / "claims.csv").itertuples():
+        assert (found[row.claim].verdict, found[row.claim].measured) == (row.verdict, pytest.approx(row.measured))
+
+
+@pytest.mark.parametrize("source", [STORED / "measurements.csv.gz", ROOT / "reports" / "measurements.csv"])
+def test_stray_rows_change_no_verdict(source):
+    rows = measurements.read(source)
+    strays = rows.drop_duplicates("solver").assign(study="compare", status="time-limit", gap=1.0, space="")
+    before, after = (pd.DataFrame(judged(frame).values()) for frame in (rows, pd.concat([strays, rows])))
+    pd.testing.assert_frame_equal(before, after)
