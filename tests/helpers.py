@@ -37,7 +37,7 @@ def _negative_diagonal(seed, n=60):
 
 
 def _unequal_parts(seed):
-    return sp.block_diag([random_symmetric(30, 0.2, seed) * size for size in (1e4, 1, 1e-4)])
+    return sp.block_diag([sp.csr_array(random_symmetric(30, 0.2, seed) * size) for size in (1e4, 1, 1e-4)])
 
 
 AWKWARD = {

@@ -107,7 +107,7 @@ def test_a_lift_pays_for_one_bad_cluster_locally():
 
 def _cliques_beside_a_light_bipartite_graph():
     light = nx.to_scipy_sparse_array(nx.bipartite.gnmk_random_graph(340, 340, 2720, seed=0)) * 0.01
-    return sdpbench.maxcut(sp.block_diag([1 - np.eye(6)] * 10 + [light]))
+    return sdpbench.maxcut(sp.block_diag([sp.csr_array(1 - np.eye(6))] * 10 + [light]))
 
 
 def _nearly_negative_definite():

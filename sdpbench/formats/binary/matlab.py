@@ -4,6 +4,7 @@ SciPy trusts the sizes and type codes in a file, and a wrong one can crash the i
 listed here, and SciPy decodes only the chosen matrix, once that has been checked.
 """
 
+import inspect
 import io
 import math
 import struct
@@ -174,4 +175,6 @@ def _decode(matrix: Matrix, header: bytes, order: str) -> np.ndarray | sp.csc_ar
         pieces += [struct.pack(f"{order}II", part.type, size), part.content, bytes(-size % 8)]
     tag = struct.pack(f"{order}II", _MATRIX, sum(map(len, pieces)))
     plain_header = b"MATLAB".ljust(_HEADER_BYTES - 4) + header[-4:]
-    return loadmat(io.BytesIO(b"".join([plain_header, tag, *pieces])))["A"]
+    # A recent SciPy warns unless it is told which kind of sparse matrix to return, and an old one cannot be told.
+    as_array = {"spmatrix": False} if "spmatrix" in inspect.signature(loadmat).parameters else {}
+    return loadmat(io.BytesIO(b"".join([plain_header, tag, *pieces])), **as_array)["A"]
