@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # asv exits with 2 when a case fails. The rest is saved, and the report lists the failure.
 ASV_RUN = $(BIN)/asv run --python=same --set-commit-hash HEAD $(if $(ONLY),--bench '$(ONLY)') || [ $$? -eq 2 ]
 
-.PHONY: report full-report kernels test test-slow test-other-cpu test-lowest lint reference
+.PHONY: report full-report kernels test test-slow test-other-cpu test-lowest lint constants reference
 
 report: $(VENV)/installed kernels
 	$(ASV_RUN)
@@ -44,6 +44,10 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# The search that chose the default constants of the three schedules in the study `guarantee`
+constants: $(VENV)/installed
+	$(BIN)/python -m sdpbench.experiments.constants
 
 reference: $(VENV)/installed
 	$(BIN)/python docs/make_reference.py

@@ -1,6 +1,7 @@
 """The classes of `sdpbench.paper.studies`. Select with `asv run -b`, by class or by any part of a case."""
 
 import os
+import statistics
 from collections.abc import Callable
 
 from sdpbench import Benchmark
@@ -15,17 +16,18 @@ _FULL = {"default": False, "full": True}[_PROFILE]
 
 def _tracking(figure: Callable[[Row], float], name: str) -> Callable[..., float]:
     def track(self: Benchmark, *_: object) -> float:
-        return figure(self.rows[0])
+        return statistics.median(map(figure, self.rows))
 
     track.__name__ = name  # asv finds the method by it.
     return track
 
 
 def _benchmark(name: str, study: Study, cases: list[Work]) -> type:
+    graphs = sorted({case.instance for case in cases})
     members = {
         "__module__": __name__,
         "__doc__": study.question,
-        "instances": sorted({case.instance for case in cases}),
+        "instances": {name: study.problems[name]() if name in study.problems else name for name in graphs},
         "_cases": staticmethod(lambda: cases),  # Few of our studies are full grids.
         "_prefix": OURS,
         "_profile": _PROFILE,

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from sdpbench.result import Result, Status
     from sdpbench.rounding.cut import Cut, round_cut
     from sdpbench.solvers.registry import register_program, register_solver
+    from sdpbench.solving.guarantee import paper_errors
     from sdpbench.solving.sequence import solve
     from sdpbench.solving.verifying import Verification, verify
     from sdpbench.support.errors import InputError, Notice
@@ -41,6 +42,7 @@ _HOMES = {
     "ising": "problems.quadratic",
     "load": "instances.loading",
     "maxcut": "problems.maxcut",
+    "paper_errors": "solving.guarantee",
     "plot": "experiments.analysis",
     "proof_cost": "paper.proof_cost",
     "qubo": "problems.quadratic",

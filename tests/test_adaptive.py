@@ -10,6 +10,10 @@ from sdpbench import toolkit
 
 PAPER, ARORA_KALE = "lee-padmanabhan-adaptive", "arora-kale-adaptive"
 SCHEDULES = {PAPER: "lee-padmanabhan", ARORA_KALE: "arora-kale-chebyshev"}
+FALLBACKS = {
+    PAPER: "margin=0.8,step_constant=10,projection_constant=0.16,inner_constant=0.16",
+    ARORA_KALE: "margin=0.8,step_constant=1,projection_constant=0.16",
+}
 CLIQUES = "weighted-cliques:n=50,seed=1"
 both = pytest.mark.parametrize("solver", SCHEDULES)
 
@@ -53,7 +57,7 @@ def test_noise_makes_it_take_the_next_level(solver):
 def test_a_run_that_gets_nowhere_falls_back_on_the_schedule(solver, eps):
     problem = sdpbench.load("torus:n=100,weights=pm1")
     result = sdpbench.solve(problem, solver, eps, first_step=1e-6)
-    scheduled = sdpbench.solve(problem, SCHEDULES[solver], eps)
+    scheduled = sdpbench.solve(problem, f"{SCHEDULES[solver]}:{FALLBACKS[solver]}", eps)
     assert (result.status, result.details["ran_schedule"]) == ("solved", True)
     assert 1.4 * scheduled.matvecs < result.matvecs <= 2 * scheduled.matvecs
 

@@ -3,8 +3,11 @@
 import numpy as np
 import pytest
 import scipy.linalg
+import scipy.special
+import scipy.stats
 
 import sdpbench
+from sdpbench.kernels.exponential import series_weights
 from sdpbench.paper.probes.speed import Recurrence
 from sdpbench.solving.attempt import Attempt
 from sdpbench.toolkit.estimators.exponential import ChebyExp, Exponent, TaylorExp
@@ -38,6 +41,29 @@ def test_exponentials_match_expm(task, series, beta):
     block = np.random.default_rng(0).standard_normal((task.scaled.n, 20))
     assert relative_error(exponential(y, block, 0.5), scipy.linalg.expm(dense / 2) @ block) < 2e-4
     assert task.matvecs == 2 * 16 * exponential.degree
+
+
+@pytest.mark.parametrize("z", [1e-12, 0.01, 1, 40, 3000, 1e6])
+def test_the_weights_of_both_series_are_scipys(z):
+    chebyshev, taylor = series_weights(True, z, 2), series_weights(False, z, 2)
+    bessel = 2 * scipy.special.ive(np.arange(len(chebyshev)), z)
+    bessel[0] /= 2
+    np.testing.assert_allclose(chebyshev, bessel, atol=1e-10)
+    np.testing.assert_allclose(taylor, scipy.stats.poisson.pmf(np.arange(len(taylor)), z), atol=1e-10)
+
+
+def test_a_batch_of_projections_is_the_same_as_one_at_a_time():
+    class OneAtATime(RandProj):
+        def project(self, y):
+            return super().project(y)
+
+    tasks = [Attempt(sdpbench.load("erdos-renyi:n=61"), Settings(0.1)).task for _ in range(2)]
+    batched, single = (
+        kind(ChebyExp(task)).diagonal(iterate(task, 5)[0], 100)
+        for kind, task in zip((RandProj, OneAtATime), tasks, strict=True)
+    )
+    np.testing.assert_allclose(batched, single, rtol=1e-5)
+    assert tasks[0].matvecs == tasks[1].matvecs > 0
 
 
 def test_chebyshev_degree_grows_as_the_root_of_taylors(task):

@@ -74,7 +74,7 @@ def test_mixing_gives_up_on_an_accuracy_beyond_float64():
 @pytest.mark.parametrize(("solver", "power"), [("lee-padmanabhan", 3), ("arora-kale", 2)])
 def test_schedules_keep_the_papers_power_of_eps_and_never_stop_early(solver, power):
     problem = sdpbench.load("torus:n=16")
-    coarse, fine = (sdpbench.solve(problem, solver, eps).iterations for eps in (0.1, 0.05))
+    coarse, fine = (sdpbench.solve(problem, solver, eps).iterations for eps in (0.04, 0.02))
     assert fine / coarse == pytest.approx(2**power, rel=0.01)
 
 

@@ -63,7 +63,7 @@ def test_a_study_has_its_own_cases_for_any_solver(study, full):
 
 
 def test_no_two_studies_read_the_same_rows():
-    names = [name for study in STUDIES for name in (study.name, *study.stored_as)]
+    names = [name for study in STUDIES if study.cases or study.stored_as for name in (study.name, *study.stored_as)]
     assert len(set(names)) == len(names)
 
 

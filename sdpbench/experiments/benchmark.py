@@ -102,9 +102,12 @@ class Benchmark(ABC):
         cls.param_names = ["solver", "instance", "eps"]
         cls.params = [list(dict.fromkeys(values)) for values in zip(*cls._work, strict=True)]
         if len(cls._work) < math.prod(map(len, cls.params)) or None in cls.params[2]:
-            cls._work = {(case.label,): [case] for case in cases}
+            cls._work = {}
+            for case in cases:  # The seeds of a case share the label of the first.
+                first = replace(case, seed=0) if isinstance(case, Case) else case
+                cls._work.setdefault((first.label,), []).append(case)
             cls.param_names = ["case"]
-            cls.params = [[case.label for case in cases]]
+            cls.params = [[label for (label,) in cls._work]]
 
     def setup_cache(self) -> None:
         """Do nothing. With this method, asv gives all cases one working folder, which is fresh for each run."""

@@ -41,7 +41,7 @@ def search_and_test(
         return row
 
     trials = []
-    with _quiet():
+    with quiet():
         study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=tuning.seed, multivariate=True))
         for _ in range(tuning.runs):
             trial = study.ask()
@@ -73,7 +73,7 @@ def _score(row: Row) -> float:
 
 
 @contextmanager
-def _quiet() -> Iterator[None]:
+def quiet() -> Iterator[None]:
     """Hold back Optuna's log and its warnings."""
     before = optuna.logging.get_verbosity()
     optuna.logging.set_verbosity(optuna.logging.ERROR)

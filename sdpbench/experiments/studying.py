@@ -79,11 +79,12 @@ def _plan(chosen: Study, full: bool, on_trial: list[str], runner: Runner) -> lis
         variant = resolve(spec)
         return variant, runner.fingerprint(variant)
 
+    problems = {name: build() for name, build in chosen.problems.items()}
+
     def job(case: Case, spec: str, **columns: object) -> Job:
         variant, fingerprint = solver(spec)
-        return make_job(
-            replace(case, solver=variant.name), variant, Instance(case.instance), fingerprint, **columns
-        )
+        instance = Instance(case.instance, problems.get(case.instance))
+        return make_job(replace(case, solver=variant.name), variant, instance, fingerprint, **columns)
 
     assert chosen.cases
     ours = [case for case in chosen.our_cases(full) if isinstance(case, Case)]

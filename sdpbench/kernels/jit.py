@@ -58,14 +58,14 @@ class Threadable:
     """
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._serial = kernel(function)
+        self.serial = kernel(function)
         self._threaded = kernel(function, parallel=True)
         self.__doc__ = function.__doc__
 
     def __call__(self, matrix: Any, *arguments: Any) -> Any:
         if len(matrix.parts) <= 2:
-            return self._serial(matrix, *arguments)
-        return threads.run_kernel(self._threaded, self._serial, matrix, *arguments)
+            return self.serial(matrix, *arguments)
+        return threads.run_kernel(self._threaded, self.serial, matrix, *arguments)
 
 
 class _ForgivingCache(FunctionCache):

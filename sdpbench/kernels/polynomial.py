@@ -3,7 +3,8 @@
 import numpy as np
 from numba import prange
 
-from sdpbench.kernels.jit import Threadable, helper
+from sdpbench.kernels.blocks import add_row_products, fill_signs
+from sdpbench.kernels.jit import Threadable, helper, kernel
 from sdpbench.kernels.lanes import ONE_LINE, fma, load, store
 from sdpbench.kernels.sparse import Matrix, gather
 
@@ -49,6 +50,29 @@ def apply_series(
                 out,
             )
         summed += pending
+
+
+_apply_series_serially = apply_series.serial
+
+
+@kernel
+def add_squared_projections(
+    matrix: Matrix,
+    gain: float,
+    diagonal: np.ndarray,
+    chebyshev: bool,
+    coefficients: np.ndarray,
+    bits: np.ndarray,
+    block: np.ndarray,
+    work: np.ndarray,
+    image: np.ndarray,
+    total: np.ndarray,
+) -> None:
+    """Apply the series to a block of signs for each row of `bits`, and add its rows' mean squares to `total`."""
+    for signs in bits:
+        fill_signs(signs, block)
+        _apply_series_serially(matrix, gain, diagonal, chebyshev, coefficients, block, work, image)
+        add_row_products(image[0], image[0], 1 / block.shape[1], total)
 
 
 @helper

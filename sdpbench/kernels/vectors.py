@@ -16,6 +16,23 @@ def combine(
 
 
 @kernel
+def extremes(values: np.ndarray) -> tuple[float, float]:
+    """Return the least and the greatest entry."""
+    least = greatest = values[0]
+    for value in values:
+        least, greatest = min(least, value), max(greatest, value)
+    return least, greatest
+
+
+@kernel
+def add_where_above(values: np.ndarray, bounds: np.ndarray, size: float, step: np.ndarray, out: np.ndarray) -> None:
+    """Set `step` to `size` where values ≥ bounds, and to zero elsewhere. Then add it to `out`."""
+    for i in range(len(out)):
+        step[i] = size if values[i] >= bounds[i] else 0.0
+        out[i] += step[i]
+
+
+@kernel
 def inverse_root_series(samples: np.ndarray, terms: int) -> np.ndarray:
     """Return Σ_{k<terms} g⁽ᵏ⁾(x₀)/k! · Π_{j≤k} (x_kj − x₀) for g(u) = u^−½, in each column of `samples`."""
     centre = samples[0]

@@ -29,7 +29,8 @@ class Case:
 
     @property
     def label(self) -> str:
-        return f"{self.study} {self.solver} {self.instance} eps={self.eps:g} seed={self.seed}"
+        budget = f" budget={self.budget}" if self.budget else ""
+        return f"{self.study} {self.solver} {self.instance} eps={self.eps:g} seed={self.seed}{budget}"
 
 
 @dataclass(frozen=True, kw_only=True)

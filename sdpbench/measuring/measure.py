@@ -31,8 +31,16 @@ _WARM_UP_MATVECS = 1000
 _SHORTAGES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.ENOMEM, errno.EMFILE, errno.ENFILE)
 _FULL_DISK_BYTES = 2**16  # A file system may refuse to fill its last few blocks.
 _CERTIFIED = ("value", "lower_bound", "upper_bound", "gap", "relative_gap", "certify_seconds")
-_CUT_COLUMNS = ("cut", "mean_rounded", "positive_weights")
-_KEPT_IN_COLUMNS = ("claimed_value", "claimed_solved", "program_mb", "no_solution", *_CUT_COLUMNS)
+_PROBED_COLUMNS = ("cut", "mean_rounded", "positive_weights", "proof_error", "theorem_error")
+_KEPT_IN_COLUMNS = (
+    "claimed_value",
+    "claimed_solved",
+    "program_mb",
+    "no_solution",
+    "cut",
+    "mean_rounded",
+    "positive_weights",
+)
 
 _FOR_OTHER_SOLVERS = ("mixing", "lee-padmanabhan-adaptive")  # Between them, these two use all the shared kernels.
 
@@ -145,7 +153,7 @@ def _fill(
             row["error"] = max(row["error"], 0.0)
 
     probed = case.probe(problem, result) if case.probe else {}
-    row.update({name: probed[name] for name in _CUT_COLUMNS if name in probed})
+    row.update({name: probed.pop(name) for name in _PROBED_COLUMNS if name in probed})
     row["details"] = _as_json({**result.details, **probed})
 
 

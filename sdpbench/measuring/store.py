@@ -55,7 +55,7 @@ class Store:
             if self.folder is None:
                 continue
             if self._batch:  # A batch has one row for each case, and the same row may be in several batches.
-                place = f"{self._batch} {job.case.label} {job.case.budget} {row.get('space')}"
+                place = f"{self._batch} {job.case.label} {row.get('space')}"
                 journal.append(self.folder, place, row | {"batch": self._batch, "identity": job.key})
             else:
                 journal.append(self.folder, job.key, row)

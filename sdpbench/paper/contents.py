@@ -1,7 +1,5 @@
 """The sections of the report, in the order in which they appear, and the rows that each is given."""
 
-from functools import partial
-
 import pandas as pd
 
 from sdpbench.paper import claims, verdicts
@@ -58,9 +56,9 @@ def _studies(page: Page, rows: pd.DataFrame) -> int:
     page.heading("Limits")
     page.bullets(
         [
-            f"The theorem is not tested. Its constants ask for {proof_cost(800, 0.1).matvecs:.0e} matvecs on G1 at "
-            "ε = 0.1. With ours, each run has only its own certificate.",
-            "These graphs are not the worst case, and such a range cannot tell a logarithm from a small power.",
+            "We test the paper's powers of ε, with constants of our own. Those of its proof ask for "
+            f"{proof_cost(800, 0.1).matvecs:.0e} matvecs on G1 at ε = 0.1.",
+            "These graphs are not the worst case, and no range of sizes can rule out a very small power of m.",
             "The rivals are our adaptations, and a lead may come from constants that we chose.",
         ]
     )
@@ -87,11 +85,19 @@ def write_study(page: Page, rows: pd.DataFrame, study: Study) -> None:
         own = [claim for claim in found if claim.solver == solver]
         page.answer(f"{escape(solver)}: {claims.answer(own)}", *(claim.finding for claim in own))
     study.section(page, study.own(rows))
+    if study.details:
+        study.details(page, study.own(rows))
 
 
 def answers(rows: pd.DataFrame, study: Study) -> str:
     """Return a study's answers as plain text, or the table of its runs if it gives none."""
-    page = Page.written(rows, partial(write_study, study=study))
+
+    def sections(page: Page, rows: pd.DataFrame) -> None:
+        for part in STUDIES:
+            if part.name == study.name:
+                write_study(page, rows, part)
+
+    page = Page.written(rows, sections)
     return page.opening or tables.as_text(tables.of_points(study.own(rows)), {})
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from sdpbench.measuring.case import Case, Row, Tuning
 from sdpbench.paper.claims import Claim
+from sdpbench.problems.problem import Problem
 from sdpbench.report.exponents import Sweep
 from sdpbench.report.page import Page
 
@@ -21,11 +22,13 @@ class Study:
         name: What the user calls it, and what its rows have in their column `study`.
         question: What it asks. This is the heading of its section.
         cases: `cases(full, solver)` yields the runs of the solver on trial, and those of the baselines beside it.
-            `full` is true in the full profile. A study that is no longer run has None.
+            `full` is true in the full profile. With None, it only reads rows that are already there.
         verdicts: `verdicts(rows, solver)` judges one solver on trial. It sees only this study's rows.
         section: `section(page, rows)` adds the figures and the words. It too sees only this study's rows.
+        details: The same for its further tables.
         solver: The solver of ours that is on trial. A user's solver is put on trial beside it.
         takes_solvers: Whether a user's solver can be put on trial.
+        problems: A function that builds each of its instances that `load` does not know, by its name.
         stored_as: The names under which earlier versions stored rows that this study reads.
         fitted: The quantities in which the report fits exponents to its rows.
         asv_class: The class under which asv tracks a case: a name, or a function of the case that returns one.
@@ -38,8 +41,10 @@ class Study:
     cases: Callable[[bool, str], Iterable[Work]] | None
     verdicts: Callable[[pd.DataFrame, str], list[Claim]] = lambda rows, solver: []
     section: Callable[[Page, pd.DataFrame], None] | None = None
+    details: Callable[[Page, pd.DataFrame], None] | None = None
     solver: str = "lee-padmanabhan"
     takes_solvers: bool = True
+    problems: Mapping[str, Callable[[], Problem]] = field(default_factory=dict)
     stored_as: tuple[str, ...] = ()
     fitted: tuple[Sweep, ...] = ()
     asv_class: str | Callable[[Work], str] = ""

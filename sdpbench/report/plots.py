@@ -63,11 +63,11 @@ def style() -> AbstractContextManager[None]:
     return matplotlib.style.context(["default", _RC])
 
 
-def panels(count: int) -> tuple[Figure, list[Axes]]:
-    """Return a figure with `count` panels, in as many rows as they need."""
+def panels(count: int, height: float = _ROW_HEIGHT) -> tuple[Figure, list[Axes]]:
+    """Return a figure with `count` panels, in as many rows of this height as they need."""
     columns = min(count, _PANELS_IN_A_ROW)
     rows = math.ceil(count / columns)
-    figure = _Figure(figsize=(_WIDTH, _ROW_HEIGHT * rows + 0.4), dpi=120, layout="constrained")
+    figure = _Figure(figsize=(_WIDTH, height * rows + 0.4), dpi=120, layout="constrained")
     return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
 
@@ -86,12 +86,11 @@ def guide(axes: Axes, rows: pd.DataFrame, x: str, y: str, slope: float) -> dict[
     rows = rows[rows[y] > 0]
     if rows.empty:
         return {}
-    end = rows[x].max()
+    end = rows[x].max() if slope > 0 else rows[x].min()
     level = rows.loc[rows[x] == end, y].min() / 3
     before = (end / 1.1, level / 1.1**slope)  # Any second point fixes the line. A near one leaves the limits alone.
-    return {
-        f"the paper's slope, {slope:g}": axes.axline(before, (end, level), color=GREY, linewidth=2.5, alpha=0.4)
-    }
+    line = axes.axline(before, (end, level), color=GREY, linewidth=2.5, alpha=0.4)
+    return {f"the paper's slope, {abs(slope):g}": line}
 
 
 def finish(axes: Axes, x: str, y: str, title: str = "", log: str = "xy") -> None:

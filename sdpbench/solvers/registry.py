@@ -14,7 +14,7 @@ from sdpbench.solvers import custom
 from sdpbench.solvers.fingerprint import fingerprint, homes_of
 from sdpbench.solvers.low_rank.mixing import mixing
 from sdpbench.solvers.low_rank.trust_region import trust_region
-from sdpbench.solvers.mirror.annealed_scaling import annealed_scaling
+from sdpbench.solvers.mirror.annealed_scaling import annealed_scaling, averaged_scaling
 from sdpbench.solvers.mirror.arora_kale import arora_kale, arora_kale_adaptive, arora_kale_chebyshev
 from sdpbench.solvers.mirror.exact_mirror_descent import exact_mirror_descent
 from sdpbench.solvers.mirror.lee_padmanabhan import lee_padmanabhan, lee_padmanabhan_adaptive
@@ -74,6 +74,7 @@ _OUR_SOLVERS = {
     "lee-padmanabhan": Solver(lee_padmanabhan, 0.05, scheduled=True),
     "arora-kale": Solver(arora_kale, 0.05, scheduled=True),
     "arora-kale-chebyshev": Solver(arora_kale_chebyshev, 0.05, scheduled=True),
+    "averaged-scaling": Solver(averaged_scaling, 0.05, scheduled=True),
     "exact-mirror-descent": Solver(exact_mirror_descent, 0.2, scheduled=True),
     "sketchy-cgal": Solver(sketchy_cgal, 1e-2),
     "frank-wolfe": Solver(frank_wolfe, 0.05),

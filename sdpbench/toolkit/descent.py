@@ -11,8 +11,9 @@ from typing import Literal
 
 import numpy as np
 
+from sdpbench.kernels.vectors import add_where_above
 from sdpbench.result import Candidate
-from sdpbench.support.errors import Declined
+from sdpbench.support.errors import Declined, InputError
 from sdpbench.toolkit.budget import within_budget
 from sdpbench.toolkit.estimators.update import Step
 from sdpbench.toolkit.iterate import Iterate, diagonal_error
@@ -20,9 +21,10 @@ from sdpbench.toolkit.task import Task
 
 Returned = Literal["last", "random"]
 
-# The paper's constants cannot be run. These are the same for every graph; docs/method.md lists them.
-MARGIN = 0.8  # The gap comes to about e or less, so this leaves room below ε.
-PROJECTIONS = 0.16  # This makes one block of 16 at e = 0.1.
+# The constants of the paper's proof cannot be run. Ours are the same for every graph; docs/method.md lists them.
+MARGIN = 0.8  # The certified gap comes to about e or less, so this leaves room below ε.
+# The default steps were chosen at ε = 0.05 and below, where they are shorter than this. A coarser ε gets no more.
+LONGEST_STEP = 0.6
 _COARSEST = 0.2  # A coarser schedule would have hardly any steps.
 _MOST_STEPS = 1e50  # Far beyond any run, and still far from the range of float64.
 
@@ -39,15 +41,16 @@ def working_accuracy(task: Task, margin: float = MARGIN) -> float:
 
 def take_step(task: Task, iterate: Iterate, step: Step, diagonal: np.ndarray) -> None:
     """Set Y ← Y − η·∇f(X), where ∇f(X) = diag(1[X_ii ≥ ρ_i]) − Ĉ. `step` gives η, and receives the step's d."""
-    np.multiply(diagonal >= task.scaled.rho, step.eta, out=step.d)
-    iterate.d += step.d
+    if np.shape(diagonal) != iterate.d.shape:
+        raise InputError(f"An estimate of the diagonal needs {len(iterate.d)} entries, not {np.shape(diagonal)}.")
+    add_where_above(np.asarray(diagonal, float), task.scaled.rho, step.eta, step.d, iterate.d)
     iterate.beta += step.eta
     iterate.log_trace += step.eta  # Δ ⪯ η·I
     task.iterations += 1
 
 
 class MirrorDescent:
-    """The paper's Algorithm 3. Its schedule is fixed in advance, and only the time limit cuts it short.
+    """The paper's Algorithm 3. Its schedule is fixed, and only a time limit, a budget or Ctrl-C cuts it short.
 
     Args:
         task: The task.

@@ -8,27 +8,28 @@ accuracy that falls by √2 with each level.
 import math
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sdpbench.result import Candidate
 from sdpbench.toolkit.adaptive import FIRST_STEP, AdaptiveDescent
-from sdpbench.toolkit.descent import (
-    MARGIN,
-    PROJECTIONS,
-    MirrorDescent,
-    Returned,
-    working_accuracy,
-)
+from sdpbench.toolkit.descent import LONGEST_STEP, MirrorDescent, Returned, working_accuracy
 from sdpbench.toolkit.estimators.rand_proj import RandProj, whole_blocks
 from sdpbench.toolkit.estimators.update import UpdateEstimator
 from sdpbench.toolkit.forecast import forecast_exponentials, schedule_matvecs
 from sdpbench.toolkit.iterate import Iterate
 from sdpbench.toolkit.task import Task
 
-STEP = 10.0  # At e = 0.1 this is Arora and Kale's step.
-INNER = 0.16  # An epoch then has as many cheap steps as its accurate step has projections.
+# With these constants the proof error stays within ε. They come from the search in experiments/constants.py.
+MARGIN, STEP, PROJECTIONS, INNER = 0.54, 774.0, 0.183, 0.00596
+# The adaptive form falls back on a schedule of shorter steps. It is dearer, which leaves the levels time to work.
+_FALLBACK: dict[str, Any] = {
+    "margin": 0.8,
+    "step_constant": 10.0,
+    "projection_constant": 0.16,
+    "inner_constant": 0.16,
+}
 _BLOCKS_IN_A_CHEAP_STEP = 2.7  # Algorithm 2 applies three exponentials, of which the last is shorter.
 
 
@@ -56,7 +57,7 @@ def algorithm_1(
     estimator: UpdateEstimator | None,
     *,
     margin: float = MARGIN,
-    step_constant: float = STEP,
+    step_constant: float | None = None,
     projection_constant: float = PROJECTIONS,
     inner_constant: float = INNER,
     projections: int | None = None,
@@ -73,7 +74,7 @@ def algorithm_1(
         rand_proj: It makes the accurate estimate that begins each epoch, and the final factor.
         estimator: It updates the estimate in each cheap step. With None, the estimate stays as it is.
         margin: The working accuracy e is this share of ε.
-        step_constant: The step size is this multiple of e².
+        step_constant: The step size is this multiple of e². By default it is 774·e², but at most 0.6.
         projection_constant: An accurate estimate takes this many projections over e².
         inner_constant: An epoch has this many cheap steps over e².
         projections: A fixed number of projections, in place of projection_constant.
@@ -85,7 +86,8 @@ def algorithm_1(
     """
     e = working_accuracy(task, margin)
     cheap_steps = inner_steps or round(inner_constant / e**2)
-    descent = MirrorDescent(task, e, eta=stride / (cheap_steps + 1) if stride else step_constant * e**2)
+    eta = step_constant * e**2 if step_constant else min(STEP * e**2, LONGEST_STEP)
+    descent = MirrorDescent(task, e, eta=stride / (cheap_steps + 1) if stride else eta)
     if not resets:
         cheap_steps = descent.steps
     y, probes = descent.iterate, projections or projection_constant / e**2
@@ -130,8 +132,10 @@ def adaptive_algorithm_1(
             cheap_steps = 2 ** (descent.level + 1) - 1
             yield from _epoch(descent, descent.accurate_estimate(), estimator, cheap_steps)
 
-    schedule = partial(algorithm_1, task, rand_proj, estimator)
-    return descent.descend(diagonals(), schedule, partial(_default_schedule_matvecs, task, rand_proj, estimator))
+    def schedule() -> Candidate:
+        return algorithm_1(task, rand_proj, estimator, **_FALLBACK)
+
+    return descent.descend(diagonals(), schedule, partial(_fallback_matvecs, task, rand_proj, estimator))
 
 
 def _epoch(
@@ -148,10 +152,11 @@ def _epoch(
         yield x
 
 
-def _default_schedule_matvecs(task: Task, rand_proj: RandProj, estimator: UpdateEstimator | None) -> float:
-    """Return a low estimate of what `algorithm_1` costs with its default constants."""
-    e = working_accuracy(task)
-    blocks = _schedule_blocks(1 / (STEP * e**3), round(INNER / e**2), PROJECTIONS / e**2, estimator)
+def _fallback_matvecs(task: Task, rand_proj: RandProj, estimator: UpdateEstimator | None) -> float:
+    """Return a low estimate of what the fallback schedule costs."""
+    e = working_accuracy(task, _FALLBACK["margin"])
+    steps, cheap_steps = 1 / (_FALLBACK["step_constant"] * e**3), round(_FALLBACK["inner_constant"] / e**2)
+    blocks = _schedule_blocks(steps, cheap_steps, _FALLBACK["projection_constant"] / e**2, estimator)
     return schedule_matvecs(task, e, rand_proj.exponential, blocks)
 
 

@@ -1,5 +1,6 @@
 """Times to set beside that of a solve: the same work in SciPy, and the whole command."""
 
+import math
 import subprocess
 import sys
 import tempfile
@@ -21,24 +22,26 @@ from sdpbench.support.threads import available_threads, thread_limit
 
 DEGREE = 15  # typical of a solve
 ROUNDS = 25  # On a shared machine, a few rounds may never find both cores free.
+_ENTRIES_IN_A_ROUND = 100_000  # enough calls on a small graph to hide the cost of setting the threads
 
 
 class Recurrence:
     """One Chebyshev series of Ĉ on one block of 16 columns, computed both ways."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, degree: int = DEGREE) -> None:
         scaled = ScaledProblem(problem)
         self._matrix, self._diagonal = scaled.matrix32, scaled.diagonal.astype(np.float32)
         self._sparse = sp.csr_array(scaled.off_diagonal() + sp.diags_array(scaled.diagonal))
-        self._coefficients = np.full((1, DEGREE + 1), 1 / DEGREE)
+        self._coefficients = np.full((1, degree + 1), 1 / degree)
         self._blocks = new_block(4 * scaled.n).reshape(4, -1, WIDTH)
         self._start = np.random.default_rng(0).standard_normal((scaled.n, WIDTH))
         self._blocks[0] = self._start
 
-    def fused(self, threads: int = 1) -> np.ndarray:
+    def fused(self, threads: int = 1, calls: int = 1) -> np.ndarray:
         block, work, out = self._blocks[0], self._blocks[1:3], self._blocks[3:]
         with thread_limit(threads):
-            apply_series(self._matrix, 1.0, self._diagonal, True, self._coefficients, block, work, out)
+            for _ in range(calls):
+                apply_series(self._matrix, 1.0, self._diagonal, True, self._coefficients, block, work, out)
         return out[0]
 
     def scipy(self) -> np.ndarray:
@@ -66,12 +69,16 @@ def best_seconds(contenders: Mapping[str, Callable[[], object]], rounds: int) ->
     return best
 
 
-def step_seconds(problem: Problem, _: Result | None = None) -> dict[str, Any]:
+def step_seconds(problem: Problem, result: Result) -> dict[str, Any]:
+    """Time one term of the series. `kernel_step` is the bare kernel, at the degree with which the solve ended."""
     recurrence = Recurrence(problem)
     contenders: dict[str, Callable[[], object]] = {"scipy_step": recurrence.scipy, "fused_step": recurrence.fused}
     if available_threads() > 1:
         contenders["threaded_step"] = lambda: recurrence.fused(threads=2)
-    return {name: seconds / DEGREE for name, seconds in best_seconds(contenders, ROUNDS).items()}
+    steps = {name: seconds / DEGREE for name, seconds in best_seconds(contenders, ROUNDS).items()}
+    degree, calls = result.details.get("degree", DEGREE), math.ceil(_ENTRIES_IN_A_ROUND / problem.m)
+    bare = best_seconds({"kernel": partial(Recurrence(problem, degree).fused, calls=calls)}, ROUNDS)
+    return steps | {"kernel_step": bare["kernel"] / (calls * degree)}
 
 
 def product_seconds(problem: Problem, _: Result | None = None) -> dict[str, Any]:

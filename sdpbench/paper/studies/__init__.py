@@ -4,6 +4,8 @@ from sdpbench.paper.studies import (
     accuracy_vs_m,
     controls,
     gset,
+    guarantee,
+    guarantee_rivals,
     kernels,
     large_graphs,
     peers,
@@ -18,13 +20,15 @@ from sdpbench.paper.studies import (
 from sdpbench.paper.study import Study
 
 STUDIES = [
-    runtime_vs_eps.STUDY,
+    guarantee.STUDY,
     accuracy_vs_m.STUDY,
+    guarantee_rivals.STUDY,
+    race.STUDY,
+    runtime_vs_eps.STUDY,
     stored_adaptive.STUDY,
     stored_schedule.STUDY,
     controls.STUDY,
     tuned.STUDY,
-    race.STUDY,
     gset.STUDY,
     peers.STUDY,
     realistic_graphs.STUDY,
@@ -35,5 +39,5 @@ STUDIES = [
 
 
 def runnable() -> dict[str, Study]:
-    """Return the studies that can be run, by their names. The others only judge rows that were stored earlier."""
+    """Return the studies that can be run, by their names. The others have no cases of their own."""
     return {study.name: study for study in STUDIES if study.cases}

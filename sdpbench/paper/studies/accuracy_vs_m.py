@@ -1,51 +1,179 @@
-"""The accuracy and the work of a solver that runs until it is certified, as the graphs grow."""
+"""The error that a fixed amount of work buys, as the graphs grow.
+
+Õ may hide a logarithm, but no power of m. So growth is measured as the exponent k in (log m)^k.
+"""
 
 from collections.abc import Iterator
 from itertools import product
 
+import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 
 from sdpbench.measuring.case import Case
 from sdpbench.paper import claims
 from sdpbench.paper.claims import Claim
-from sdpbench.paper.studies.stored_schedule import LIMIT_IN_M
-from sdpbench.paper.study import Study
-from sdpbench.paper.subjects import ADAPTIVE, ADAPTIVE_RIVAL, seeds
-from sdpbench.report import fits
-from sdpbench.report.exponents import IN_M
+from sdpbench.paper.error_curves import MEASURES, measured
+from sdpbench.paper.probes.errors import errors_of_the_paper
+from sdpbench.paper.study import Study, Work
+from sdpbench.paper.subjects import ADAPTIVE, MIXING, PAPER, UNTIL_CERTIFIED
+from sdpbench.report import fits, plots
+from sdpbench.report.fits import Estimate
+from sdpbench.report.looks import Look
 from sdpbench.report.page import Page
-from sdpbench.report.sections import against_m
 
 NAME = "accuracy-vs-m"
 
+# The proof's error has the term (log n)/β, so one logarithm is allowed. Between m = 300 and 3 million, even the
+# small power m^0.1 grows as fast as that.
+_LIMIT = 1
+_LEAST_SPAN = 100  # in m. Over less, a logarithm and a small power look alike.
+_FAMILIES = ("regular", "delaunay")
+_SIZES = (30, 100, 300, 1000, 3000, 10_000, 30_000, 300_000)
+_SCHEDULE_EPS = 0.05
+_BUDGET, _BUDGET_EPS = 4000, 1e-4  # Only `mixing` gets so far within the budget, so no other solver stops early.
+_QUICK_BASELINES = (ADAPTIVE, "sketchy-cgal", "frank-wolfe")  # The last two are known to get worse as n grows.
+
 
 def cases(full: bool, solver: str) -> Iterator[Case]:
-    sizes = (100, 300, 1000, 3000, 10_000, 30_000, 100_000) if full else (100, 300, 1000, 3000, 10_000)
-    for family, n, eps, seed in product(("regular", "delaunay"), sizes, (0.03, 0.005), seeds(full)):
-        for name in (solver, ADAPTIVE, ADAPTIVE_RIVAL):
-            yield Case(NAME, name, f"{family}:n={n},seed=1", eps, seed, time_limit=300)
+    """Yield the solver at one ε, all solvers within one budget, and a solve that bounds each optimum."""
+    budgeted = [*(UNTIL_CERTIFIED if full else _QUICK_BASELINES), *([] if solver == PAPER else [solver])]
+    seconds = 600 if full else 30
+    for family, n in product(_FAMILIES, _SIZES if full else _SIZES[:-2]):
+        graph = f"{family}:n={n},seed=1"
+        for seed in range(5 if n <= 1000 else 1):  # On a large graph, the rows average out the noise.
+            yield Case(NAME, solver, graph, _SCHEDULE_EPS, seed, time_limit=seconds, probe=errors_of_the_paper)
+        for name in budgeted:
+            yield Case(NAME, name, graph, _BUDGET_EPS, time_limit=seconds, budget=_BUDGET)
+        yield Case(NAME, MIXING, graph, _BUDGET_EPS, time_limit=seconds)
 
 
 def verdicts(rows: pd.DataFrame, solver: str) -> list[Claim]:
-    runs = rows[rows["solver"] == solver]
-    in_m = [fits.exponent(family, "work", "m") for _, family in runs.groupby("family")]
-    holds = runs["certified"].all() and claims.spans(runs, "m", 30) and all(fit.high <= LIMIT_IN_M for fit in in_m)
-    fails = any(fit.low > LIMIT_IN_M for fit in in_m)
-    finding = f"Its work has an exponent of up to {claims.largest(in_m)} in m. The limit is {LIMIT_IN_M}."
-    return [claims.decide("accuracy-vs-m", 1, claims.largest(in_m), holds=holds, fails=fails, finding=finding)]
+    """Judge the solver at one ε, and also within the budget if it gets anywhere there."""
+    at_eps, within_budget = (runs[runs["solver"] == solver] for runs in _parts(rows))
+    error = "proof_error" if at_eps["proof_error"].notna().any() else "true_error"
+    found = [_grows_slowly("cost-vs-m", at_eps, [error, "matvecs"], f"At ε = {_SCHEDULE_EPS}")]
+    # A schedule for so fine an ε hardly leaves X = I within the budget, and its flat error would mean nothing.
+    if (within_budget["true_error"] < within_budget["identity_error"] / 2).any():
+        found.append(_grows_slowly(NAME, within_budget, ["true_error"], f"Within {_BUDGET:,} matvecs"))
+    return found
+
+
+def _grows_slowly(name: str, runs: pd.DataFrame, columns: list[str], opening: str) -> Claim:
+    growth = {column: [_growth(family, column) for _, family in runs.groupby("family")] for column in columns}
+    every = [estimate for estimates in growth.values() for estimate in estimates]
+    is_wide = runs["m"].max() >= _LEAST_SPAN * runs["m"].min()
+    clauses = [
+        f"k = {claims.largest(estimates)} for its {column.replace('_', ' ')}"
+        for column, estimates in growth.items()
+    ]
+    finding = (
+        f"{opening}, from m = {runs['m'].min():,.0f} to {runs['m'].max():,.0f}, the steepest growth is (log m)^k "
+        f"with {', and '.join(clauses)}. The limit is k = {_LIMIT}."
+    )
+    if not runs["finished"].all():
+        finding += f" {(~runs['finished']).sum()} of those runs failed, or overran their limit."
+    return claims.decide(
+        name,
+        _LIMIT,
+        claims.largest(every),
+        holds=is_wide and runs["finished"].all() and all(estimate.high <= _LIMIT for estimate in every),
+        fails=is_wide and any(estimate.low > _LIMIT for estimate in every),
+        finding=finding if runs["m"].notna().any() else "None of its runs finished.",
+    )
+
+
+def _growth(runs: pd.DataFrame, column: str) -> Estimate:
+    """Return the exponent of a column in log m, for one solver on one family. Seeds are averaged first."""
+    means = runs.assign(**{column: runs[runs["finished"]].groupby("instance")[column].transform("mean")})
+    return fits.exponent(means.assign(log_m=np.log(runs["m"])), column, "log_m")
+
+
+def _parts(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the runs at one ε, and those within the budget. Errors are taken to this study's best bounds."""
+    bound = rows.groupby("instance")["upper_bound"].transform("min")
+    rows = rows.assign(
+        true_error=((bound - rows["value"]) / rows["scale"]).clip(lower=_BUDGET_EPS),  # The bound is no tighter.
+        identity_error=(bound - rows["identity_value"]) / rows["scale"],
+    )
+    budgeted = rows[rows["budget"].notna()]
+    kept = budgeted["finished"] & (budgeted["matvecs"] <= budgeted["budget"].astype(float))
+    return rows[rows["budget"].isna() & (rows["eps"] == _SCHEDULE_EPS)], budgeted.assign(finished=kept)
 
 
 def section(page: Page, rows: pd.DataFrame) -> None:
-    against_m.figure(page, rows)
+    at_eps, within_budget = _parts(rows)
+    if at_eps["finished"].any():
+        _figure(page, at_eps, within_budget)
+    page.text(
+        f"**How it was measured.** The paper's schedule runs at ε = {_SCHEDULE_EPS} on 8-regular graphs and on",
+        "meshes, so its steps are the same at every size, and nothing stops it at ε. The solvers that have no",
+        f"schedule each get {_BUDGET:,} matvecs. Their true error is the distance of their certified value from",
+        f"the optimum, which is known to within {_BUDGET_EPS:g}.",
+    )
+    growth = _growth_table(within_budget)
+    failing = growth.loc[[k.low > _LIMIT for k in growth["k"]], "solver"].unique()
+    page.text(
+        "**What would have gone against it.** The proof allows the error to grow as log m, but not as a power of",
+        f"m. So the answer is no if, on either family, the interval of k lies above {_LIMIT}. Within the budget,",
+        f"{len(failing)} of the {growth['solver'].nunique()} solvers fail this test.",
+    )
 
 
-STUDY = Study(
-    NAME,
-    "Does the solver's accuracy hold as m grows?",
-    cases,
-    verdicts,
-    section,
-    solver=ADAPTIVE,
-    fitted=(IN_M,),
-    asv_class="AgainstM",
-)
+def _figure(page: Page, at_eps: pd.DataFrame, within_budget: pd.DataFrame) -> None:
+    families = at_eps["family"].unique()
+    figure, panels = plots.panels(3 * len(families))
+    legend: dict[str, Artist] = {}
+    for family, errors, budget, seconds in zip(families, panels[0::3], panels[1::3], panels[2::3], strict=True):
+        scheduled, budgeted = (
+            runs[(runs["family"] == family) & runs["finished"]] for runs in (at_eps, within_budget)
+        )
+        for solver, own in measured(scheduled).groupby("solver", sort=False):
+            for (measure, label), style in zip(MEASURES.items(), ("-", "--", ":"), strict=True):
+                _curve(errors, own, measure, page.looks[solver] | {"linestyle": style})
+                (legend[label],) = errors.plot([], [], style, color=plots.GREY)
+        for solver, own in budgeted.groupby("solver", sort=False):
+            legend[solver] = _curve(budget, own, "true_error", page.looks[solver])
+            _curve(seconds, own, "seconds", page.looks[solver])
+        for solver, own in scheduled.groupby("solver", sort=False):
+            if solver not in set(budgeted["solver"]):
+                legend[solver] = _curve(seconds, own, "seconds", page.looks[solver])
+        plots.finish(errors, "m", "error", f"{family}: at ε = {_SCHEDULE_EPS}")
+        plots.finish(budget, "m", "true error", f"{family}: within {_BUDGET:,} matvecs")
+        plots.finish(seconds, "m", "seconds", f"{family}: time")
+    plots.legend(figure, legend)
+    page.figure(NAME, figure, "The error at equal work, and the seconds, against m. A bar spans the seeds.")
+
+
+def _curve(axes: Axes, runs: pd.DataFrame, column: str, look: Look) -> Artist:
+    by_size = runs[runs[column] > 0].groupby("m")[column].agg(["mean", "min", "max"])
+    axes.vlines(by_size.index, by_size["min"], by_size["max"], color=look["color"], linewidth=0.8)
+    return axes.plot(by_size["mean"], **look, markersize=4)[0]
+
+
+def _growth_table(runs: pd.DataFrame) -> pd.DataFrame:
+    lines = []
+    for (solver, family), own in runs.sort_values("m").groupby(["solver", "family"]):
+        errors = own["true_error"].where(own["finished"])
+        lines.append([solver, family, errors.iloc[0], errors.iloc[-1], _growth(own, "true_error")])
+    return pd.DataFrame(lines, columns=["solver", "family", "error on the smallest", "on the largest", "k"])
+
+
+def details(page: Page, rows: pd.DataFrame) -> None:
+    at_eps, within_budget = _parts(rows)
+    page.text(f"These are the means over the seeds at ε = {_SCHEDULE_EPS}.")
+    columns = ["matvecs", "seconds", "proof_error", "theorem_error", "true_error"]
+    means = at_eps.groupby(["solver", "family", "m"], as_index=False)[columns].mean()
+    page.table("schedule-against-m", means.rename(columns=lambda name: name.replace("_", " ")))
+    page.text(f"Within {_BUDGET:,} matvecs, each solver's true error grows as (log m)^k.")
+    page.table("budget-against-m", _growth_table(within_budget))
+
+
+def _asv_class(case: Work) -> str:
+    if case.solver != PAPER:
+        return "AgainstM"
+    return "FixedWork" if case.instance.startswith("regular") else "RealisticAccuracy"
+
+
+STUDY = Study(NAME, "Does its accuracy hold as m grows?", cases, verdicts, section, details, asv_class=_asv_class)

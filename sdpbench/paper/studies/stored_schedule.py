@@ -1,15 +1,10 @@
 """Rows of the paper's fixed schedule that version 0.1.0 stored. It judged them by the certified gap."""
 
-from collections.abc import Iterator
-from itertools import product
-
 import pandas as pd
 
-from sdpbench.measuring.case import Case
 from sdpbench.paper import claims
 from sdpbench.paper.claims import CLAIMED_IN_EPS, LEAST_POINTS, LIMIT_IN_EPS, Claim
 from sdpbench.paper.study import Study
-from sdpbench.paper.subjects import ADAPTIVE, REALISTIC
 from sdpbench.report import fits
 from sdpbench.report.exponents import IN_EPS, IN_M
 from sdpbench.report.fits import Estimate
@@ -22,19 +17,6 @@ _OTHERS = ("families", "fixed-work", "mechanism", "frontier", "ablation", "searc
 # For each quantity: its symbol, the claimed exponent, its limit, and the range over which a wrong exponent would
 # show.
 _RULES = {"inverse_eps": ("1/ε", CLAIMED_IN_EPS, LIMIT_IN_EPS, 2), "m": ("m", 1, LIMIT_IN_M, 10)}
-
-
-def cases(full: bool, solver: str) -> Iterator[Case]:
-    for graph, eps in product(("G11", "G14", "regular:n=1000,degree=6,seed=1"), (0.1, 0.0707, 0.05, 0.0354)):
-        yield Case("eps", solver, graph, eps)
-    for n in (125, 500, 2000, 8000, 32000):
-        yield Case("size", solver, f"regular:n={n},degree=8,seed=1", 0.1)
-    for family in REALISTIC:
-        yield Case("families", solver, f"{family}:n=500,seed=1", 0.1)
-    for n, eps in ((2000, 0.0548), (8000, 0.0814)):
-        yield Case("fixed-work", solver, f"regular:n={n},degree=8,seed=1", eps)
-    for eps in (0.03, 0.01, 0.003):
-        yield Case("mechanism", ADAPTIVE, "G14", eps)
 
 
 def verdicts(rows: pd.DataFrame, solver: str) -> list[Claim]:
@@ -95,17 +77,12 @@ def section(page: Page, rows: pd.DataFrame) -> None:
     )
 
 
-_ASV = {"eps": "ScheduleAgainstEps", "size": "ScheduleAgainstM", "families": "RealisticAccuracy"}
-
 STUDY = Study(
     _BY_EPS,
     "Is a fixed schedule with the paper's proportions certified?",
-    cases,
+    None,
     verdicts,
     section,
-    takes_solvers=False,
     stored_as=(*_BY_M, *_OTHERS),
     fitted=(IN_EPS, IN_M),
-    asv_class=lambda case: _ASV.get(case.study, case.study.title().replace("-", "")),
-    tracked={"diagonal_error": lambda row: row["details"]["diagonal_error"]},
 )

@@ -2,26 +2,33 @@
 
 As in Sinkhorn's scaling, d is moved until diag exp(β·Ĉ − diag d) = ρ, while β rises. This is close to the method
 of Lindsey, "Fast Randomized Entropically Regularized Semidefinite Programming" (2023). Its rate is observed, not
-proved.
+proved. One solver here runs until it is certified. The other follows a schedule, and aims at the paper's own error.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from sdpbench.kernels.lanes import WIDTH
 from sdpbench.problems.problem import Problem
 from sdpbench.result import Candidate
+from sdpbench.support.errors import Declined
 from sdpbench.support.options import Count, Positive
 from sdpbench.toolkit.budget import within_budget
+from sdpbench.toolkit.descent import working_accuracy
 from sdpbench.toolkit.estimators.exponential import TOLERANCE, ChebyExp
 from sdpbench.toolkit.estimators.rand_proj import Probes, RandProj, most_columns
+from sdpbench.toolkit.forecast import forecast_exponentials
 from sdpbench.toolkit.iterate import Iterate
 from sdpbench.toolkit.task import Task
 
 _MAX_BETA = 1e6  # float32 cannot resolve the top of a wider spectrum.
 _GOAL_GROWTH = 1.4  # The work grows about as β, so each failed check adds less than half.
 _LOWEST_RATIO = 0.1  # A smaller estimate of X_ii/ρ_i is mostly noise, and its logarithm would be huge.
+_HIGHEST_RATIO = 4.0  # Sixteen probes overestimate by this much once in ten million times, so the cut adds no bias.
+_FULL_GAIN = 0.5  # as annealed-scaling's damping
+_FEWEST_HELD = 16  # steps. With fewer, d has not caught up with β.
 
 
 def annealed_scaling(
@@ -41,13 +48,13 @@ def annealed_scaling(
         tolerance: The error at which the exponential's series is cut.
         probes: The random vectors: signs or gaussian.
     """
-    annealing = _Annealing(task, RandProj(ChebyExp(task, tolerance), probes), damping)
+    annealing = _Annealing(task, RandProj(ChebyExp(task, tolerance), probes), damping, _logarithm)
     scaled, y = task.scaled, annealing.y
     goal = min(max(1 / scaled.accuracy(task.eps), 1) * 2, _MAX_BETA)
     with within_budget():
         while True:
             annealing.rise_to(goal)
-            annealing.hold(hold)
+            annealing.hold(hold, gain=lambda step: damping)
             if task.expired() or goal == _MAX_BETA:
                 break
             vectors = annealing.sketch()
@@ -57,9 +64,56 @@ def annealed_scaling(
     return y.candidate(scaled, annealing.last_sketch())
 
 
+def averaged_scaling(
+    problem: Problem,
+    task: Task,
+    *,
+    margin: Positive = 0.96,
+    hold_constant: Positive = 0.123,
+    settling: Positive = 35.3,
+    tolerance: Positive = TOLERANCE,
+    probes: Probes = "signs",
+) -> Candidate:
+    """Annealed scaling with an unbiased update and averaging, on a schedule that costs ε^-2.5. It has no proof.
+
+    Args:
+        margin: The working accuracy e is this share of ε. The run ends at β = 1/e.
+        hold_constant: At that β, it takes this many steps over e², and averages d over them.
+        settling: The number of those steps after which their gain begins to fall.
+        tolerance: The error at which the exponential's series is cut.
+        probes: The random vectors: signs or gaussian.
+    """
+    e = working_accuracy(task, margin)
+    if 1 / e > _MAX_BETA:
+        raise Declined(f"At ε = {task.eps:g} this solver needs more precision than float32 has. Use a larger ε.")
+    rand_proj = RandProj(ChebyExp(task, tolerance), probes)
+    steps = _FEWEST_HELD + round(hold_constant / e**2)
+    forecast_exponentials(task, e, rand_proj.exponential, steps)
+    annealing = _Annealing(task, rand_proj, _FULL_GAIN, _excess)
+    with within_budget():
+        annealing.rise_to(1 / e)
+        # The average removes the noise (Polyak and Juditsky, 1992). The slowest error in d fades only once the
+        # gains have summed to about β. So over β² steps the gain may fall as 1/√step, and any faster fall stalls
+        # the error.
+        annealing.hold(steps, gain=lambda step: _FULL_GAIN / math.sqrt(1 + step / settling))
+    return annealing.y.candidate(task.scaled, annealing.y.sketch(rand_proj))
+
+
+def _logarithm(ratios: np.ndarray) -> np.ndarray:
+    """Return Sinkhorn's correction for the estimates of X_ii/ρ_i. The logarithm of a noisy estimate is biased."""
+    return np.log(np.maximum(ratios, _LOWEST_RATIO))
+
+
+def _excess(ratios: np.ndarray) -> np.ndarray:
+    """Return a correction whose mean is zero exactly where X_ii = ρ_i."""
+    return np.minimum(ratios, _HIGHEST_RATIO) - 1
+
+
 class _Annealing:
-    def __init__(self, task: Task, rand_proj: RandProj, damping: float) -> None:
-        self._task, self._rand_proj, self._damping = task, rand_proj, damping
+    def __init__(
+        self, task: Task, rand_proj: RandProj, damping: float, correction: Callable[[np.ndarray], np.ndarray]
+    ) -> None:
+        self._task, self._rand_proj, self._damping, self._correction = task, rand_proj, damping, correction
         self._floor = np.where(task.scaled.diagonal < 0, 0, -np.inf)  # X_ii may stay below ρ_i in these rows.
         self.y = Iterate.zero(task.scaled.n)
 
@@ -67,17 +121,21 @@ class _Annealing:
         """Raise β to `goal`, in steps small enough for d to follow. One step is taken even if time is up."""
         y = self.y
         while y.beta < goal and not (y.beta and self._task.expired()):
-            self._rescale(min(y.beta + max(0.5, math.sqrt(y.beta) / 4), goal))
+            self._rescale(min(y.beta + max(0.5, math.sqrt(y.beta) / 4), goal), self._damping)
             self._task.progress(y.beta / goal)
 
-    def hold(self, steps: int) -> None:
+    def hold(self, steps: int, gain: Callable[[int], float]) -> None:
         """Average d over steps at a fixed β, which removes most of the estimator's noise."""
-        held: list[np.ndarray] = []
-        while len(held) < steps and not self._task.expired():
-            self._rescale(self.y.beta)
-            held.append(self.y.d)
-        if held:
-            self.y.d = np.mean(held[len(held) // 4 :], axis=0)  # In the first quarter, d is still catching up.
+        total, count = np.zeros_like(self.y.d), 0
+        for step in range(steps):
+            if self._task.expired():
+                break
+            self._rescale(self.y.beta, gain(step))
+            if step >= steps // 4:  # In the first quarter, d is still catching up.
+                total += self.y.d
+                count += 1
+        if count:
+            self.y.d = total / count
 
     def sketch(self) -> np.ndarray:
         return self._rand_proj.factor(self.y.exponent(), self._columns())
@@ -91,7 +149,7 @@ class _Annealing:
             return WIDTH
         return min(self.y.beta / 2, most_columns(self._task.scaled.n))
 
-    def _rescale(self, beta: float) -> None:
+    def _rescale(self, beta: float, gain: float) -> None:
         """Move to this β, and then move d towards diag exp(Y) = ρ."""
         y, scaled = self.y, self._task.scaled
         if y.beta:
@@ -101,7 +159,7 @@ class _Annealing:
             y.log_trace += beta
         y.beta = beta
         x = self._rand_proj.diagonal(y.exponent(), WIDTH)
-        change = self._damping * np.log(np.maximum(x / scaled.rho, _LOWEST_RATIO))
+        change = gain * self._correction(x / scaled.rho)
         # Where ρ_i is below the series' tolerance x_i cannot follow, and only the ceiling stops d_i.
         y.d = np.clip(y.d + change, self._floor, 1.5 * beta + 2 * math.log(scaled.n))
         y.observe_trace(x.sum())

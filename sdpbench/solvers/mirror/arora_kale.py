@@ -5,6 +5,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,13 +13,7 @@ from sdpbench.problems.problem import Problem
 from sdpbench.result import Candidate
 from sdpbench.support.options import Count, Positive
 from sdpbench.toolkit.adaptive import FIRST_STEP, AdaptiveDescent
-from sdpbench.toolkit.descent import (
-    MARGIN,
-    PROJECTIONS,
-    MirrorDescent,
-    Returned,
-    working_accuracy,
-)
+from sdpbench.toolkit.descent import LONGEST_STEP, MARGIN, MirrorDescent, Returned, working_accuracy
 from sdpbench.toolkit.estimators.exponential import TOLERANCE, ChebyExp, Exponential, TaylorExp
 from sdpbench.toolkit.estimators.rand_proj import Probes, RandProj, whole_blocks
 from sdpbench.toolkit.forecast import forecast_exponentials, schedule_matvecs
@@ -26,16 +21,28 @@ from sdpbench.toolkit.iterate import Iterate
 from sdpbench.toolkit.task import Task
 
 
-def _with_series(series: type[Exponential], summary: str) -> Callable[..., Candidate]:
+class _Constants(NamedTuple):
+    margin: float
+    step: float
+    projections: float
+
+
+# These are the textbook's step of e, with one block of 16 projections at e = 0.1. They aim at the certified gap.
+_PLAIN = _Constants(MARGIN, 1.0, 0.16)
+# With these the proof error stays within ε. They come from the search in experiments/constants.py.
+_SEARCHED = _Constants(0.68, 14.5, 0.13)
+
+
+def _with_series(series: type[Exponential], defaults: _Constants, summary: str) -> Callable[..., Candidate]:
     """Return the solver that computes its exponentials by this series."""
 
     def solver(
         problem: Problem,
         task: Task,
         *,
-        margin: Positive = MARGIN,
-        step_constant: Positive = 1.0,
-        projection_constant: Positive = PROJECTIONS,
+        margin: Positive = defaults.margin,
+        step_constant: Positive | None = None,
+        projection_constant: Positive = defaults.projections,
         projections: Count | None = None,
         stride: Positive | None = None,
         tolerance: Positive = TOLERANCE,
@@ -46,7 +53,7 @@ def _with_series(series: type[Exponential], summary: str) -> Callable[..., Candi
 
         Args:
             margin: The working accuracy e is this share of ε.
-            step_constant: The step size is this multiple of e.
+            step_constant: The step size is this multiple of e. By default it is {step:g}·e, but at most 0.6.
             projection_constant: An accurate estimate takes this many projections over e².
             projections: A fixed number of projections, in place of that.
             stride: A fixed step size, by which β rises from one estimate to the next, in place of step_constant.
@@ -55,7 +62,8 @@ def _with_series(series: type[Exponential], summary: str) -> Callable[..., Candi
             iterate: The iterate that is returned: last, or random as in the paper.
         """
         e = working_accuracy(task, margin)
-        descent = MirrorDescent(task, e, eta=stride or step_constant * e)
+        eta = step_constant * e if step_constant else min(defaults.step * e, LONGEST_STEP)
+        descent = MirrorDescent(task, e, eta=stride or eta)
         rand_proj = RandProj(series(task, tolerance), probes)
         count = projections or projection_constant / e**2
         forecast_exponentials(task, e, rand_proj.exponential, descent.steps * whole_blocks(count))
@@ -64,13 +72,15 @@ def _with_series(series: type[Exponential], summary: str) -> Callable[..., Candi
         task.details["degree"] = rand_proj.exponential.degree
         return answer
 
-    solver.__doc__ = (solver.__doc__ or "").format(summary=summary)
+    solver.__doc__ = (solver.__doc__ or "").format(summary=summary, step=defaults.step)
     return solver
 
 
-arora_kale = _with_series(TaylorExp, "Matrix multiplicative weights with a Taylor series. Its schedule costs ε^-5.")
+arora_kale = _with_series(
+    TaylorExp, _PLAIN, "Matrix multiplicative weights with a Taylor series. Its schedule costs ε^-5."
+)
 arora_kale_chebyshev = _with_series(
-    ChebyExp, "Matrix multiplicative weights with a Chebyshev series. Its schedule costs ε^-4.5."
+    ChebyExp, _SEARCHED, "Matrix multiplicative weights with a Chebyshev series. Its schedule costs ε^-4.5."
 )
 
 
@@ -97,11 +107,17 @@ def arora_kale_adaptive(
             yield descent.accurate_estimate()
 
     def schedule() -> Candidate:
-        return arora_kale_chebyshev(problem, task, tolerance=tolerance, probes=probes)
+        constants = {
+            "margin": _PLAIN.margin,
+            "step_constant": _PLAIN.step,
+            "projection_constant": _PLAIN.projections,
+        }
+        return arora_kale_chebyshev(problem, task, **constants, tolerance=tolerance, probes=probes)
 
     def its_matvecs() -> float:
-        e = working_accuracy(task)
-        return schedule_matvecs(task, e, rand_proj.exponential, whole_blocks(PROJECTIONS / e**2) / e**2)
+        e = working_accuracy(task, _PLAIN.margin)
+        blocks = whole_blocks(_PLAIN.projections / e**2) / (_PLAIN.step * e**2)
+        return schedule_matvecs(task, e, rand_proj.exponential, blocks)
 
     return descent.descend(diagonals(), schedule, its_matvecs)
 

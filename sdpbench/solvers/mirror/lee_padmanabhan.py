@@ -8,16 +8,14 @@ from sdpbench.problems.problem import Problem
 from sdpbench.result import Candidate
 from sdpbench.support.options import Count, Positive
 from sdpbench.toolkit.adaptive import FIRST_STEP
-from sdpbench.toolkit.descent import (
-    MARGIN,
-    PROJECTIONS,
-    Returned,
-)
-from sdpbench.toolkit.epochs import INNER, STEP, adaptive_algorithm_1, algorithm_1
+from sdpbench.toolkit.descent import Returned
+from sdpbench.toolkit.epochs import INNER, MARGIN, PROJECTIONS, adaptive_algorithm_1, algorithm_1
 from sdpbench.toolkit.estimators.exponential import TOLERANCE, ChebyExp, Exponent
 from sdpbench.toolkit.estimators.rand_proj import Probes, RandProj
 from sdpbench.toolkit.estimators.update import Reading, Step, UpdateEstimator
 from sdpbench.toolkit.task import Task
+
+Update = Literal["paper", "zero", "wrong-sign"]
 
 
 def lee_padmanabhan_adaptive(
@@ -25,7 +23,7 @@ def lee_padmanabhan_adaptive(
     task: Task,
     *,
     first_step: Positive = FIRST_STEP,
-    update: Literal["paper", "zero", "wrong-sign"] = "paper",
+    update: Update = "paper",
     invsqrt_terms: Count = 2,
     tolerance: Positive = TOLERANCE,
     probes: Probes = "signs",
@@ -40,12 +38,17 @@ def lee_padmanabhan_adaptive(
         probes: The random vectors: signs or gaussian.
     """
     rand_proj = RandProj(ChebyExp(task, tolerance), probes)
-    estimator = None
-    if update == "paper":
-        estimator = UpdateEstimator(rand_proj, invsqrt_terms)
-    elif update == "wrong-sign":
-        estimator = _WrongSign(rand_proj, invsqrt_terms)
-    return adaptive_algorithm_1(task, rand_proj, estimator, first_step=first_step)
+    return adaptive_algorithm_1(
+        task, rand_proj, _estimator(update, rand_proj, invsqrt_terms), first_step=first_step
+    )
+
+
+def _estimator(
+    update: Update, rand_proj: RandProj, terms: int, line4: Reading = "corrected"
+) -> UpdateEstimator | None:
+    if update == "zero":
+        return None
+    return (UpdateEstimator if update == "paper" else _WrongSign)(rand_proj, terms, line4)
 
 
 class _WrongSign(UpdateEstimator):
@@ -58,7 +61,7 @@ def lee_padmanabhan(
     task: Task,
     *,
     margin: Positive = MARGIN,
-    step_constant: Positive = STEP,
+    step_constant: Positive | None = None,
     projection_constant: Positive = PROJECTIONS,
     inner_constant: Positive = INNER,
     projections: Count | None = None,
@@ -69,6 +72,7 @@ def lee_padmanabhan(
     probes: Probes = "signs",
     iterate: Returned = "last",
     resets: bool = True,
+    update: Update = "paper",
     updates: bool = True,
     line4: Reading = "corrected",
 ) -> Candidate:
@@ -76,7 +80,7 @@ def lee_padmanabhan(
 
     Args:
         margin: The working accuracy e is this share of ε.
-        step_constant: The step size is this multiple of e².
+        step_constant: The step size is this multiple of e². By default it is 774·e², but at most 0.6.
         projection_constant: An accurate estimate takes this many projections over e².
         inner_constant: An epoch has this many cheap steps over e².
         projections: A fixed number of projections, in place of projection_constant.
@@ -87,14 +91,15 @@ def lee_padmanabhan(
         probes: The random vectors: signs or gaussian.
         iterate: The iterate that is returned: last, or random as in the paper.
         resets: With false, only the first estimate is an accurate one.
-        updates: With false, an epoch keeps its first estimate throughout.
+        update: What a cheap step adds to the estimate: the paper's update, or as a control zero or wrong-sign.
+        updates: With false, an epoch keeps its first estimate throughout, as with update=zero.
         line4: Line 4 of Algorithm 2: corrected, or printed with its two misprints.
     """
     rand_proj = RandProj(ChebyExp(task, tolerance), probes)
     return algorithm_1(
         task,
         rand_proj,
-        UpdateEstimator(rand_proj, invsqrt_terms, line4) if updates else None,
+        _estimator(update if updates else "zero", rand_proj, invsqrt_terms, line4),
         margin=margin,
         step_constant=step_constant,
         projection_constant=projection_constant,

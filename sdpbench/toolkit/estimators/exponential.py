@@ -1,15 +1,13 @@
 """exp(t·Y) times a block, for Y = β·Ĉ − diag(d)."""
 
 import math
-from collections.abc import Callable
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaln, ive, xlogy
 
+from sdpbench.kernels.exponential import allowed_error, coefficients, enough_terms
 from sdpbench.kernels.lanes import WIDTH, new_block
-from sdpbench.kernels.vectors import combine
+from sdpbench.kernels.vectors import combine, extremes
 from sdpbench.problems.matrices import checked
 from sdpbench.problems.operations import series
 from sdpbench.support.errors import InputError
@@ -44,12 +42,18 @@ class Exponent(NamedTuple):
             log_trace: A bound on log Tr exp(Y), and so on the top eigenvalue. It is the paper's key to a degree
                 of ε^−½.
         """
-        return cls(beta, d, -beta - d.max(), min(beta - d.min(), log_trace))
+        least, greatest = extremes(d)
+        return cls(beta, d, -beta - greatest, min(beta - least, log_trace))
 
 
 def new_blocks(task: Task, count: int) -> np.ndarray:
     """Return `count` float32 blocks of 16 columns, aligned as the kernels need them."""
     return new_block(count * task.scaled.n).reshape(count, -1, WIDTH)
+
+
+def replaces(part: object, base: type, *methods: str) -> bool:
+    """Tell whether a part has a version of its own of any of these methods of its base class."""
+    return any(getattr(getattr(part, name), "__func__", None) is not getattr(base, name) for name in methods)
 
 
 class Exponential:
@@ -59,15 +63,10 @@ class Exponential:
 
     def __init__(self, task: Task, tolerance: float = TOLERANCE) -> None:
         self.task = task
-        self._tolerance = tolerance
+        self._tolerance, self._cost_diagonal = float(tolerance), task.scaled.diagonal
         self._work = new_blocks(task, 2)
         self._diagonal = np.empty(task.scaled.n, np.float32)
         self.degree = 0  # of the latest series
-
-    @staticmethod
-    def _weights(orders: np.ndarray, z: float) -> np.ndarray:
-        """Return the coefficients of exp(z·(x − 1)). They are positive and sum to one."""
-        raise NotImplementedError
 
     def __call__(self, y: Exponent, block: np.ndarray, time: float = 1.0) -> np.ndarray:
         """Return exp(time·Y) @ block in float32. The work is counted in whole blocks of 16 columns.
@@ -83,42 +82,47 @@ class Exponential:
         for first in range(0, block.shape[1], WIDTH):
             part = block[:, first : first + WIDTH]
             blocks[0, :, : part.shape[1]] = part
-            self._fill(y, (time,), blocks[0], blocks[1:])
+            self._fill(y, (float(time),), blocks[0], blocks[1:])
             image[:, first : first + WIDTH] = blocks[1, :, : part.shape[1]]
         return image
 
     def _expected_degree(self, y: Exponent, time: float) -> float:
         """Return about the degree of the series for exp(time·Y), without computing it."""
-        allowed = _allowed_error(self._tolerance, math.exp(time * y.top))
-        return _enough_terms(self._chebyshev, time * (y.top - y.bottom) / 2, allowed)
+        allowed = allowed_error(self._tolerance, math.exp(time * y.top))
+        return enough_terms(self._chebyshev, time * (y.top - y.bottom) / 2, allowed)
 
     def _degree(self, y: Exponent, time: float) -> int:
         """Return the exact degree of that series, which is its cost in matvecs for each column."""
+        return self._prepare(y, (time,))[1].shape[1] - 1
+
+    def _prepare(self, y: Exponent, times: tuple[float, ...]) -> tuple[float, np.ndarray]:
+        """Write the diagonal of A. Return A's multiple of Ĉ, and a row of coefficients for each time."""
+        if y.d.shape != self._diagonal.shape:
+            raise InputError(
+                f"The exponent's d must have {len(self._diagonal)} entries, not the shape {y.d.shape}."
+            )
         top, radius = _interval(y)
-        return _series(self._weights, self._chebyshev, time, radius, top, self._tolerance).size - 1
+        combine(y.beta, self._cost_diagonal, y.d, top - radius, radius, self._diagonal)
+        rows = coefficients(self._chebyshev, times[0], times[-1], len(times), top, radius, self._tolerance)
+        return y.beta / radius, rows
 
     def _fill(self, y: Exponent, times: tuple[float, ...], block: np.ndarray, out: np.ndarray) -> None:
         """Set out[s] = exp(times[s]·Y) @ block, for one or two times with the largest first.
 
         The blocks must come from `new_blocks`, so only the other estimators call this.
         """
-        if y.d.shape != self._diagonal.shape:
-            raise InputError(
-                f"The exponent's d must have {len(self._diagonal)} entries, not the shape {y.d.shape}."
-            )
         if times[0] < 0:
             return self._fill(Exponent(-y.beta, -y.d, -y.top, -y.bottom), (-times[0],), block, out)
-        top, radius = _interval(y)
-        coefficients = _series(self._weights, self._chebyshev, times[0], radius, top, self._tolerance)
-        require_budget(self.task, WIDTH * (coefficients.size - 1))
-        if len(times) == 2:
-            shorter = self._weights(np.arange(coefficients.size), times[1] * radius) * math.exp(times[1] * top)
-            coefficients = np.concatenate([coefficients, shorter[None]])
-        scaled = self.task.scaled
-        combine(y.beta, scaled.diagonal, y.d, top - radius, radius, self._diagonal)
-        series(scaled, y.beta / radius, self._diagonal, self._chebyshev, coefficients, block, self._work, out)
-        self.degree = coefficients.size // len(times) - 1
-        self.task.matvecs += WIDTH * self.degree
+        gain, rows = self._prepare(y, times)
+        self._charge(rows, blocks=1)
+        series(self.task.scaled, gain, self._diagonal, self._chebyshev, rows, block, self._work, out)
+
+    def _charge(self, rows: np.ndarray, blocks: int) -> None:
+        """Count the work of applying a series to some blocks, unless the budget cannot pay for it."""
+        degree = rows.shape[1] - 1
+        require_budget(self.task, WIDTH * degree * blocks)
+        self.degree = degree
+        self.task.matvecs += WIDTH * degree * blocks
 
 
 class ChebyExp(Exponential):
@@ -130,12 +134,6 @@ class ChebyExp(Exponential):
     """
 
     _chebyshev = True
-
-    @staticmethod
-    def _weights(orders: np.ndarray, z: float) -> np.ndarray:
-        weights = 2 * ive(orders, z)
-        weights[0] /= 2
-        return weights
 
 
 class TaylorExp(Exponential):
@@ -151,40 +149,8 @@ class TaylorExp(Exponential):
 
     _chebyshev = False
 
-    @staticmethod
-    def _weights(orders: np.ndarray, z: float) -> np.ndarray:
-        return np.exp(xlogy(orders, z) - z - gammaln(orders + 1))
-
 
 def _interval(y: Exponent) -> tuple[float, float]:
-    """Return the top and the radius of Y's spectrum, rounded outwards so that nearby iterates share a series."""
+    """Return the top and the radius of Y's spectrum, rounded outwards so that rounding errors cannot move them."""
     top = math.ceil(4 * y.top) / 4
     return top, max(math.ceil(2 * (top - y.bottom)), 1) / 4
-
-
-@lru_cache(maxsize=256)
-def _series(
-    law: Callable[[np.ndarray, float], np.ndarray],
-    chebyshev: bool,
-    time: float,
-    radius: float,
-    top: float,
-    tolerance: float,
-) -> np.ndarray:
-    """Return one row of coefficients, cut where the remaining ones sum to less than `tolerance`."""
-    z, size = time * radius, math.exp(time * top)
-    allowed = _allowed_error(tolerance, size)
-    weights = law(np.arange(_enough_terms(chebyshev, z, allowed)), z)
-    degree = max(int(np.count_nonzero(weights.cumsum() < 1 - allowed)), 1)
-    return size * weights[None, : degree + 1]
-
-
-def _allowed_error(tolerance: float, size: float) -> float:
-    """Return the error allowed in a series whose sum is then multiplied by `size`."""
-    return max(tolerance / size, 1e-9)  # float32 cannot do better
-
-
-def _enough_terms(chebyshev: bool, z: float, allowed: float) -> float:
-    """The weights are the law of a Skellam or Poisson variable, so Bernstein's bound gives enough of them."""
-    digits = max(-math.log(allowed), 1)
-    return (0 if chebyshev else z) + math.sqrt(2 * z * digits) + digits / 2 + 2

@@ -8,13 +8,15 @@ import numpy as np
 
 from sdpbench.kernels.blocks import add_row_products, fill_signs
 from sdpbench.kernels.lanes import WIDTH
-from sdpbench.toolkit.estimators.exponential import Exponent, Exponential, new_blocks
+from sdpbench.kernels.polynomial import add_squared_projections
+from sdpbench.toolkit.estimators.exponential import Exponent, Exponential, new_blocks, replaces
 from sdpbench.toolkit.task import Task
 
 Probes = Literal["signs", "gaussian"]
 
 _MOST_SKETCH_ENTRIES = 2**27  # 512 MB in float32,
 _NARROWEST_CAP = 64  # but a sketch may always have this many columns.
+_WORK_IN_A_BATCH = 5e6  # entries, which take a few milliseconds. The clock is read between two batches.
 _ANSWER_SHARE = 0.25  # of the work so far. A run that ends far below its budget should not spend it all.
 
 
@@ -55,7 +57,7 @@ class RandProj:
         """Return a fresh block of 16 probes. The next call overwrites it."""
         if self._probes == "gaussian":
             return self._task.rng.standard_normal(dtype=np.float32, out=self._block)
-        fill_signs(self._task.rng.bit_generator.random_raw(len(self._block) // 4 + 1).view(np.uint16), self._block)
+        fill_signs(self._random_bits(1), self._block)
         return self._block
 
     def project(self, y: Exponent) -> np.ndarray:
@@ -74,6 +76,8 @@ class RandProj:
             y: The exponent.
             projections: The number of probes. It is rounded up to whole blocks, and cut short when time is up.
         """
+        if self._can_batch():
+            return self._batched_diagonal(y, whole_blocks(projections))
         return mean_squares(self._task, lambda: self.project(y), whole_blocks(projections))
 
     def factor(self, y: Exponent, columns: float) -> np.ndarray:
@@ -88,6 +92,36 @@ class RandProj:
         for part in np.hsplit(factor, blocks):
             np.divide(self.project(y), math.sqrt(blocks * WIDTH), out=part)
         return factor
+
+    def _can_batch(self) -> bool:
+        """Tell whether one kernel may do the work of many calls of `project`, with the same result.
+
+        That pays on a small graph, where a call costs as much as its products. It must not pass over a method that
+        the user has replaced, nor overstep a budget.
+        """
+        scaled = self._task.scaled
+        is_small = scaled.low_rank is None and len(scaled.matrix.parts) == 2
+        is_plain = self._probes == "signs" and not replaces(self, RandProj, "draw", "project")
+        is_plain = is_plain and not replaces(self.exponential, Exponential, "__call__")
+        return is_small and is_plain and self._task.budget is None
+
+    def _batched_diagonal(self, y: Exponent, blocks: int) -> np.ndarray:
+        task, exponential = self._task, self.exponential
+        gain, rows = exponential._prepare(y, (0.5,))
+        series = task.scaled.matrix32, gain, exponential._diagonal, exponential._chebyshev, rows
+        most = math.ceil(_WORK_IN_A_BATCH / (task.scaled.product_work * rows.size))
+        total, done = np.zeros(task.scaled.n), 0
+        while done < blocks and not (done and task.expired()):
+            batch = min(blocks - done, most)
+            exponential._charge(rows, batch)
+            bits = self._random_bits(batch).reshape(batch, -1)
+            add_squared_projections(*series, bits, self._block, exponential._work, self._image, total)
+            done += batch
+        return total / done
+
+    def _random_bits(self, blocks: int) -> np.ndarray:
+        """Return sixteen bits for each row of this many blocks."""
+        return self._task.rng.bit_generator.random_raw(blocks * (len(self._block) // 4 + 1)).view(np.uint16)
 
     def _answer(self, y: Exponent, columns: float) -> np.ndarray:
         """Return the factor with which a run ends. It has `columns` columns, or under a budget as many as possible.

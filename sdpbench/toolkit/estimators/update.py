@@ -46,6 +46,7 @@ class UpdateEstimator:
         self._terms, self._printed = terms, line4 == "printed"
         n = self._task.scaled.n
         self._samples = np.empty((2 * math.ceil(samples_needed(terms) / 2), n), np.float32)
+        self._pairs_of_samples = np.split(self._samples, len(self._samples) // 2)  # One block makes two samples.
         self._pair, self._single = new_blocks(self._task, 2), new_blocks(self._task, 1)
         self._delta_diagonal = np.empty(n, np.float32)
         self.trace = float(n)
@@ -70,9 +71,10 @@ class UpdateEstimator:
         Args:
             y: The exponent.
         """
-        for first in range(0, len(self._samples), 2):
-            half_mean_squares(self._rand_proj.project(y), self._samples[first : first + 2])
-        self.trace = float(self._samples.sum()) / len(self._samples)
+        total = 0.0
+        for pair in self._pairs_of_samples:
+            total += half_mean_squares(self._rand_proj.project(y), pair)
+        self.trace = total / len(self._samples)
         return self._samples
 
     def theta1(self, y: Exponent) -> np.ndarray:
@@ -97,10 +99,10 @@ class UpdateEstimator:
         zeta, scaled = self._rand_proj.draw(), self._task.scaled
         if inner <= 0.5:
             self._exp._fill(y, (0.5, inner), zeta, self._pair)
-            root, image = self._pair
+            root, image = self._pair[0], self._pair[1]
         else:
             self._exp._fill(y, (inner, 0.5), zeta, self._pair)
-            image, root = self._pair
+            image, root = self._pair[0], self._pair[1]
         require_budget(self._task, WIDTH)
         combine(delta.eta, scaled.diagonal, delta.d, 0.0, 1.0, self._delta_diagonal)
         product(scaled, delta.eta, self._delta_diagonal, image, zeta)

@@ -1,0 +1,86 @@
+"""Work against the error that was reached. A *curve* is one solver on one graph, with a point for each ε."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+
+from sdpbench.report import fits, plots
+from sdpbench.report.fits import Estimate
+from sdpbench.report.page import Page
+
+MEASURES = {"proof_error": "proof error", "theorem_error": "theorem error", "rescaled_error": "rescaled error"}
+# Above this ε an estimate has only one block of probes, and an epoch hardly a cheap step, so no power of ε shows.
+COARSEST_FITTED = 0.05
+
+_LEAST_POINTS = 3  # for the slope of a curve
+_SMALLEST_ERROR = 1e-6  # The optimum is known to this accuracy.
+
+
+def measured(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return the finished runs that have the paper's errors, with a column for each of the three."""
+    runs = rows[rows["finished"] & rows["proof_error"].notna()]
+    runs = runs.assign(rescaled_error=[details.get("rescaled_error", math.nan) for details in runs["details"]])
+    return runs.assign(**{name: runs[name].astype(float).clip(lower=_SMALLEST_ERROR) for name in MEASURES})
+
+
+def points(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return a line for each solver, graph and ε. The theorem is about the mean error, so seeds are averaged."""
+    means = dict.fromkeys(["matvecs", "seconds", *MEASURES], "mean")
+    return (
+        measured(rows)
+        .groupby(["solver", "instance", "eps"], sort=False, as_index=False)
+        .agg(means | {"gap": "max"})
+    )
+
+
+def slopes(curves: pd.DataFrame, cost: str, measure: str = "proof_error") -> pd.Series:
+    """Return, for each graph of one solver's points, the exponent of the cost in 1/error.
+
+    The error is the noisy one of the two, so it is fitted to the cost, and that slope is inverted. A curve whose
+    error does not fall has no exponent.
+    """
+    found = {}
+    for graph, curve in curves[(curves["eps"] <= COARSEST_FITTED) & (curves[cost] > 0)].groupby(
+        "instance", sort=False
+    ):
+        if curve[cost].nunique() >= _LEAST_POINTS:
+            slope = np.polyfit(np.log(curve[cost]), -np.log(curve[measure]), 1)[0]
+            found[graph] = 1 / slope if slope > 0 else math.nan
+    return pd.Series(found, dtype=float)
+
+
+def exponent(curves: pd.DataFrame, cost: str, measure: str = "proof_error") -> Estimate:
+    """Return the mean of the graphs' exponents with its interval, or nothing if one of them has none."""
+    by_graph = slopes(curves, cost, measure)
+    return Estimate() if by_graph.isna().any() else fits.mean(by_graph)
+
+
+def cost_to_reach(curves: pd.DataFrame, level: float, cost: str, measure: str) -> pd.Series:
+    """Return the cost at which each of one solver's curves first falls to an error, without extrapolating."""
+    found = {}
+    for graph, curve in curves[curves[cost] > 0].sort_values(cost).groupby("instance", sort=False):
+        errors, costs = np.log(curve[measure].to_numpy()), np.log(curve[cost].to_numpy())
+        below = np.flatnonzero(errors <= math.log(level))
+        if len(below) and below[0] > 0:
+            ends = [below[0], below[0] - 1]
+            found[graph] = math.exp(np.interp(math.log(level), errors[ends], costs[ends]))
+    return pd.Series(found, dtype=float)
+
+
+def draw(page: Page, axes: Axes, rows: pd.DataFrame, cost: str, measure: str) -> dict[str, Artist]:
+    """Draw a dot for each run, and for each solver a line through its geometric means over the graphs."""
+    legend: dict[str, Artist] = {}
+    runs, means = measured(rows), points(rows)
+    for solver, own in means[means[cost] > 0].groupby("solver", sort=False):
+        look, dots = page.looks[solver], runs[(runs["solver"] == solver) & (runs[cost] > 0)]
+        axes.plot(dots[measure], dots[cost], ".", color=look["color"], markersize=3, alpha=0.3, markeredgewidth=0)
+        # A line must follow one set of graphs, so it takes those that were run at every ε.
+        rungs = own.groupby("instance")["eps"].transform("size")
+        line = np.exp(np.log(own.loc[rungs == rungs.max(), [measure, cost]]).groupby(own["eps"]).mean())
+        (legend[solver],) = axes.plot(line[measure], line[cost], **look)
+    plots.finish(axes, MEASURES[measure], cost)
+    axes.invert_xaxis()  # A harder target lies to the right, as it does against 1/ε.
+    return legend

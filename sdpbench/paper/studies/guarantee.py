@@ -1,0 +1,185 @@
+"""The paper's own promise: the error that its proof bounds, against the work of its fixed schedule."""
+
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import scipy.sparse as sp
+
+from sdpbench.instances.families import erdos_renyi
+from sdpbench.measuring.case import Case
+from sdpbench.paper import claims, error_curves
+from sdpbench.paper.claims import CLAIMED_IN_EPS, LEAST_POINTS, LIMIT_IN_EPS, Claim
+from sdpbench.paper.error_curves import COARSEST_FITTED, MEASURES
+from sdpbench.paper.probes.errors import errors_of_the_paper
+from sdpbench.paper.study import Study
+from sdpbench.paper.subjects import ARORA_KALE, CHALLENGER, CLIQUES, PAPER
+from sdpbench.problems.problem import Problem
+from sdpbench.report import plots
+from sdpbench.report.fits import Estimate
+from sdpbench.report.page import Page
+
+NAME = "guarantee"
+CONTROLS = (f"{PAPER}:update=zero", f"{PAPER}:update=wrong-sign")
+
+_NEGATIVE_DIAGONAL = "negative diagonal, n=100"
+_QUICK = ("regular:n=128,degree=8", "power-law:n=150", CLIQUES, _NEGATIVE_DIAGONAL)
+_SMALL = (*_QUICK, "erdos-renyi:n=96,degree=32", "torus:n=144,weights=pm1")
+_GSET = ("G1", "G11", "G14")
+_LADDER = (0.2, 0.1, 0.05, 0.03, 0.02, 0.01, 0.005, 0.002)
+_SEEDS = 3  # The error of the last iterate varies by a factor of two.
+# The finest ε that a solver can afford: on the small graphs of the full profile, and on any others.
+_FINEST = {ARORA_KALE: (0.01, 0.02), CHALLENGER: (0.002, 0.005)} | dict.fromkeys(CONTROLS, (0.01, 0.02))
+_FINEST_ON_TRIAL = (0.005, 0.01)
+
+
+def _negative_diagonal() -> Problem:
+    """Return a problem in the paper's own form, X_ii ≤ 1, in which about half of the optimal rows are short."""
+    upper = erdos_renyi(n=100, weights="pm1")
+    return Problem(upper + upper.T - sp.diags_array(np.linspace(0, 10, 100)), "at-most-one")
+
+
+def cases(full: bool, solver: str) -> Iterator[Case]:
+    graphs = (*_SMALL, *_GSET) if full else _QUICK
+    solvers = solver, ARORA_KALE, CHALLENGER, *CONTROLS
+    for graph, eps, seed, name in product(graphs, _LADDER, range(_SEEDS), solvers):
+        deep, shallow = _FINEST.get(name, _FINEST_ON_TRIAL)
+        if eps >= (deep if full and graph in _SMALL else shallow) and (full or eps <= COARSEST_FITTED):
+            yield Case(NAME, name, graph, eps, seed, time_limit=600 if full else 30, probe=errors_of_the_paper)
+
+
+def verdicts(rows: pd.DataFrame, solver: str) -> list[Claim]:
+    """Judge the error, and then the cost. Neither is supported unless the controls fail."""
+    runs = rows[rows["solver"] == solver]
+    curves = error_curves.points(runs)
+    shares = curves["proof_error"] / curves["eps"]
+    exponent = error_curves.exponent(curves, "matvecs")
+    failing, graphs = _where_controls_fail(rows)
+    # A run that was cut short might have had the largest error, and so withholds support.
+    is_complete = len(error_curves.measured(runs)) == len(runs) and curves["instance"].nunique() >= LEAST_POINTS
+    can_support, misses = is_complete and failing > graphs / 2, bool((shares > 1).any())
+
+    accuracy = "None of its runs finished with a matrix exp(Y), so it has no proof error."
+    if len(curves):
+        accuracy = (
+            f"On {curves['instance'].nunique()} graphs, down to ε = {curves['eps'].min():g}, its mean proof error "
+            f"was at most {shares.max():.2f}ε."
+        )
+    if missing := len(runs) - len(error_curves.measured(runs)):
+        accuracy += f" {missing} of its {len(runs)} runs could not be measured."
+    cost = f"Both broken estimators missed ε on {failing} of the {graphs} graphs."
+    if not np.isnan(exponent.value):
+        cost = (
+            f"Its matvecs grow with an exponent of {exponent} in 1/error, and the limit is {LIMIT_IN_EPS}. {cost}"
+        )
+    worst = Estimate(shares.max(), shares.min(), shares.max())
+    return [
+        claims.decide("accuracy", 1, worst, holds=can_support, fails=misses, finding=accuracy),
+        claims.decide(
+            "cost-vs-eps",
+            CLAIMED_IN_EPS,
+            exponent,
+            holds=can_support and exponent.high <= LIMIT_IN_EPS,
+            fails=misses or exponent.low > LIMIT_IN_EPS,
+            finding=cost,
+        ),
+    ]
+
+
+def _where_controls_fail(rows: pd.DataFrame) -> tuple[int, int]:
+    """Return on how many graphs both controls have a mean proof error above their finest ε, and of how many."""
+    curves = error_curves.points(rows[rows["solver"].isin(CONTROLS)])
+    finest = curves.sort_values("eps").drop_duplicates(["solver", "instance"])
+    missing = (finest["proof_error"] > finest["eps"]).groupby(finest["instance"]).sum()
+    return int((missing == len(CONTROLS)).sum()), rows["instance"].nunique()
+
+
+def section(page: Page, rows: pd.DataFrame) -> None:
+    if error_curves.measured(rows).empty:
+        return
+    _figure(page, rows)
+    page.text(
+        "**How it was measured.** Each solver follows a schedule that ε fixes in advance, with one set of",
+        "constants for all graphs. We then compute the proof error of its last iterate exactly, and average it",
+        f"over {rows['seed'].nunique()} seeds. The exponent is fitted for each graph from ε = {COARSEST_FITTED}",
+        "down, against the error that was reached, and its interval is taken over the graphs. The two broken",
+        "estimators are controls: one ignores the paper's cheap updates, and the other subtracts them.",
+    )
+    page.text(
+        "**What would have gone against it.** The answer is no if the mean error exceeds ε on any graph at any ε.",
+        f"It is also no if the exponent's interval lies above {LIMIT_IN_EPS}, which is {CLAIMED_IN_EPS} plus about",
+        "what one logarithm adds over this range. A yes needs the whole interval within that limit. It also needs",
+        "both controls to miss ε on most graphs, because a test that a broken estimator passes shows nothing.",
+    )
+
+
+def _figure(page: Page, rows: pd.DataFrame) -> None:
+    figure, panels = plots.panels(2, height=3.4)
+    curves = error_curves.points(rows)
+    for axes, cost in zip(panels, ("matvecs", "seconds"), strict=True):
+        drawn = error_curves.draw(page, axes, rows, cost, "proof_error")
+        ours = curves[curves["solver"] == PAPER]
+        guide = plots.guide(axes, ours, "proof_error", cost, -CLAIMED_IN_EPS)
+    legend = {}
+    for solver, line in drawn.items():
+        exponent = error_curves.exponent(curves[curves["solver"] == solver], "matvecs").value
+        legend[solver if solver in CONTROLS or np.isnan(exponent) else f"{solver}, exponent {exponent:.1f}"] = line
+    plots.legend(figure, legend | guide)
+    caption = "Work against the proof error that was reached. A dot is one run. A line is the mean of the graphs"
+    page.figure(
+        NAME, figure, f"{caption} that were run at every ε, and the legend's exponents are those of matvecs."
+    )
+
+
+def details(page: Page, rows: pd.DataFrame) -> None:
+    curves = error_curves.points(rows)
+    if curves.empty:
+        return
+    by_solver = dict(iter(curves.groupby("solver", sort=False)))
+    real = {solver: own for solver, own in by_solver.items() if solver not in CONTROLS}
+    page.text("These are the exponents of the work in 1/error, by each measure of the error.")
+    exponents = [
+        {"solver": solver, "work": cost}
+        | {label: error_curves.exponent(own, cost, measure) for measure, label in MEASURES.items()}
+        for (solver, own), cost in product(real.items(), ("matvecs", "seconds"))
+    ]
+    page.table("guarantee-exponents", pd.DataFrame(exponents))
+
+    page.text("For each graph, this is the exponent of each solver's matvecs, by the proof error.")
+    by_graph = pd.DataFrame({solver: error_curves.slopes(own, "matvecs") for solver, own in real.items()})
+    page.table("guarantee-graphs", by_graph.reset_index(names="instance"), dict.fromkeys(real, ".2f"))
+    page.text("This is the least mean proof error that each solver reached.")
+    least = curves.pivot_table("proof_error", "instance", "solver", aggfunc="min", sort=False)
+    page.table("guarantee-least-errors", least.reset_index(), dict.fromkeys(least, ".2g"))
+
+    if len(controls := curves[curves["solver"].isin(CONTROLS)]):
+        eps = controls["eps"].min()
+        page.text(
+            f"The last table shows why a broken estimator can be certified. At ε = {eps:g}, it gives each solver's",
+            "median over the graphs, with the errors as multiples of ε. The certificate rescales the rows of the",
+            "answer, and so repairs the diagonal that the estimator failed to track.",
+        )
+        at_eps = curves[
+            (curves["eps"] == eps) & curves["instance"].isin(controls.loc[controls["eps"] == eps, "instance"])
+        ]
+        medians = at_eps.groupby("solver", sort=False)[["matvecs", *MEASURES, "gap"]].median()
+        medians[[*MEASURES, "gap"]] /= eps
+        page.table("guarantee-controls", medians.rename(columns=MEASURES | {"gap": "certified gap"}).reset_index())
+    page.table("guarantee-points", curves, folded=True)
+
+
+STUDY = Study(
+    NAME,
+    f"Does the algorithm keep its guarantee at a cost of m/ε^{CLAIMED_IN_EPS}?",
+    cases,
+    verdicts,
+    section,
+    details,
+    problems={_NEGATIVE_DIAGONAL: _negative_diagonal},
+    asv_class=lambda case: "Mechanism" if case.solver in CONTROLS else "Guarantee",
+    tracked={
+        "proof_error": lambda row: row.get("proof_error", np.nan),
+        "diagonal_error": lambda row: row["details"].get("diagonal_error", np.nan),
+    },
+)
