@@ -9,8 +9,7 @@ from helpers import judged
 
 from sdpbench.measuring import measurements
 from sdpbench.paper.studies import guarantee_rivals
-from sdpbench.paper.studies.guarantee import CONTROLS
-from sdpbench.paper.subjects import ARORA_KALE, PAPER
+from sdpbench.paper.subjects import ARORA_KALE, CONTROLS, PAPER
 from sdpbench.report.rows import prepare
 
 SOLVED = {"status": "solved", "gap": 0, "seconds": 1, "n": 100, "m": 1000, "value": 0, "upper_bound": 0, "scale": 1}

@@ -33,10 +33,10 @@ def test_costs_with_penalties_reach_high_accuracy_in_few_products(cost, diagonal
 def test_a_new_rank_compiles_nothing():
     problem = sdpbench.load("regular:n=9000")
     sdpbench.solve(problem, eps=0.01)
-    compiled = len(sweeps._serial.signatures)
+    compiled = len(sweeps.serial.signatures)
     for rank in (3, 48, 100):
         assert sdpbench.solve(problem, eps=0.01, rank=rank).details["rank"] >= rank
-    assert len(sweeps._serial.signatures) == compiled
+    assert len(sweeps.serial.signatures) == compiled
 
 
 @pytest.mark.parametrize("instance", ["delaunay:n=40000", "power-law:n=40000"])

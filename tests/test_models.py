@@ -15,7 +15,7 @@ import sdpbench
 from sdpbench.solvers.registry import SOLVERS
 
 TAKE_LOW_RANK = [
-    *("mixing", "trust-region", "annealed-scaling", "mirror-prox"),
+    *("mixing", "trust-region", "annealed-scaling", "averaged-scaling", "mirror-prox"),
     *("lee-padmanabhan", "arora-kale", "arora-kale-chebyshev", "lee-padmanabhan-adaptive", "arora-kale-adaptive"),
 ]
 BUILT_IN = [name for name, solver in SOLVERS.items() if solver.origin == "built-in"]

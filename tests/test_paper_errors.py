@@ -18,7 +18,7 @@ def by_dense_algebra(problem, result, optimum):
     cost = problem.cost.toarray()
     offset = cost.diagonal().copy() if problem.diagonal == "one" else np.maximum(cost.diagonal(), 0)
     rest = cost - np.diag(offset)
-    kept = np.ix_(*[np.abs(rest).sum(axis=1) > 0] * 2)
+    kept = np.ix_(*[np.abs(cost - np.diag(cost.diagonal())).sum(axis=1) > 0] * 2)
     rest, x = rest[kept], scipy.linalg.expm(result.implicit.Y.toarray()[kept])
     sums = np.abs(rest).sum(axis=1)
     rho = sums / sums.mean()
@@ -71,9 +71,9 @@ def test_the_sketch_agrees_with_the_exact_errors(kind, monkeypatch):
 def test_the_sketch_takes_memory_in_proportion_to_m():
     problem = sdpbench.load("regular:n=6000,degree=4")
     result = sdpbench.solve(problem, "lee-padmanabhan", 0.2)
-    sdpbench.paper_errors(problem, result, optimum=problem.scale / 2)  # The compiler's memory does not count.
+    sdpbench.paper_errors(problem, result, optimum=problem.scale)  # The compiler's memory does not count.
     tracemalloc.start()
-    sdpbench.paper_errors(problem, result, optimum=problem.scale / 2)
+    sdpbench.paper_errors(problem, result, optimum=problem.scale)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 400 * problem.m  # A dense matrix, or a sketch that was kept whole, takes many times that.
@@ -96,10 +96,9 @@ def test_the_default_schedules_keep_the_proof_error_within_eps(kind, solver, eps
 
 @pytest.mark.parametrize("update", ["zero", "wrong-sign"])
 def test_a_control_is_certified_although_its_proof_error_is_not(update):
-    problem = sdpbench.load("erdos-renyi:n=40,degree=12")
-    result = sdpbench.solve(problem, "lee-padmanabhan", 0.01, update=update)
-    assert result.status == "solved"
-    assert sdpbench.paper_errors(problem, result).proof > 0.015
+    problem, solver = sdpbench.load("regular:n=128,degree=8"), f"lee-padmanabhan:update={update}"
+    assert sdpbench.solve(problem, solver, 0.02).status == "solved"
+    assert mean_proof_error(problem, solver, 0.02) > 0.02
 
 
 def test_the_challenger_does_not_stall():

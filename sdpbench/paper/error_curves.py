@@ -1,6 +1,7 @@
 """Work against the error that was reached. A *curve* is one solver on one graph, with a point for each ε."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from matplotlib.axes import Axes
 from sdpbench.report import fits, plots
 from sdpbench.report.fits import Estimate
 from sdpbench.report.page import Page
+from sdpbench.report.rows import geometric_mean
 
 MEASURES = {"proof_error": "proof error", "theorem_error": "theorem error", "rescaled_error": "rescaled error"}
 # Above this ε an estimate has only one block of probes, and an epoch hardly a cheap step, so no power of ε shows.
@@ -36,19 +38,24 @@ def points(rows: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def slopes(curves: pd.DataFrame, cost: str, measure: str = "proof_error") -> pd.Series:
-    """Return, for each graph of one solver's points, the exponent of the cost in 1/error.
+def _power_laws(curves: pd.DataFrame, cost: str, measure: str) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
+    """Yield each graph of one solver's points, with the logarithms of its costs and of the errors fitted to them.
 
-    The error is the noisy one of the two, so it is fitted to the cost, and that slope is inverted. A curve whose
-    error does not fall has no exponent.
+    The error is the noisy one of the two, so it is fitted to the cost, and not the other way round.
     """
-    found = {}
-    for graph, curve in curves[(curves["eps"] <= COARSEST_FITTED) & (curves[cost] > 0)].groupby(
-        "instance", sort=False
-    ):
+    fitted = curves[(curves["eps"] <= COARSEST_FITTED) & (curves[cost] > 0)]
+    for graph, curve in fitted.groupby("instance", sort=False):
         if curve[cost].nunique() >= _LEAST_POINTS:
-            slope = np.polyfit(np.log(curve[cost]), -np.log(curve[measure]), 1)[0]
-            found[graph] = 1 / slope if slope > 0 else math.nan
+            costs = np.log(curve[cost].to_numpy())
+            ends = np.array([costs.min(), costs.max()])
+            yield graph, ends, np.polyval(np.polyfit(costs, np.log(curve[measure]), 1), ends)
+
+
+def slopes(curves: pd.DataFrame, cost: str, measure: str = "proof_error") -> pd.Series:
+    """Return each graph's exponent of the cost in 1/error. A curve whose error does not fall has none."""
+    found = {}
+    for graph, (cheapest, dearest), (first_error, last_error) in _power_laws(curves, cost, measure):
+        found[graph] = (dearest - cheapest) / (first_error - last_error) if last_error < first_error else math.nan
     return pd.Series(found, dtype=float)
 
 
@@ -59,27 +66,30 @@ def exponent(curves: pd.DataFrame, cost: str, measure: str = "proof_error") -> E
 
 
 def cost_to_reach(curves: pd.DataFrame, level: float, cost: str, measure: str) -> pd.Series:
-    """Return the cost at which each of one solver's curves first falls to an error, without extrapolating."""
+    """Return the cost at which each of one solver's fitted curves falls to an error, without extrapolating."""
     found = {}
-    for graph, curve in curves[curves[cost] > 0].sort_values(cost).groupby("instance", sort=False):
-        errors, costs = np.log(curve[measure].to_numpy()), np.log(curve[cost].to_numpy())
-        below = np.flatnonzero(errors <= math.log(level))
-        if len(below) and below[0] > 0:
-            ends = [below[0], below[0] - 1]
-            found[graph] = math.exp(np.interp(math.log(level), errors[ends], costs[ends]))
+    for graph, costs, errors in _power_laws(curves, cost, measure):
+        if errors[1] <= math.log(level) <= errors[0]:
+            found[graph] = math.exp(np.interp(math.log(level), errors[::-1], costs[::-1]))
     return pd.Series(found, dtype=float)
 
 
+def mean_lines(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return each solver's geometric means at each ε. They are all over the graphs that were run furthest."""
+    means = points(rows)
+    runs_on_graph = means.groupby("instance")["eps"].transform("size")
+    furthest = means[runs_on_graph == runs_on_graph.max()]
+    columns = ["matvecs", "seconds", *MEASURES]
+    return furthest.groupby(["solver", "eps"], sort=False, as_index=False)[columns].agg(geometric_mean)
+
+
 def draw(page: Page, axes: Axes, rows: pd.DataFrame, cost: str, measure: str) -> dict[str, Artist]:
-    """Draw a dot for each run, and for each solver a line through its geometric means over the graphs."""
+    """Draw a dot for each run, and each solver's mean line."""
     legend: dict[str, Artist] = {}
-    runs, means = measured(rows), points(rows)
-    for solver, own in means[means[cost] > 0].groupby("solver", sort=False):
+    runs = measured(rows)
+    for solver, line in mean_lines(rows).dropna(subset=cost).groupby("solver", sort=False):
         look, dots = page.looks[solver], runs[(runs["solver"] == solver) & (runs[cost] > 0)]
-        axes.plot(dots[measure], dots[cost], ".", color=look["color"], markersize=3, alpha=0.3, markeredgewidth=0)
-        # A line must follow one set of graphs, so it takes those that were run at every ε.
-        rungs = own.groupby("instance")["eps"].transform("size")
-        line = np.exp(np.log(own.loc[rungs == rungs.max(), [measure, cost]]).groupby(own["eps"]).mean())
+        axes.plot(dots[measure], dots[cost], ".", color=look["color"], markersize=5, alpha=0.3, markeredgewidth=0)
         (legend[solver],) = axes.plot(line[measure], line[cost], **look)
     plots.finish(axes, MEASURES[measure], cost)
     axes.invert_xaxis()  # A harder target lies to the right, as it does against 1/ε.

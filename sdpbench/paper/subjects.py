@@ -2,6 +2,7 @@
 
 PAPER, ARORA_KALE = "lee-padmanabhan", "arora-kale-chebyshev"  # on their fixed schedules
 ADAPTIVE, ADAPTIVE_RIVAL = "lee-padmanabhan-adaptive", "arora-kale-adaptive"  # the same, run until certified
+CONTROLS = (f"{PAPER}:update=zero", f"{PAPER}:update=wrong-sign")  # the schedule with broken estimators
 CHALLENGER = "averaged-scaling"
 MIXING = "mixing"
 RIVALS = (

@@ -26,6 +26,7 @@ _WIDTH, _ROW_HEIGHT = 9, 2.6  # inches. At the width of a page, the figure's tex
 _LEGEND_LINE = 0.2  # inches
 _LINE_OF_A_NAME = 36  # characters; about the width of the narrowest panel
 _LINE_OF_A_LEGEND = 50  # characters; half the width of the figure
+_THIRD_OF_A_LEGEND = 30  # characters; shorter names fit in three columns
 _LINES_OF_A_NAME = 3  # A longer name would leave no room for its panel.
 GREY = "#555555"
 LABELS = {
@@ -81,13 +82,13 @@ def curve(axes: Axes, rows: pd.DataFrame, x: str, y: str, look: Look) -> Artist:
     return line
 
 
-def guide(axes: Axes, rows: pd.DataFrame, x: str, y: str, slope: float) -> dict[str, Artist]:
-    """Draw a line of the paper's slope, a little below the last points, and return its entry for the legend."""
+def guide(axes: Axes, rows: pd.DataFrame, x: str, y: str, slope: float, offset: float = 3) -> dict[str, Artist]:
+    """Draw a line of the paper's slope, `offset` times below the last points, and return its legend's entry."""
     rows = rows[rows[y] > 0]
     if rows.empty:
         return {}
     end = rows[x].max() if slope > 0 else rows[x].min()
-    level = rows.loc[rows[x] == end, y].min() / 3
+    level = rows.loc[rows[x] == end, y].min() / offset
     before = (end / 1.1, level / 1.1**slope)  # Any second point fixes the line. A near one leaves the limits alone.
     line = axes.axline(before, (end, level), color=GREY, linewidth=2.5, alpha=0.4)
     return {f"the paper's slope, {abs(slope):g}": line}
@@ -110,7 +111,7 @@ def finish(axes: Axes, x: str, y: str, title: str = "", log: str = "xy") -> None
 def legend(figure: Figure, entries: Mapping[str, Artist]) -> None:
     """Put one legend for all panels below them, where it hides nothing, and make the figure taller for it."""
     texts = [label(name, _LINE_OF_A_LEGEND) for name in entries]
-    columns = 3 if max(map(len, texts), default=0) < _LINE_OF_A_NAME else 2
+    columns = 3 if max(map(len, texts), default=0) < _THIRD_OF_A_LEGEND else 2
     figure.set_figheight(figure.get_figheight() + _LEGEND_LINE * len("\n".join(texts).splitlines()) / columns)
     figure.legend(list(entries.values()), texts, loc="outside lower center", ncols=columns, frameon=False)
 

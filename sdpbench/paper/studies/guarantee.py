@@ -14,24 +14,27 @@ from sdpbench.paper.claims import CLAIMED_IN_EPS, LEAST_POINTS, LIMIT_IN_EPS, Cl
 from sdpbench.paper.error_curves import COARSEST_FITTED, MEASURES
 from sdpbench.paper.probes.errors import errors_of_the_paper
 from sdpbench.paper.study import Study
-from sdpbench.paper.subjects import ARORA_KALE, CHALLENGER, CLIQUES, PAPER
+from sdpbench.paper.subjects import ARORA_KALE, CHALLENGER, CLIQUES, CONTROLS
 from sdpbench.problems.problem import Problem
 from sdpbench.report import plots
 from sdpbench.report.fits import Estimate
 from sdpbench.report.page import Page
 
 NAME = "guarantee"
-CONTROLS = (f"{PAPER}:update=zero", f"{PAPER}:update=wrong-sign")
 
 _NEGATIVE_DIAGONAL = "negative diagonal, n=100"
+_SIGNED_TORUS = "torus:n=144,weights=pm1"
 _QUICK = ("regular:n=128,degree=8", "power-law:n=150", CLIQUES, _NEGATIVE_DIAGONAL)
-_SMALL = (*_QUICK, "erdos-renyi:n=96,degree=32", "torus:n=144,weights=pm1")
+_SMALL = (*_QUICK, "erdos-renyi:n=96,degree=32", _SIGNED_TORUS)
 _GSET = ("G1", "G11", "G14")
-_LADDER = (0.2, 0.1, 0.05, 0.03, 0.02, 0.01, 0.005, 0.002)
+_LADDER = (0.2, 0.1, 0.05, 0.03, 0.02, 0.014, 0.01, 0.007, 0.005, 0.002)
 _SEEDS = 3  # The error of the last iterate varies by a factor of two.
 # The finest ε that a solver can afford: on the small graphs of the full profile, and on any others.
 _FINEST = {ARORA_KALE: (0.01, 0.02), CHALLENGER: (0.002, 0.005)} | dict.fromkeys(CONTROLS, (0.01, 0.02))
 _FINEST_ON_TRIAL = (0.005, 0.01)
+# Less of these problems' Σ|C_ij| is a mere constant, so one ε means a finer working accuracy, by about this factor.
+# The two dear schedules stop that much sooner on them.
+_FINER = {_NEGATIVE_DIAGONAL: 2, _SIGNED_TORUS: 1.4}
 
 
 def _negative_diagonal() -> Problem:
@@ -45,7 +48,10 @@ def cases(full: bool, solver: str) -> Iterator[Case]:
     solvers = solver, ARORA_KALE, CHALLENGER, *CONTROLS
     for graph, eps, seed, name in product(graphs, _LADDER, range(_SEEDS), solvers):
         deep, shallow = _FINEST.get(name, _FINEST_ON_TRIAL)
-        if eps >= (deep if full and graph in _SMALL else shallow) and (full or eps <= COARSEST_FITTED):
+        finest = deep if full and graph in _SMALL else shallow
+        if name not in (CHALLENGER, *CONTROLS):
+            finest *= _FINER.get(graph, 1)
+        if eps >= round(finest, 6) and (full or eps <= COARSEST_FITTED):
             yield Case(NAME, name, graph, eps, seed, time_limit=600 if full else 30, probe=errors_of_the_paper)
 
 
@@ -116,19 +122,20 @@ def section(page: Page, rows: pd.DataFrame) -> None:
 
 def _figure(page: Page, rows: pd.DataFrame) -> None:
     figure, panels = plots.panels(2, height=3.4)
-    curves = error_curves.points(rows)
     for axes, cost in zip(panels, ("matvecs", "seconds"), strict=True):
         drawn = error_curves.draw(page, axes, rows, cost, "proof_error")
-        ours = curves[curves["solver"] == PAPER]
-        guide = plots.guide(axes, ours, "proof_error", cost, -CLAIMED_IN_EPS)
-    legend = {}
+        ours = error_curves.mean_lines(rows).query("solver == @PAPER")
+        guide = plots.guide(axes, ours, "proof_error", cost, -CLAIMED_IN_EPS, offset=1)
+    curves, legend = error_curves.points(rows), {}
     for solver, line in drawn.items():
         exponent = error_curves.exponent(curves[curves["solver"] == solver], "matvecs").value
-        legend[solver if solver in CONTROLS or np.isnan(exponent) else f"{solver}, exponent {exponent:.1f}"] = line
+        legend[solver if solver in CONTROLS or np.isnan(exponent) else f"{solver}, exponent {exponent:.2f}"] = line
     plots.legend(figure, legend | guide)
-    caption = "Work against the proof error that was reached. A dot is one run. A line is the mean of the graphs"
     page.figure(
-        NAME, figure, f"{caption} that were run at every ε, and the legend's exponents are those of matvecs."
+        NAME,
+        figure,
+        "The work against the proof error that was reached. A dot is one run, and a line is the mean over the "
+        "graphs that were run furthest. The exponents are those of the matvecs, over all the graphs.",
     )
 
 

@@ -10,7 +10,7 @@ from sdpbench.paper.claims import LEAST_POINTS
 from sdpbench.paper.error_curves import MEASURES
 from sdpbench.paper.studies import guarantee
 from sdpbench.paper.study import Study
-from sdpbench.paper.subjects import CHALLENGER, PAPER
+from sdpbench.paper.subjects import CHALLENGER, CONTROLS, PAPER
 from sdpbench.report import fits, plots
 from sdpbench.report.page import Page
 from sdpbench.report.text import escape, interval
@@ -21,7 +21,7 @@ _LEVELS = (0.05, 0.03, 0.02, 0.015, 0.01, 0.007, 0.005, 0.003, 0.002, 0.001, 0.0
 def leads(rows: pd.DataFrame) -> pd.DataFrame:
     """Return each solver's cost to reach an error, divided by the paper's, as a geometric mean over the graphs."""
     curves = dict(iter(error_curves.points(rows).groupby("solver", sort=False)))
-    rivals = [solver for solver in curves if solver not in (PAPER, *guarantee.CONTROLS) and PAPER in curves]
+    rivals = [solver for solver in curves if solver not in (PAPER, *CONTROLS) and PAPER in curves]
     lines = []
     for solver, measure, cost, level in product(rivals, MEASURES, ("matvecs", "seconds"), _LEVELS):
         theirs, ours = (error_curves.cost_to_reach(curves[name], level, cost, measure) for name in (solver, PAPER))
@@ -51,8 +51,9 @@ def section(page: Page, rows: pd.DataFrame) -> None:
     page.text(
         f"**How it was measured.** `{CHALLENGER}` is our own challenger. It uses the paper's iterate without the",
         "cheap steps, and it has no proof. The constants of all three schedules come from the same search, by the",
-        "proof error and on other graphs. For each graph we interpolate the matvecs at which a solver reaches an",
-        "error, and the intervals are taken over the graphs. No schedule was tuned for the rescaled error.",
+        "proof error and on other graphs. For each graph we fit a power law to a solver's errors, and read from",
+        "it the matvecs that an error takes. Nothing is extrapolated, and the intervals are taken over the graphs.",
+        "No schedule was tuned for the rescaled error.",
     )
     page.text(
         "**What would have gone against it.** We call a solver ahead at an error only if the interval of its ratio",

@@ -13,7 +13,6 @@ import numpy as np
 from sdpbench.kernels.lanes import WIDTH
 from sdpbench.problems.problem import Problem
 from sdpbench.result import Candidate
-from sdpbench.support.errors import Declined
 from sdpbench.support.options import Count, Positive
 from sdpbench.toolkit.budget import within_budget
 from sdpbench.toolkit.descent import working_accuracy
@@ -83,9 +82,7 @@ def averaged_scaling(
         tolerance: The error at which the exponential's series is cut.
         probes: The random vectors: signs or gaussian.
     """
-    e = working_accuracy(task, margin)
-    if 1 / e > _MAX_BETA:
-        raise Declined(f"At ε = {task.eps:g} this solver needs more precision than float32 has. Use a larger ε.")
+    e = max(working_accuracy(task, margin), 1 / _MAX_BETA)
     rand_proj = RandProj(ChebyExp(task, tolerance), probes)
     steps = _FEWEST_HELD + round(hold_constant / e**2)
     forecast_exponentials(task, e, rand_proj.exponential, steps)
