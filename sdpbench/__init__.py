@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sdpbench import toolkit
-    from sdpbench.experiments.analysis import plot
+    from sdpbench.experiments.analysis import exponents, pairs, plot
     from sdpbench.experiments.benchmark import Benchmark
     from sdpbench.experiments.comparing import compare
     from sdpbench.experiments.studying import study
@@ -39,9 +39,11 @@ _HOMES = {
     "Status": "result",
     "Verification": "solving.verifying",
     "compare": "experiments.comparing",
+    "exponents": "experiments.analysis",
     "ising": "problems.quadratic",
     "load": "instances.loading",
     "maxcut": "problems.maxcut",
+    "pairs": "experiments.analysis",
     "paper_errors": "solving.guarantee",
     "plot": "experiments.analysis",
     "proof_cost": "paper.proof_cost",

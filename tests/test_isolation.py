@@ -185,3 +185,16 @@ def test_a_traceback_names_no_folder_of_the_machine():
     (log,) = sdpbench.compare("torus:n=9", "raises")["log"]
     assert 'File "sdpbench/solving/attempt.py"' in log and 'File "test_isolation.py"' in log
     assert 'File "/' not in log
+
+
+@pytest.mark.parametrize("ending", ["returns", "crashes"])
+def test_a_child_in_a_session_of_its_own_ends_with_the_run(ending, tmp_path):
+    def solver(problem, task):
+        if problem.n == 16:  # The shell ends at once, and leaves an orphan.
+            subprocess.run(["sh", "-c", f"sleep 999 & echo $! > {tmp_path}/pid"], start_new_session=True, env={})
+            if ending == "crashes":
+                os._exit(3)
+        return [[1.0]] * problem.n
+
+    sdpbench.compare("torus:n=16", solver)
+    assert not psutil.pid_exists(int((tmp_path / "pid").read_text()))

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -10,7 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import AWKWARD, assert_certified, commit_all, new_repository
+from helpers import AWKWARD, assert_certified, commit_all, journal, new_repository
 
 import sdpbench
 
@@ -82,6 +83,36 @@ def test_asv_flags_a_commit_that_makes_the_solver_dearer(project, command):
     assert (status, "this code's rows" in error) == (0, True)
     rows = pd.read_csv("out/report/measurements.csv")
     assert (set(rows["commit"]), set(rows["matvecs"])) == ({head}, {1600})
+
+
+@pytest.mark.slow
+def test_asv_tells_commits_apart_in_parallel_and_fails_one_that_hangs(project):
+    (benchmark := project / "benchmarks" / "mine.py").write_text(
+        f"import sdpbench\nclass Mine(sdpbench.Benchmark):\n    instances, solvers = {SMALL!r}, 'mine'\n"
+    )
+    solver = project / "mysolver" / "__init__.py"
+    source = "def {name}(problem, task):\n    task.matvecs += {count}\n    {more}\n    return [[1.0]] * problem.n\n"
+    name = re.search(r"mysolver:(\w+)", (project / "pyproject.toml").read_text())[1]
+    # A parallel kernel with a signature starts OpenMP's threads when it is imported.
+    eager = "import numba\n@numba.njit('f8(i8)', parallel=True)\ndef total(n):\n"
+    eager += "    s = 0.0\n    for i in numba.prange(n):\n        s += i\n    return s\n"
+    new_repository(project)
+    commits = {}
+    for count, text in ((1, source), (2, eager + source)):
+        solver.write_text(text.format(name=name, count=count, more="total(99)" if count == 2 else "pass"))
+        commits[commit_all(project)] = count
+    asv(project, "machine", "--yes")
+    status, printed = asv(project, "run", "--parallel", "2", "-e", "--bench", "track_matvecs", "HEAD~2..HEAD")
+    assert status == 0, printed
+    assert {
+        entry["row"]["commit"]: entry["row"]["matvecs"] for entry in journal(project / ".asv/results")
+    } == commits
+
+    solver.write_text(source.format(name=name, count=1, more="while problem.n == 16: pass"))
+    benchmark.write_text(benchmark.read_text() + "    time_limit = 1\n")
+    commit_all(project)
+    status, printed = asv(project, "continuous", "-e", "--bench", "track_matvecs", "HEAD~2", "HEAD")
+    assert (status != 0, "did not stop by itself" in printed) == (True, True), printed
 
 
 @pytest.mark.slow

@@ -41,9 +41,9 @@ def ranks(*solvers):
 
 def test_the_ratio_and_its_interval():
     table = pairs.table(prepared(runs("a", [1, 2, 4]), runs("b", [1, 4, 16, 99])))
-    assert ",".join(table) == "solver,other,eps,measure,cases,ratio,low,high"
+    assert ",".join(table) == "solver,other,eps,measure,cases,ratio,low,high,graphs,verdict"
     radius = 2 ** (4.302653 / np.sqrt(3))  # The ratios are 1, ½ and ¼, and t has two degrees of freedom.
-    assert list(table.iloc[0])[4:] == pytest.approx([3, 0.5, 0.5 / radius, 0.5 * radius])
+    assert list(table.iloc[0])[4:8] == pytest.approx([3, 0.5, 0.5 / radius, 0.5 * radius])
     assert list(table["ratio"]) == pytest.approx([0.5, 0.5, 2, 2])
 
 
@@ -60,21 +60,32 @@ def test_a_difference_within_the_noise_shares_a_rank():
     assert ranks(runs("a", [1, 1, 1, 1]), noisy, slow) == {"a": 1, "b": 1, "c": 3}
 
 
-@pytest.mark.parametrize(("cases", "failures"), [(3, 0), (12, 0), (12, 0.2)])
-@pytest.mark.slow
-def test_a_solver_differs_from_its_own_copy_once_in_twenty(cases, failures):
-    rng, comparisons = np.random.default_rng(0), 300
+def test_two_graphs_can_show_a_large_difference_and_a_small_one_is_no_tie():
+    assert ranks(runs("a", [1, 1]), runs("b", [20, 300])) == {"a": 1, "b": 2}
+    assert ranks(runs("a", [1]), runs("b", [300])) == {"a": 1, "b": 2}
+    rows = prepared(runs("a", [1, 1]), runs("b", [1.1, 2]))
+    assert set(pairs.table(rows)["verdict"]) == {"too few graphs to tell"}
+    assert "not a tie" in ranking.summary(rows)
 
-    def copy():
-        certified = rng.random(cases) >= failures
-        seconds = np.where(certified, np.arange(cases) / 4 + rng.normal(0, 0.4, cases), 6)
-        return pd.DataFrame({"instance": range(cases), "eps": 0.1, "seed": 0, "machine": ""}).assign(
-            certified=certified, seconds=seconds
-        )
 
-    twins = [(copy(), copy()) for _ in range(comparisons)]
-    told_apart = sum(pairs.is_better(a, b, "seconds") or pairs.is_better(b, a, "seconds") for a, b in twins)
-    assert 0 < told_apart <= 0.075 * comparisons  # two standard deviations above one in twenty
+def test_a_ratio_that_depends_on_the_graph_is_shown_for_each():
+    seeds = [runs(name, np.multiply(times, 1 + seed / 100), seed=seed) for seed in range(3) for name, times in
+             (("a", [0.93 + seed / 10, 9.06]), ("b", [1 + seed / 9, 1]))]  # fmt: skip
+    rows = measurements.to_frame(run for own in seeds for run in own)
+    assert set(sdpbench.pairs(rows)["verdict"]) == {"differs on some graphs"}
+    by_graph = sdpbench.pairs(rows, by="instance").query("solver == 'a' and measure == 'seconds'")
+    assert dict(by_graph[["instance", "ratio"]].values) == pytest.approx(
+        {"graph 0": 0.93, "graph 1": 9.06}, rel=0.01
+    )
+    assert "9.06" in ranking.summary(prepare(rows))
+
+
+def test_solvers_that_solved_nothing_are_not_ranked_by_their_time_limits():
+    short, long = (runs(name, [1] * 6, status="time-limit", gap=1, time_limit=limit) for name, limit in
+                   (("a", 1), ("b", 100)))  # fmt: skip
+    assert ranks(short, long) == {"a": 1, "b": 1}
+    assert pairs.table(prepared(short, long)).empty
+    assert pairs.table(prepared(short, runs("b", [50] * 6)))["ratio"][0] == 1  # A short limit is no short time.
 
 
 def test_solvers_that_share_no_case_are_not_ranked_against_each_other(command):
@@ -91,6 +102,20 @@ def test_two_problems_with_one_name_are_not_one_case():
     assert pairs.table(prepared(runs("a", [1, 2], scale=1), runs("b", [1, 2], scale=5))).empty
 
 
+def test_two_problems_of_one_size_are_told_apart_by_their_bounds(command):
+    def write(name, *bounds):
+        brackets = [{"value": low, "upper_bound": high, "seed": seed} for seed, (low, high) in enumerate(bounds)]
+        rows = [run for bracket in brackets for run in runs(name, [1], scale=100, **bracket)]
+        measurements.write(measurements.to_frame(rows), Path(f"{name}.csv"))
+        return pd.read_csv(f"{name}.csv")
+
+    first, second, _ = write("a", (50, 51)), write("b", (40, 70), (60, 61)), write("c", (50.5, 52))
+    _, _, error = command("report", "--from", "a.csv", "--from", "b.csv", "--from", "c.csv", "--out", "all")
+    assert "stands for different problems" in error
+    assert set(pd.read_csv("all/tables/pairs.csv")["solver"]) == {"a", "c"}
+    assert sdpbench.pairs(pd.concat([first, second[1:].assign(seed=0)])).empty
+
+
 @pytest.mark.slow
 def test_a_new_solver_is_set_beside_the_published_ones_by_its_counts(command):
     published = pd.read_csv(PUBLISHED / "measurements.csv", low_memory=False)
@@ -100,22 +125,6 @@ def test_a_new_solver_is_set_beside_the_published_ones_by_its_counts(command):
     assert (status, "klein-lu" in out, "Times are not comparable" in error) == (0, True, True)
     mine = pd.read_csv("all/tables/pairs.csv").query("solver == 'mixing:rank=4'")
     assert (set(mine["measure"]), set(mine["cases"]), len(mine)) == ({"matvecs"}, {2}, 11)
-
-
-@pytest.mark.parametrize("kind", ["runtime-vs-eps", "accuracy-vs-m", "convergence", "profile"])
-def test_a_figure_in_a_notebook(kind, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    more = {"history": [[1, 1, 0, 1]], "scale": 1}
-    rows = measurements.to_frame([*runs("a", [1, 2], **more), *runs("a", [3, 4], eps=0.06, **more)])
-    figure = sdpbench.plot(rows[::-1], kind)
-    assert figure.axes[0].lines
-    assert figure._repr_png_().startswith(b"\x89PNG")
-    assert not list(tmp_path.iterdir())
-
-
-def test_a_figure_that_the_rows_cannot_give():
-    with pytest.raises(sdpbench.InputError, match="needs runs on instances of several sizes"):
-        sdpbench.plot(measurements.to_frame(runs("a", [1])), "accuracy-vs-m")
 
 
 def test_a_result_is_short_to_read():

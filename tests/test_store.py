@@ -10,6 +10,7 @@ import pytest
 from helpers import journal
 
 import sdpbench
+from sdpbench.solvers.registry import load_files
 
 PACKAGE = Path(sdpbench.__file__).parent
 SMALL = "torus:n=16"
@@ -133,3 +134,25 @@ def test_two_loaded_files_each_get_the_modules_beside_them(command, monkeypatch)
         *["--load", "a/mine.py", "--load", "b/mine.py", "--solver", "a", "--solver", "b", "--out", "out"],
     )
     assert [entry["row"]["matvecs"] for entry in journal(Path("out"))] == [4, 16]
+
+
+def test_a_run_after_an_edit_is_not_kept_under_the_old_key(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    (helper := tmp_path / "edited_helper.py").write_text("STEPS = 1\n")
+    (file := tmp_path / "edited.py").write_text(
+        "import sdpbench, edited_helper\n"
+        "def mine(problem, task):\n"
+        "    task.matvecs += edited_helper.STEPS\n"
+        "    return [[1.0]] * problem.n\n"
+        "sdpbench.register_solver('mine', mine)\n"
+    )
+    load_files([file])
+
+    def compare(**more):
+        return sdpbench.compare("torus:n=16", "mine", seeds=3, out=tmp_path / "out", **more)
+
+    with pytest.warns(sdpbench.Notice, match="edited_helper.py was changed"):
+        rows = compare(progress=lambda _: helper.write_text("STEPS = 22\n"))
+    assert list(rows["status"]) == ["inaccurate", "failed", "failed"]
+    helper.write_text("STEPS = 1\n")
+    assert list(compare()["matvecs"]) == [1, 1, 1]

@@ -1,6 +1,7 @@
 """`tune`, and the verdicts on tuned methods from made-up measurements."""
 
 import os
+import sys
 from itertools import product
 from pathlib import Path
 
@@ -185,3 +186,20 @@ def test_a_solver_that_crashes_costs_one_trial(tmp_path):
     best = sdpbench.tune(GRAPH, "fragile:crash=true|false,eps=0.01", 200, runs=6, seeds=1, out=tmp_path)
     assert list(best["setting"]) == ["fragile:crash=false"]
     assert "failed" in set(pd.read_csv(tmp_path / "trials.csv")["status"])
+
+
+def test_a_search_works_without_fork_proc_and_resource(monkeypatch):
+    monkeypatch.delattr("os.fork")
+    monkeypatch.setitem(sys.modules, "resource", None)
+    monkeypatch.setattr("sdpbench.measuring.memory._status_mb", lambda field: 0.0)
+    (best,) = sdpbench.tune("torus:n=16", "frank-wolfe:eps=0.01", 2000, runs=2, seeds=1).itertuples()
+    assert best.gap < 0.5
+
+
+def test_a_search_in_which_no_run_succeeds_is_an_error():
+    def broken(problem, task, *, steps: int = 1):
+        raise RuntimeError("Nothing works.")
+
+    sdpbench.register_solver("broken", broken)
+    with pytest.raises(sdpbench.InputError, match=r"No run of broken.*Nothing works"):
+        sdpbench.tune("torus:n=16", "broken:steps=1..9", 2000, runs=2, seeds=1)

@@ -101,7 +101,7 @@ def study(
 def report(
     sources: Annotated[
         list[Path] | None,
-        Option("--from", help="A measurements.csv or a folder. Repeat for each. Default: asv's results."),
+        Option("--from", help="A folder, measurements.csv or rows.jsonl. Repeat for each. Default: asv's results."),
     ] = None,
     out: Annotated[Path, Option(help="The folder to write.")] = Path("out/report"),
     force: Annotated[bool, Option("--force", help="Allow writing over the published report.")] = False,

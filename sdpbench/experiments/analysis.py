@@ -1,51 +1,110 @@
-"""`plot`: one of the report's figures, without the report."""
+"""`pairs`, `exponents` and `plot`: the report's tables and figures, without the report."""
 
-from functools import partial
 from typing import Literal
 
+import matplotlib
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sdpbench.measuring import measurements
-from sdpbench.paper.claims import CLAIMED_IN_EPS
-from sdpbench.report.page import Page, Sections
-from sdpbench.report.rows import prepare
-from sdpbench.report.sections import against_eps, against_m, comparison, convergence
-from sdpbench.support.errors import InputError
+from sdpbench.measuring.case import TRIAL
+from sdpbench.paper import contents
+from sdpbench.report import exponents as fitting
+from sdpbench.report import pairs as pairing
+from sdpbench.report import ranking
+from sdpbench.report.exponents import IN_EPS, IN_M
+from sdpbench.report.rows import prepare, untuned
+from sdpbench.report.single_figure import SingleFigure
+from sdpbench.support.errors import InputError, unknown
 from sdpbench.support.options import convert
 
-Kind = Literal["runtime-vs-eps", "accuracy-vs-m", "convergence", "profile"]
-
-# For each kind: the section that draws it, its name in the report, and the runs that it needs.
-_FIGURES: dict[str, tuple[Sections, str, str]] = {
-    "runtime-vs-eps": (
-        partial(against_eps.write, slope=CLAIMED_IN_EPS),
-        "runtime-vs-eps",
-        "runs of one solver on one instance at several ε",
-    ),
-    "accuracy-vs-m": (against_m.write, "accuracy-vs-m", "runs on instances of several sizes"),
-    "convergence": (convergence.write, "convergence-seconds", "runs with a history, such as those of compare"),
-    "profile": (comparison.write, "performance-profile", "runs of solvers that are installed"),
+_SHORT_NAMES = {"convergence": "convergence-seconds", "profile": "performance-profile"}
+_NEEDS = {  # the runs that the figures of a comparison need
+    **dict.fromkeys(["runtime-vs-eps", "matvecs-vs-eps"], "runs of one solver on one instance at several ε"),
+    **dict.fromkeys(["convergence-seconds", "convergence-matvecs"], "runs with a history, as compare's have"),
+    **dict.fromkeys(["performance-profile", "gap-vs-time"], "runs of solvers that are installed"),
+    "accuracy-vs-m": "runs on instances of several sizes",
 }
 
 
-def plot(rows: pd.DataFrame, kind: Kind) -> Figure:
+def pairs(rows: pd.DataFrame, by: Literal["instance"] | None = None) -> pd.DataFrame:
+    """Return the ratios of each two solvers' seconds and matvecs, on the cases that both ran.
+
+    Args:
+        rows: What `compare` or `study` returns, a part of it, or a `measurements.csv` that pandas has read.
+        by: With "instance", each graph has its own line, and the intervals are over the seeds.
+
+    Returns:
+        The report's `tables/pairs.csv`, whose 95% intervals are over the graphs, or its `pairs-by-instance.csv`.
+
+    Raises:
+        InputError: The rows are not measurements.
+    """
+    by = convert("by", by, Literal["instance"] | None)
+    compared = ranking.attempted(contents.compared(_prepared(rows, "pairs")))
+    return pairing.by_instance(compared) if by else pairing.table(compared)
+
+
+def exponents(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return the exponents with which each solver's cost grows, in 1/ε and in m, with their 95% intervals.
+
+    Args:
+        rows: As for `pairs`.
+
+    Returns:
+        The lines of the report's `exponents-in-eps.csv` and `exponents-in-m.csv`. The column `against` is "eps" or
+        "m". There are none if the runs do not span enough of either.
+
+    Raises:
+        InputError: The rows are not measurements.
+    """
+    prepared = _prepared(rows, "exponents")
+    if all(contents.to_fit(prepared, sweep).empty for sweep in (IN_EPS, IN_M)):  # A study's report may fit none.
+        found = {sweep: fitting.fit_all(untuned(prepared), sweep) for sweep in (IN_EPS, IN_M)}
+    else:
+        found = {sweep: fitting.fit_all(contents.to_fit(prepared, sweep), sweep) for sweep in (IN_EPS, IN_M)}
+    names = {IN_EPS: "eps", IN_M: "m"}
+    tables = [fitting.table(fits).assign(against=names[sweep]) for sweep, fits in found.items() if fits]
+    empty = pd.DataFrame(columns=["solver", "exponent", "low", "high", "against"])
+    return pd.concat(tables or [empty], ignore_index=True)
+
+
+def plot(rows: pd.DataFrame, kind: str, ax: Axes | None = None) -> Figure:
     """Return one of the report's figures. Nothing is written.
 
     Args:
-        rows: What `compare` returns, a part of it, or a `measurements.csv` that pandas has read.
-        kind: "runtime-vs-eps", "accuracy-vs-m", "convergence" or "profile".
+        rows: As for `pairs`.
+        kind: The name of any file in the report's `figures/`, such as "runtime-vs-eps", "accuracy-vs-m" or
+            "guarantee". "convergence" and "profile" are short for "convergence-seconds" and "performance-profile".
+        ax: Axes of your own to draw on. They get the figure's first panel, with the curves of all the graphs.
 
     Returns:
-        A Matplotlib figure, which a notebook shows and its `savefig` saves.
+        A Matplotlib figure, which a notebook shows and its `savefig` saves. It has your `figure.figsize`, if you
+        have set one.
 
     Raises:
         InputError: The rows are not measurements, or do not have the runs that the figure needs.
     """
-    section, name, needed = _FIGURES[convert("kind of figure", kind, Kind)]
+    prepared, name = _prepared(rows, "plot"), _SHORT_NAMES.get(str(kind), str(kind))
+    if ax is not None and not isinstance(ax, Axes):
+        raise InputError(f"ax must be one Matplotlib Axes, not {type(ax).__name__}.")
+    page = SingleFigure(prepared, name, ax)
+    # Where the report has no such figure, the rows of a study can still be drawn as those of a comparison.
+    figure = page.draw(prepared, contents.write) or page.draw(untuned(prepared), contents.write_comparison)
+    if figure is None and name in _NEEDS:
+        raise InputError(f"The figure {kind} needs {_NEEDS[name]}.")
+    if figure is None:
+        raise unknown("kind of figure for these rows", kind, [*_NEEDS, *page.figures])
+    size = matplotlib.rcParams["figure.figsize"]
+    if ax is None and list(size) != list(matplotlib.rcParamsDefault["figure.figsize"]):
+        figure.set_size_inches(size)
+    return figure
+
+
+def _prepared(rows: pd.DataFrame, function: str) -> pd.DataFrame:
     if not isinstance(rows, pd.DataFrame) or not set(measurements.REQUIRED) <= set(rows):
-        raise InputError("plot takes the DataFrame that compare returns, with all its columns.")
-    figures = Page.written(prepare(measurements.typed(rows.reset_index(drop=True))), section).figures
-    if name not in figures:
-        raise InputError(f"The figure {kind} needs {needed}.")
-    return figures[name]
+        raise InputError(f"{function} takes the DataFrame that compare returns, with all its columns.")
+    if rows.empty:
+        raise InputError(f"{function} was given no rows.")
+    return prepare(measurements.typed(rows[rows["study"] != TRIAL].reset_index(drop=True)))

@@ -11,8 +11,9 @@ import sys
 import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
-from contextlib import chdir, suppress
+from contextlib import chdir, closing, suppress
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -20,11 +21,12 @@ from typing import Any
 from sdpbench.experiments.instances import Listed, expanded, listed_seeds
 from sdpbench.formats.request import Request
 from sdpbench.measuring import asv_project, batches
-from sdpbench.measuring.case import FAILED, SKIPPED, Case, Row, Tuning
+from sdpbench.measuring.case import SKIPPED, Case, Row, Tuning
 from sdpbench.measuring.isolation import run_isolated
-from sdpbench.measuring.jobs import Job, make_job
+from sdpbench.measuring.jobs import Job, Version, make_job
 from sdpbench.measuring.measure import load_kernels
-from sdpbench.measuring.store import Rerun, Store
+from sdpbench.measuring.store import Rerun, Store, has_failed
+from sdpbench.measuring.workers import Workers
 from sdpbench.solvers.registry import resolve
 from sdpbench.support.errors import harmless, notify
 from sdpbench.support.options import Count, Positive, convert, listed
@@ -122,13 +124,19 @@ class Benchmark(ABC):
         name = f"{type(self).__module__}.{type(self).__name__}"
         memo = Path(f"{name}-{list(self._work).index(values)}.json")
         if not memo.exists():
-            store = Store(self._results, _run_here, self._rerun, self._batch)
-            memo.write_text(json.dumps([row for work in self._work[values] for row in self._measure(work, store)]))
+            # asv finds the benchmarks by a means of its own, and a worker may need a solver that they define.
+            sys.path += [str(Path(top).parent) for top in getattr(sys.modules[name.split(".")[0]], "__path__", ())]
+            with closing(Workers()) as workers:
+                store = Store(self._results, partial(_run, workers), self._rerun, self._batch)
+                rows = [row for work in self._work[values] for row in self._measure(work, store)]
+            memo.write_text(json.dumps(rows))
         self.rows: list[Row] = json.loads(memo.read_text())
         for row in self.rows:
             if row["status"] == SKIPPED:
                 raise NotImplementedError(harmless(row["reason"]))
-            if row["status"] == FAILED:
+            if has_failed(
+                row
+            ):  # A run that hung has no figures, and asv would take NaN for a case that was skipped.
                 raise RuntimeError(harmless(row["reason"]))
 
     def track_seconds(self, *_: Any) -> float:
@@ -172,7 +180,7 @@ class Benchmark(ABC):
             )
             commit = ""
         case = replace(work, solver=variant.name)
-        return store.rows([make_job(case, variant, instance, variant.solver.fingerprint(), commit=commit)])
+        return store.rows([make_job(case, variant, instance, Version.of(variant.solver), commit=commit)])
 
 
 def _warn(message: str) -> None:
@@ -185,7 +193,10 @@ def _warn(message: str) -> None:
             print(f"\nWarning: {message}", file=terminal)
 
 
-def _run_here(jobs: list[Job]) -> Iterator[tuple[Job, Row]]:
-    """asv's process has started no threads, so it can fork the runs without a worker."""
+def _run(workers: Workers, jobs: list[Job]) -> Iterator[tuple[Job, Row]]:
+    """Fork our solvers' runs from asv's process, which is quickest, and a user's from a worker.
+
+    This process has imported the user's solver. That may have started OpenMP's threads, which forbid a fork.
+    """
     for job in jobs:
-        yield job, run_isolated(job)
+        yield from workers.run([job]) if job.columns["origin"] == "user" else [(job, run_isolated(job))]

@@ -13,7 +13,7 @@ from sdpbench.formats.request import Request
 from sdpbench.measuring.case import Case
 from sdpbench.measuring.jobs import Job, make_job
 from sdpbench.problems.weights import AUTO
-from sdpbench.solvers.registry import resolve
+from sdpbench.solvers.registry import resolve_all
 from sdpbench.support.options import Count, Positive, convert, listed
 
 DEFAULT_SOLVERS = ("mixing", "lee-padmanabhan")
@@ -21,7 +21,7 @@ DEFAULT_SOLVERS = ("mixing", "lee-padmanabhan")
 
 def compare(
     instances: Any,
-    solvers: str | Iterable[str] = DEFAULT_SOLVERS,
+    solvers: str | Callable[..., Any] | Iterable[str | Callable[..., Any]] = DEFAULT_SOLVERS,
     eps: float | Iterable[float] | None = None,
     seeds: int | Iterable[int] = 1,
     time_limit: float | None = 300.0,
@@ -43,7 +43,8 @@ def compare(
 
     Args:
         instances: Names, ranges, groups, paths, folders or Problems, or a mapping from your own names to Problems.
-        solvers: Names of solvers. Options may follow each, as in "mixing:rank=64".
+        solvers: Names of solvers. Options may follow each, as in "mixing:rank=64". A function such as
+            `register_solver` takes may stand for a name.
         eps: One ε or several. The default is the coarsest of the solvers' defaults.
         seeds: A number of seeds from 0, or a list of seeds.
         time_limit: The seconds that each run may take.
@@ -62,13 +63,14 @@ def compare(
         sense: As for `load`, for every file.
 
     Returns:
-        A pandas DataFrame with the columns of `measurements.csv`, the most telling ones first.
+        A pandas DataFrame with the columns of `measurements.csv`, the most telling ones first. Each key that a
+        solver of yours has put in `task.details` is a further column, unless its name is taken.
 
     Raises:
         InputError: An argument cannot be used. A solver that fails costs its own row, and raises nothing.
     """
     runner = Runner.checked("compare", jobs, scheduler, rerun, progress)
-    variants = [resolve(spec) for spec in listed(solvers, "solvers")]
+    variants = resolve_all(listed(solvers, "solvers"))
     eps = max(variant.solver.default_eps for variant in variants) if eps is None else eps
     accuracies = [convert("eps", value, Positive) for value in listed(eps, "eps")]
     time_limit = convert("time_limit", time_limit, Positive | None)
@@ -77,13 +79,13 @@ def compare(
         format=format, read_as=read_as, directions=directions, diagonal=diagonal, weight=weight, sense=sense
     )
 
-    fingerprints = [runner.fingerprint(variant) for variant in variants]
+    versions = [runner.version(variant) for variant in variants]
     planned: dict[str, Job] = {}
     read = [instance.read(request) for instance in expanded(instances)]
     for instance, accuracy, seed in product(read, accuracies, listed_seeds(seeds)):
-        for variant, fingerprint in zip(variants, fingerprints, strict=True):
+        for variant, version in zip(variants, versions, strict=True):
             case = Case("compare", variant.name, instance.name, accuracy, seed, time_limit, threads, history=True)
-            job = make_job(case, variant, instance, fingerprint)
+            job = make_job(case, variant, instance, version)
             planned[job.key] = job
 
     with runner.store(out) as store:

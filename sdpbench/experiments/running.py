@@ -2,27 +2,30 @@
 
 import os
 import sys
+import textwrap
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import pandas as pd
 
-from sdpbench.measuring import measurements
-from sdpbench.measuring.case import Row
+from sdpbench.measuring import journal, measurements
+from sdpbench.measuring.case import TRIAL, Row
 from sdpbench.measuring.cluster import run_on_dask
-from sdpbench.measuring.jobs import Job
+from sdpbench.measuring.jobs import Job, Version
 from sdpbench.measuring.store import Rerun, Store
 from sdpbench.measuring.workers import Workers
 from sdpbench.paper import contents
 from sdpbench.report import folder
 from sdpbench.solvers.registry import Variant
-from sdpbench.support.errors import InputError
+from sdpbench.support.errors import InputError, harmless
 from sdpbench.support.options import Count, convert
 from sdpbench.support.processes import require_posix
 
 _FIRST_COLUMNS = ("solver", "instance", "status", "gap", "seconds", "matvecs", "eps", "seed")  # for a notebook
+_LONGEST_LIST = 300  # characters of a message
 _TABLES_WRITTEN = 20  # on the way, for the curious. The journal has every row as soon as it is measured.
 
 
@@ -53,9 +56,9 @@ class Runner:
             raise InputError("Give --jobs or --scheduler, not both: a cluster's workers decide how many jobs run.")
         return cls(command, slots, scheduler, convert("rerun", rerun, Rerun | None), progress)
 
-    def fingerprint(self, variant: Variant) -> str:
+    def version(self, variant: Variant) -> Version:
         """Return the solver's part of a job's key. The key names this machine, so a cluster's rows are marked."""
-        return ("cluster " if self.scheduler else "") + variant.solver.fingerprint()
+        return Version.of(variant.solver, mark="cluster " if self.scheduler else "")
 
     @contextmanager
     def store(self, out: str | os.PathLike[str] | None) -> Iterator[Store]:
@@ -79,9 +82,27 @@ def report(store: Store, rows: list[Row], beside: pd.DataFrame | None = None) ->
     """Write the report into the store's folder, if it has one, and return the rows as the user gets them."""
     if store.folder is not None:
         print(f"Reused {store.reused} of {len(rows)} rows from {store.folder}.", file=sys.stderr)
+        _say_what_is_left_out(store.folder, rows)
         folder.update(_table(rows, beside), store.folder, contents.write)
     frame = measurements.to_frame(rows)
-    return frame[list(dict.fromkeys([*_FIRST_COLUMNS, *frame]))]
+    frame = frame[list(dict.fromkeys([*_FIRST_COLUMNS, *frame]))]
+    own = pd.DataFrame([row.get("details", {}) if row["origin"] == "user" else {} for row in rows])
+    # A key that is the name of a column of ours stays in `details` alone. A column `family` would group the graphs.
+    return frame.join(own.drop(columns=[*frame, "family"], errors="ignore"))
+
+
+def _say_what_is_left_out(out: Path, rows: list[Row]) -> None:
+    studies = {row["study"] for row in rows} - {TRIAL}
+    earlier = [row for row in journal.read(out).values() if row.get("study") in studies and not row.get("space")]
+    for column in ("solver", "instance", "eps"):
+        present = {row[column] for row in rows}
+        if names := list(dict.fromkeys(row[column] for row in earlier if row[column] not in present)):
+            shown = textwrap.shorten(harmless(", ".join(map(str, names))), _LONGEST_LIST, placeholder=" and more")
+            print(
+                f"The report leaves out the earlier runs with the {column} {shown}. "
+                "To include them, name them in this command too, which reuses their rows.",
+                file=sys.stderr,
+            )
 
 
 def _table(rows: list[Row], beside: pd.DataFrame | None) -> pd.DataFrame:

@@ -5,24 +5,25 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from sdpbench.experiments.running import Runner, report
 from sdpbench.measuring import measurements
 from sdpbench.measuring.case import TRIAL, Case, Row, Tuning
-from sdpbench.measuring.jobs import Instance, Job, make_job
+from sdpbench.measuring.jobs import Instance, Job, Version, make_job
 from sdpbench.measuring.store import Store
 from sdpbench.paper.studies import runnable
 from sdpbench.paper.study import Study
-from sdpbench.solvers.registry import OURS, Variant, resolve
+from sdpbench.solvers.registry import OURS, Variant, resolve, resolve_all
 from sdpbench.support.errors import InputError, unknown
 from sdpbench.support.options import convert, listed
 
 
 def study(
     name: str,
-    solvers: str | Iterable[str] | None = None,
+    solvers: str | Callable[..., Any] | Iterable[str | Callable[..., Any]] | None = None,
     out: str | os.PathLike[str] | None = None,
     *,
     full: bool = False,
@@ -35,8 +36,8 @@ def study(
 
     Args:
         name: A name from `sdpbench list studies`, such as "runtime-vs-eps".
-        solvers: Names of solvers to put on trial. They run beside the study's own, and get its figures and
-            verdicts.
+        solvers: Names of solvers, or functions, to put on trial. They run beside the study's own, and get its
+            figures and verdicts.
         out: A folder for the report, which keeps the other studies that were run into it. Rows are stored there as
             they finish, and a repeated call runs only what is missing.
         full: Whether to run the full profile, which is the published one, and not the short default.
@@ -53,7 +54,7 @@ def study(
     """
     chosen, full = find(name), convert("full", full, bool)
     runner = Runner.checked("study", jobs, scheduler, rerun, progress)
-    on_trial = listed(solvers, "solvers") if solvers else []
+    on_trial = resolve_all(listed(solvers, "solvers")) if solvers else []
     if on_trial and not chosen.takes_solvers:
         raise InputError(f"The study {name} takes no further solver. To search a solver's options, use tune.")
     planned = _plan(chosen, full, on_trial, runner)
@@ -71,27 +72,27 @@ def find(name: str) -> Study:
     return runnable()[name]
 
 
-def _plan(chosen: Study, full: bool, on_trial: list[str], runner: Runner) -> list[Job]:
+def _plan(chosen: Study, full: bool, on_trial: list[Variant], runner: Runner) -> list[Job]:
     """Return the jobs of the study's own solvers and of those on trial, which take turns on each case."""
 
     @cache
-    def solver(spec: str) -> tuple[Variant, str]:
-        variant = resolve(spec)
-        return variant, runner.fingerprint(variant)
+    def solver_of_ours(spec: str) -> tuple[Variant, Version]:
+        variant = resolve(OURS + spec)
+        return variant, runner.version(variant)
 
     problems = {name: build() for name, build in chosen.problems.items()}
 
-    def job(case: Case, spec: str, **columns: object) -> Job:
-        variant, fingerprint = solver(spec)
+    def job(case: Case, variant: Variant, version: Version, **columns: object) -> Job:
         instance = Instance(case.instance, problems.get(case.instance))
-        return make_job(replace(case, solver=variant.name), variant, instance, fingerprint, **columns)
+        return make_job(replace(case, solver=variant.name), variant, instance, version, **columns)
 
     assert chosen.cases
     ours = [case for case in chosen.our_cases(full) if isinstance(case, Case)]
-    planned = [job(case, OURS + case.solver, on_trial=None) for case in ours]
-    for spec in on_trial:
-        own = [case for case in chosen.cases(full, spec) if isinstance(case, Case) and case.solver == spec]
-        planned += [job(case, spec, on_trial=True) for case in own]
+    planned = [job(case, *solver_of_ours(case.solver), on_trial=None) for case in ours]
+    for variant in on_trial:
+        version, cases = runner.version(variant), chosen.cases(full, variant.name)
+        own = [case for case in cases if isinstance(case, Case) and case.solver == variant.name]
+        planned += [job(case, variant, version, on_trial=True) for case in own]
     turns: dict[tuple[str, float, int], dict[str, Job]] = {}
     for one in planned:  # A solver of ours that is put on trial is run only once.
         turns.setdefault((one.case.instance, one.case.eps, one.case.seed), {})[one.key] = one

@@ -69,7 +69,7 @@ def tune(
         A row for each search, with the best `setting` and its `eps`, and the median `gap` on the fresh seeds.
 
     Raises:
-        InputError: An argument cannot be used, or a solver does not count its matvecs.
+        InputError: An argument cannot be used, a solver does not count its matvecs, or no run of a search succeeds.
     """
     spaces = [Space(spec) for spec in dict.fromkeys(listed(solvers, "solvers"))]
     budgets = sorted({convert("budget", value, Count) for value in listed(budget, "budgets")})

@@ -1,7 +1,9 @@
 """What sdpbench needs to know of the asv project around a file."""
 
+import json
 import os
 import subprocess
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -32,7 +34,18 @@ def results_folder(inside: Path) -> Path:
 @cache
 def commit(benchmarks: Path) -> str:
     """Return the commit that asv is measuring. With --python=same asv names none, and measures the checkout."""
-    return os.environ.get("ASV_COMMIT") or commit_at(benchmarks)
+    return _installed_commit() or commit_at(benchmarks)
+
+
+def _installed_commit() -> str:
+    """Return the commit that asv has installed in this environment, if it has installed one.
+
+    Under --parallel another process installs it, and ASV_COMMIT is then missing, or names an earlier commit.
+    """
+    with suppress(KeyError, OSError, ValueError):
+        status = Path(os.environ["ASV_ENV_DIR"], "asv-install-status.json")
+        return json.loads(status.read_text())["commit_hash"] or ""
+    return os.environ.get("ASV_COMMIT", "")
 
 
 def is_from_commit(home: Path, benchmarks: Path) -> bool:
@@ -43,7 +56,7 @@ def is_from_commit(home: Path, benchmarks: Path) -> bool:
     """
     if is_installed(home):
         return True
-    if home.is_relative_to(benchmarks) or "ASV_COMMIT" in os.environ:
+    if home.is_relative_to(benchmarks) or _installed_commit():
         return False
     checks = (["ls-files", "--error-unmatch"], ["diff", "--quiet", "HEAD"])
     return all(

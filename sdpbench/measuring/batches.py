@@ -17,13 +17,13 @@ def current(profile: str, commit: str) -> str:
     return f"{sources.package_hash()} {profile} {provenance.machine_hash()} {commit}"
 
 
-def best_of_each_study(folder: Path) -> list[Row]:
+def best_of_each_study(folder: Path, name: str = journal.FILE_NAME) -> list[Row]:
     """Return one batch for each study, from the journal in a folder.
 
     The installed source is preferred, then the commit that the project has checked out, and then the latest rows.
     `asv continuous`, for example, measures the parent commit last.
     """
-    rows = list(journal.read(folder).values())
+    rows = list(journal.read(folder, name).values())
     head = provenance.commit_at(folder)
 
     def merit(row: Row) -> tuple[bool, bool]:

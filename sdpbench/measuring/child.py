@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sdpbench.measuring import memory
 from sdpbench.measuring.case import Row
 from sdpbench.measuring.jobs import Job
 from sdpbench.measuring.measure import measure
@@ -68,6 +69,8 @@ def _set_apart(job: Job, ends: Ends, folder: str) -> None:
     tempfile.tempdir = folder
     np.random.seed()  # Or else every run would draw the same numbers from NumPy's global generator.
     compilation.announced.clear()
+    memory.keep_freed_pages()
+    sys.dont_write_bytecode = True  # A module that is being edited must leave no compiled copy for later runs.
     # The caller's folders come first, so that a module here is the one that was there. A cluster's may differ.
     sys.path[:] = dict.fromkeys([*job.import_path, *sys.path])
 

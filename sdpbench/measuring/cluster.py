@@ -11,8 +11,8 @@ from urllib.parse import urlsplit
 
 from sdpbench.measuring import sources
 from sdpbench.measuring.case import Row
-from sdpbench.measuring.jobs import Job
-from sdpbench.measuring.workers import Workers, lost
+from sdpbench.measuring.jobs import Job, lost
+from sdpbench.measuring.workers import Workers
 from sdpbench.support.errors import InputError
 
 _CONNECT_SECONDS = 20

@@ -20,7 +20,7 @@ from sdpbench.measuring.jobs import Job
 from sdpbench.measuring.measure import load_kernels
 from sdpbench.result import Status
 from sdpbench.support import compilation
-from sdpbench.support.processes import Pipe, megabytes_below
+from sdpbench.support.processes import Pipe, ending_new_processes, megabytes_below
 
 _GRACE_SECONDS, _GRACE_SHARE = 2.0, 0.1  # for a solver that sees the limit to hand in its answer
 _UNTIMED_SECONDS = 900  # for loading, compiling and the certificate
@@ -62,7 +62,8 @@ class _Run:
 
     def outcome(self) -> Row:
         # What a killed process leaves behind goes with the folder.
-        with tempfile.TemporaryDirectory(prefix="sdpbench-", ignore_cleanup_errors=True) as folder:
+        temporary = tempfile.TemporaryDirectory(prefix="sdpbench-", ignore_cleanup_errors=True)
+        with temporary as folder, ending_new_processes():
             self._pid, ends = child.fork(self._job, self._warm_up, folder)
             messages, log = Pipe(ends.messages), Pipe(ends.log)
             try:

@@ -1,16 +1,18 @@
 """A job is a case with all that is needed to run it elsewhere. Its key covers all that its row depends on."""
 
 import hashlib
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 
 import cloudpickle
 
 from sdpbench.measuring import provenance, sources
-from sdpbench.measuring.case import Case, Row
+from sdpbench.measuring.case import FAILED, MACHINE, Case, Row
 from sdpbench.problems.problem import Problem
 from sdpbench.solvers.custom import SolverFile, import_path
-from sdpbench.solvers.registry import Variant
+from sdpbench.solvers.registry import Solver, Variant
 
 
 @dataclass(frozen=True)
@@ -33,30 +35,63 @@ class Instance:
 
 
 @dataclass(frozen=True)
+class Version:
+    """A solver's code as it was when a command began. It is too slow to look at again for each job."""
+
+    fingerprint: str
+    stamps: dict[Path, object]  # of the files that each run loads afresh
+
+    @classmethod
+    def of(cls, solver: Solver, mark: str = "") -> "Version":
+        travels = solver.file.path if solver.file else None  # A job carries the text of this one.
+        stamps = {path: _stamp(path) for path in solver.code_files() if path != travels}
+        return cls(mark + solver.fingerprint(), stamps)
+
+    def changed_file(self) -> Path | None:
+        """Return a file that has been written since, even if the edit was undone: a run may have seen it."""
+        return next((path for path, stamp in self.stamps.items() if _stamp(path) != stamp), None)
+
+
+def _stamp(path: Path) -> object:
+    with suppress(OSError):
+        status = path.stat()
+        return status.st_mtime_ns, status.st_size, status.st_ino
+    return None
+
+
+@dataclass(frozen=True)
 class Job:
     key: str
     case: Case
     instance: Instance
+    version: Version
     variant: bytes  # pickled, so that only the isolated process imports a user's solver
     file: SolverFile | None  # It has to be run before the variant can be unpickled.
     import_path: list[str]
     columns: Row  # what the row should say, and only the maker of the job knows
 
 
-def make_job(case: Case, variant: Variant, instance: Instance, fingerprint: str, **columns: object) -> Job:
-    """Return the job for a case. `fingerprint` is the solver's, which is too slow to take again for each job."""
+def make_job(case: Case, variant: Variant, instance: Instance, version: Version, **columns: object) -> Job:
+    """Return the job for a case."""
     code = sources.hash_with_imports(*_modules(case, variant, instance))
     probe = case.probe and case.probe.__qualname__
-    identity = replace(case, probe=None), probe, instance.contents, fingerprint, code, provenance.machine_hash()
+    machine = provenance.machine_hash()
+    identity = replace(case, probe=None), probe, instance.contents, version.fingerprint, code, machine
     return Job(
         key=hashlib.sha256(repr(identity).encode()).hexdigest(),
         case=case,
         instance=instance,
+        version=version,
         variant=cloudpickle.dumps(variant),
         file=variant.solver.file,
         import_path=import_path(variant.solver.file),
         columns={"code": code, "origin": variant.solver.origin, **columns},
     )
+
+
+def lost(job: Job, reason: str) -> Row:
+    """Return the row of a job that failed through no fault of its solver, and so will be run again."""
+    return provenance.describe(job.case) | {"status": FAILED, "reason": reason, "skip_cause": MACHINE}
 
 
 def _modules(case: Case, variant: Variant, instance: Instance) -> list[str]:

@@ -19,9 +19,9 @@ def append(folder: Path, key: str, row: Row) -> None:
             file.write("\n" + json.dumps({"key": key, "row": row}))
 
 
-def read(folder: Path) -> dict[str, Row]:
+def read(folder: Path, name: str = FILE_NAME) -> dict[str, Row]:
     """Return the latest row for each key, oldest first."""
-    path = folder / FILE_NAME
+    path = folder / name
     if not path.exists():
         return {}
     rows: dict[str, Row] = {}

@@ -32,15 +32,7 @@ _SHORTAGES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.ENOMEM, errno.EMFIL
 _FULL_DISK_BYTES = 2**16  # A file system may refuse to fill its last few blocks.
 _CERTIFIED = ("value", "lower_bound", "upper_bound", "gap", "relative_gap", "certify_seconds")
 _PROBED_COLUMNS = ("cut", "mean_rounded", "positive_weights", "proof_error", "theorem_error")
-_KEPT_IN_COLUMNS = (
-    "claimed_value",
-    "claimed_solved",
-    "program_mb",
-    "no_solution",
-    "cut",
-    "mean_rounded",
-    "positive_weights",
-)
+_OF_A_PROGRAM = ("claimed_value", "claimed_solved", "program_mb", "no_solution")  # details that repeat a column
 
 _FOR_OTHER_SOLVERS = ("mixing", "lee-padmanabhan-adaptive")  # Between them, these two use all the shared kernels.
 
@@ -154,7 +146,10 @@ def _fill(
 
     probed = case.probe(problem, result) if case.probe else {}
     row.update({name: probed.pop(name) for name in _PROBED_COLUMNS if name in probed})
-    row["details"] = _as_json({**result.details, **probed})
+    repeated = _OF_A_PROGRAM if result.program_mb is not None or variant.solver.origin == "outside" else ()
+    row["details"] = _as_json(
+        {name: value for name, value in (result.details | probed).items() if name not in repeated}
+    )
 
 
 def _outcome(result: Result, counts_work: bool) -> Row:
@@ -178,8 +173,8 @@ def _history(points: list[Point], result: Result, counts_work: bool) -> list[lis
 
 
 def _as_json(details: dict[str, Any]) -> dict[str, Any]:
-    """Return the details that have no column, with NumPy's values as plain ones and any other object as text."""
-    shown = {str(name): value for name, value in details.items() if name not in _KEPT_IN_COLUMNS}
+    """Return the details with NumPy's values as plain ones and any other object as text."""
+    shown = {str(name): value for name, value in details.items()}
     return json.loads(json.dumps(shown, skipkeys=True, default=_plain))
 
 

@@ -6,9 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from sdpbench.measuring import journal, namesakes
 from sdpbench.measuring.batches import best_of_each_study
 from sdpbench.measuring.case import Row
-from sdpbench.support.errors import InputError
+from sdpbench.support.errors import InputError, notify
 from sdpbench.support.output import from_cell, write_csv
 
 FILE_NAME = "measurements.csv"
@@ -45,15 +46,17 @@ def write(frame: pd.DataFrame, path: Path) -> None:
 
 
 def read(path: Path) -> pd.DataFrame:
-    """Return the rows of a measurements.csv, of a folder that holds one with any trials, or of asv's results."""
-    if path.is_file():
+    """Return the rows of a measurements.csv, of a folder that holds one with any trials, or of a journal."""
+    if path.is_file() and path.suffix == ".jsonl":
+        frame = _read_journal(path)
+    elif path.is_file():
         frame = _read_csv(path)
     elif (path / FILE_NAME).is_file():
         frame = _read_csv(path / FILE_NAME)
         if (path / TRIALS_FILE).is_file():
             frame = pd.concat([frame, _read_csv(path / TRIALS_FILE)], ignore_index=True)
     else:
-        frame = to_frame(best_of_each_study(path))
+        frame = _read_journal(path / journal.FILE_NAME)
     if frame.empty:
         raise InputError(f"There are no measurements in {path}. Run `asv run` first, or give --from.")
     return frame
@@ -61,10 +64,16 @@ def read(path: Path) -> pd.DataFrame:
 
 def joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
     """Return the rows of several sources. A run that an earlier source has too is taken only once."""
-    rows = pd.concat(frames, keys=range(len(frames)))
-    sources = rows.index.get_level_values(0).to_series(index=rows.index)
+    rows = pd.concat(frames, ignore_index=True)
+    sources = pd.Series([place for place, frame in enumerate(frames) for _ in range(len(frame))])
     runs = [rows[name] for name in (*REQUIRED, "date", "host")]
-    return rows[sources == sources.groupby(runs, dropna=False).transform("min")].reset_index(drop=True)
+    is_new = sources == sources.groupby(runs, dropna=False).transform("min")
+    rows, sources = rows[is_new], sources[is_new]
+    names = namesakes.numbered(rows, sources)
+    for name, number in dict.fromkeys(zip(rows["instance"], names, strict=True)):
+        if name != number:
+            notify(f"The name {name} stands for different problems, which are not compared. The later is {number}.")
+    return rows.assign(instance=names).reset_index(drop=True)
 
 
 def _as_json(cell: object) -> str:
@@ -73,6 +82,16 @@ def _as_json(cell: object) -> str:
     if isinstance(cell, str):
         return cell
     return json.dumps(cell)
+
+
+def _read_journal(path: Path) -> pd.DataFrame:
+    """Return each case's latest row. A journal also keeps those of earlier code, which must not be mixed in."""
+    try:
+        frame = to_frame(best_of_each_study(path.parent, path.name))
+    except (KeyError, ValueError, TypeError, AttributeError, OverflowError, OSError) as error:
+        raise InputError(f"{path} cannot be read as measurements: {error}") from None
+    case = ["study", "solver", "origin", "instance", "eps", "seed", "budget", "space"]
+    return frame.drop_duplicates(case, keep="last").reset_index(drop=True)
 
 
 def _read_csv(path: Path) -> pd.DataFrame:
@@ -94,7 +113,8 @@ def _fill_from_older_rows(frame: pd.DataFrame) -> None:
     """Fill, in place, the columns that older rows lack, from what they kept elsewhere. Those rows all maximise."""
     frame["sense"] = _where_blank(frame["sense"], ["max"] * len(frame))
     frame["lower_bound"] = _where_blank(frame["lower_bound"], list(frame["value"].where(frame["sense"] == "max")))
-    details = [json.loads(text or "{}") for text in frame["details"].astype(object).fillna("")]
+    of_ours = frame["details"].astype(object).where(frame["origin"] != "user")  # A user's keys mean what they like.
+    details = [json.loads(text or "{}") for text in of_ours.fillna("")]
     for name in ("cut", "mean_rounded", "positive_weights"):
         frame[name] = _where_blank(frame[name], [entry.get(name) for entry in details])
     missing = (frame["status"] == "skipped") & frame["reason"].astype(str).str.contains("is not installed")

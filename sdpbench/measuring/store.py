@@ -6,7 +6,8 @@ from typing import Literal
 
 from sdpbench.measuring import journal
 from sdpbench.measuring.case import FAILED, MACHINE, SKIPPED, Row
-from sdpbench.measuring.jobs import Job
+from sdpbench.measuring.jobs import Job, lost
+from sdpbench.support.errors import notify
 
 Runner = Callable[[list[Job]], Iterator[tuple[Job, Row]]]  # It yields each row as soon as it is measured.
 Rerun = Literal["failed", "all"]
@@ -42,6 +43,10 @@ class Store:
             self._keep((job, found[job.key]) for job in jobs if job.key in found)
         missing = [job for job in jobs if job.key not in found]
         for done, (job, row) in enumerate(self._run(missing), 1):
+            if changed := job.version.changed_file():  # The row would pass for that of the code in the job's key.
+                reason = f"{changed.name} was changed while the command ran. Repeat the command."
+                notify(f"No further run of {job.case.solver} counts: {reason}")
+                row = lost(job, reason)
             found[job.key] = row | job.columns
             self._keep([(job, found[job.key])])
             if after_each_run:
@@ -65,6 +70,9 @@ def _is_final(row: Row, rerun: Rerun | None = None) -> bool:
     """What was not the solver's doing is tried again: its cause, such as a missing program, may have gone."""
     if row["status"] == SKIPPED or row.get("skip_cause") == MACHINE:
         return False
-    # A row without a gap is that of a run that was killed at its time limit.
-    has_failed = row["status"] == FAILED or ("gap" not in row and "log" in row)
-    return not (rerun == "failed" and has_failed)
+    return not (rerun == "failed" and has_failed(row))
+
+
+def has_failed(row: Row) -> bool:
+    """Tell whether a run ended with an error, or had to be killed at its time limit and so has no gap."""
+    return row["status"] == FAILED or ("gap" not in row and "log" in row)

@@ -13,9 +13,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from sdpbench.measuring import provenance
-from sdpbench.measuring.case import FAILED, MACHINE, Row
+from sdpbench.measuring.case import Row
 from sdpbench.measuring.isolation import run_isolated
-from sdpbench.measuring.jobs import Job
+from sdpbench.measuring.jobs import Job, lost
 from sdpbench.measuring.measure import measure
 
 # The worker takes the caller's import path before it imports anything, so that both have the same modules.
@@ -86,11 +86,6 @@ class _Worker:
             self._jobs.close()
         self._rows.close()
         self._process.wait()
-
-
-def lost(job: Job, reason: str) -> Row:
-    """Return the row of a job whose worker is gone."""
-    return provenance.describe(job.case) | {"status": FAILED, "reason": reason, "skip_cause": MACHINE}
 
 
 def serve() -> None:

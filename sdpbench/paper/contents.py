@@ -5,7 +5,7 @@ import pandas as pd
 from sdpbench.paper import claims, verdicts
 from sdpbench.paper.claims import CLAIMED_IN_EPS
 from sdpbench.paper.proof_cost import proof_cost
-from sdpbench.paper.studies import STUDIES
+from sdpbench.paper.studies import STUDIES, race
 from sdpbench.paper.study import Study
 from sdpbench.report import pairs, tables
 from sdpbench.report.exponents import IN_EPS, IN_M, Sweep
@@ -22,9 +22,7 @@ def write(page: Page, rows: pd.DataFrame) -> None:
     outside = verdicts.outside_studies(rows)
     users = untuned(outside)
 
-    comparison.write(page, pd.concat([users, _ours_beside(users, rows)]))
-    against_eps.write(page, users, CLAIMED_IN_EPS)
-    against_m.write(page, users)
+    write_comparison(page, users, beside=_ours_beside(users, rows))
     convergence.write(page, rows)
     tuning.write(page, outside)
 
@@ -33,10 +31,17 @@ def write(page: Page, rows: pd.DataFrame) -> None:
         contents_place = _studies(page, rows.drop(outside.index))
     else:
         _verdicts_of_comparison(page, rows)
-    power_laws.write(page, _to_fit(rows, users, IN_EPS), _to_fit(rows, users, IN_M), folded=users.empty)
+    power_laws.write(page, to_fit(rows, IN_EPS), to_fit(rows, IN_M), folded=users.empty)
     runs.write(page, rows)
     if contents_place is not None:
         page.insert_contents(contents_place)
+
+
+def write_comparison(page: Page, rows: pd.DataFrame, beside: pd.DataFrame | None = None) -> None:
+    """Write the sections that suit any solvers on any graphs. The runs `beside` them join only the ranking."""
+    comparison.write(page, pd.concat([rows, beside]))
+    against_eps.write(page, rows, CLAIMED_IN_EPS)
+    against_m.write(page, rows)
 
 
 def _studies(page: Page, rows: pd.DataFrame) -> int:
@@ -101,8 +106,17 @@ def answers(rows: pd.DataFrame, study: Study) -> str:
     return page.opening or tables.as_text(tables.of_points(study.own(rows)), {})
 
 
-def _to_fit(rows: pd.DataFrame, users: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
+def to_fit(rows: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
+    """Return the runs to which the report fits exponents."""
+    users = untuned(verdicts.outside_studies(rows))
     return pd.concat([*(study.own(rows) for study in STUDIES if sweep in study.fitted), users])
+
+
+def compared(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return the runs that the report compares in pairs: a user's, or else the race's. Without either, all."""
+    if len(users := untuned(verdicts.outside_studies(rows))):
+        return pd.concat([users, _ours_beside(users, rows)])
+    return raced if len(raced := race.STUDY.own(rows)) else untuned(rows)
 
 
 def _ours_beside(users: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:

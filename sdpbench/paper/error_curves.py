@@ -92,5 +92,5 @@ def draw(page: Page, axes: Axes, rows: pd.DataFrame, cost: str, measure: str) ->
         axes.plot(dots[measure], dots[cost], ".", color=look["color"], markersize=5, alpha=0.3, markeredgewidth=0)
         (legend[solver],) = axes.plot(line[measure], line[cost], **look)
     plots.finish(axes, MEASURES[measure], cost)
-    axes.invert_xaxis()  # A harder target lies to the right, as it does against 1/ε.
+    axes.xaxis.set_inverted(True)  # A harder target lies to the right, as it does against 1/ε.
     return legend

@@ -13,9 +13,6 @@ BEGINNING = "solver,exponent,low,high,"  # of both CSV files
 _FITTED_COLUMNS = ("exponent", "low", "high", "seconds_exponent", "seconds_low", "seconds_high")
 _DECIMALS = 10  # Further digits are the rounding error of the fit, which would print an exact 2 as 1.99…9.
 
-# Two graphs differ in more than m, and only a third one shows how much that matters.
-_LEAST_GRAPHS_FOR_INTERVAL_IN_M = 3
-
 
 class Sweep(NamedTuple):
     """A quantity against which cost is fitted.
@@ -67,17 +64,9 @@ def fit_all(rows: pd.DataFrame, sweep: Sweep) -> list[Fit]:
         for (solver, family), runs in in_study.groupby(["solver", "family"], sort=False):
             runs = runs[runs.groupby(fits.curve_of(sweep.x))[sweep.x].transform("nunique") > 1]
             if spans(runs, sweep):
-                counted = fit_cost(runs, sweep.counted, sweep)
-                found.append(Fit(solver, study, family, runs, counted, seconds=fit_cost(runs, "seconds", sweep)))
+                counted, seconds = (fits.exponent(runs, cost, sweep.x) for cost in (sweep.counted, "seconds"))
+                found.append(Fit(solver, study, family, runs, counted, seconds))
     return found
-
-
-def fit_cost(runs: pd.DataFrame, y: str, sweep: Sweep) -> Estimate:
-    """Fit the exponent of column `y` along the sweep, for the runs of one solver in one study."""
-    exponent = fits.exponent(runs, y, sweep.x)
-    if sweep is IN_M and runs.loc[runs["finished"], "instance"].nunique() < _LEAST_GRAPHS_FOR_INTERVAL_IN_M:
-        return Estimate(exponent.value)
-    return exponent
 
 
 def table(found: list[Fit]) -> pd.DataFrame:

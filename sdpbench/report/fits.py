@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-_QUANTILE = 0.975  # leaves 2.5% on either side of a 95% interval
-_LEAST_GRAPHS_FOR_JACKKNIFE = 3  # Leaving out one of two graphs leaves no slope in m.
+CHANCE = 0.05  # that an interval misses its quantity
+_QUANTILE = 1 - CHANCE / 2
+# Two graphs differ in more than m, and only a third one shows how much that matters.
+_LEAST_GRAPHS_FOR_INTERVAL_IN_M = 3
 
 
 @dataclass(frozen=True)
@@ -41,18 +43,24 @@ def exponent(rows: pd.DataFrame, y: str, x: str) -> Estimate:
     logs = points[y].to_numpy()
     solution = np.linalg.lstsq(design, logs)[0]
     slope = float(solution[0])
-    if len(points) == design.shape[1]:  # The fit is exact, and no residual is left to tell its error.
+    graphs = points["instance"].nunique()
+    is_exact = len(points) == design.shape[1]  # No residual is then left to tell the error.
+    if is_exact or (x != "inverse_eps" and graphs < _LEAST_GRAPHS_FOR_INTERVAL_IN_M):
         return Estimate(slope)
     radius = _residual_radius(design, logs - design @ solution)
-    if points["instance"].nunique() >= _LEAST_GRAPHS_FOR_JACKKNIFE:
+    if graphs > 1:  # Each graph has a slope of its own, so more points on it do not make the mean slope surer.
         radius = max(radius, _jackknife_radius(design, logs, points["instance"]))
     return Estimate(slope, slope - radius, slope + radius)
 
 
-def mean(values: pd.Series) -> Estimate:
-    """Return the mean of independent values with its t-interval, which needs at least two."""
-    radius = stdtrit(len(values) - 1, _QUANTILE) * values.sem() if len(values) > 1 else math.nan
-    return Estimate(values.mean(), values.mean() - radius, values.mean() + radius)
+def mean(values: pd.Series | np.ndarray, chance: float = CHANCE) -> Estimate:
+    """Return the mean of independent values. Its t-interval needs two, and misses with the given chance."""
+    known = np.asarray(values, float)
+    known = known[~np.isnan(known)]
+    if len(known) < 2:
+        return Estimate(*known.tolist())
+    radius = stdtrit(len(known) - 1, 1 - chance / 2) * known.std(ddof=1) / math.sqrt(len(known))
+    return Estimate(known.mean(), known.mean() - radius, known.mean() + radius)
 
 
 def welch_radius(variances: pd.Series, counts: pd.Series) -> float:

@@ -63,7 +63,7 @@ def lead(tuned: pd.DataFrame, method: str, rival: str) -> tuple[Estimate, pd.Ser
     Returns:
         The rival's gap over the method's, as a geometric mean over the instances. Its interval is the wider of
         Welch's for the seeds' noise, and the t-interval over the instances, which also holds the luck of the
-        searches. And for each instance, the number of seeds that both methods have.
+        searches. So one instance gives no interval. Also, for each instance, the number of seeds of both methods.
     """
     pair = tuned[tuned["method"].isin([method, rival])]
     present = pair.drop_duplicates(["budget", "instance", "method"])["budget"].value_counts()
@@ -74,7 +74,8 @@ def lead(tuned: pd.DataFrame, method: str, rival: str) -> tuple[Estimate, pd.Ser
     means, seeds = cells.mean().unstack(), cells.size()
     differences = means[rival] - means[method]
     radius = fits.welch_radius(cells.var() / seeds, seeds) / len(differences)
-    radius = np.fmax(radius, fits.mean(differences).high - differences.mean())
+    over_instances = fits.mean(differences).high - differences.mean()
+    radius = np.fmax(radius, over_instances) if len(differences) > 1 else np.nan
     ratio = Estimate(*np.exp(differences.mean() + np.array([0, -radius, radius])).tolist())
     return ratio, seeds.groupby("instance").min()
 

@@ -1,11 +1,13 @@
 """The page that the sections write on: blocks of Markdown, and the files that they link to."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sdpbench.report import frontiers, looks, plots, tables
@@ -29,7 +31,7 @@ class Page:
     """A report under construction.
 
     Args:
-        solvers: The names of all solvers in the report, each of which gets its own colour and marker.
+        rows: The prepared rows of the report. Each of their solvers gets its own colour and marker.
 
     Attributes:
         opening: The main finding as plain text, for the terminal.
@@ -38,11 +40,12 @@ class Page:
         files: The contents of the other files, by their path in the folder.
     """
 
-    def __init__(self, solvers: Iterable[str]) -> None:
-        self.looks = looks.assign(solvers)
+    def __init__(self, rows: pd.DataFrame) -> None:
+        self.looks = looks.assign([*untuned(rows)["solver"], *frontiers.runs(rows)["method"]])
         self.title = ""
         self.opening = ""
         self._question = ""  # the latest heading, until the opening has named it
+        self._figure_name = ""  # of the figure that is being drawn
         self.blocks: list[Block] = []
         self.tables: dict[str, pd.DataFrame] = {}
         self.figures: dict[str, Figure] = {}
@@ -51,7 +54,7 @@ class Page:
     @classmethod
     def written(cls, rows: pd.DataFrame, sections: "Sections") -> "Page":
         """Return the page that the sections write for prepared rows."""
-        page = cls([*untuned(rows)["solver"], *frontiers.runs(rows)["method"]])
+        page = cls(rows)
         with plots.style():
             sections(page, rows)
         return page
@@ -112,11 +115,17 @@ class Page:
         else:
             self._add(f"{content}\n\n[CSV]({csv}) · [LaTeX]({tex})")
 
-    def figure(self, name: str, figure: Figure, description: str) -> None:
-        """Add a figure, which is saved as PNG and as PDF, and the description below it."""
-        if name in self.figures:
-            name += _OF_OUR_STUDIES
-        self.figures[name] = figure
+    def panels(self, name: str, count: int, kinds: int = 1, height: float = plots.ROW_HEIGHT) -> list[Axes]:
+        """Begin a figure, and return its panels. They are of `kinds` different kinds, which come in turn."""
+        self._figure_name = name + _OF_OUR_STUDIES if name in self.figures else name
+        axes = plots.panels(count, height)
+        self.figures[self._figure_name] = cast(Figure, axes[0].figure)
+        return axes
+
+    def figure(self, legend: Mapping[str, Artist], description: str) -> None:
+        """Add the figure that `panels` has begun, with the description below it. It is saved as PNG and as PDF."""
+        name = self._figure_name
+        plots.legend(self.figures[name], legend)
         self._add(f"![{name}](figures/{name}.png)\n\n{description} ([PDF](figures/{name}.pdf))")
 
     def markdown(self) -> str:

@@ -1,24 +1,80 @@
-"""Two solvers compared on the cases that both ran. A case is an instance, an ε and a seed."""
+"""Two solvers compared on the cases that both ran. A case is an instance, an ε and a seed.
+
+The unit of evidence is the graph. Its seeds are averaged, because more seeds say nothing about other graphs.
+"""
 
 import math
+from collections.abc import Iterator
 from itertools import permutations
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.special import bdtr
 
 from sdpbench.report import fits
+from sdpbench.report.fits import CHANCE, Estimate
 
 CASE = ["instance", "eps", "seed"]
-COLUMNS = ["solver", "other", "eps", "measure", "cases", "ratio", "low", "high"]
+MEASURES = ("seconds", "matvecs")
+LEAST_GRAPHS = 3  # With fewer, the interval over the graphs is missing, or too wide to show anything.
 RULE = (
-    "A ratio is the geometric mean of solver over other, on the cases that both ran, with a 95% t-interval. For "
-    "seconds, a run that is not certified counts as its time limit. For matvecs, only the cases that both "
-    "certified count. Seconds from different machines are never paired."
+    "A ratio is the solver's cost divided by the other's, as a geometric mean over the graphs, with a 95% interval "
+    "over the graphs. A verdict is stricter than that interval if there are several pairs. For seconds, a run that "
+    "is not certified counts as its time limit. For matvecs, only the cases that both certified count."
 )
 
-_CHANCE = 0.025  # on either side, as for the intervals
 _SHORTEST_TIME = 1e-6  # seconds; it keeps a time of zero out of the ratios
+# Two runs of one solver hardly ever differ by this factor, whether through their seeds or the machine's noise.
+_BEYOND_NOISE = math.log(4)
+
+
+class Pair(NamedTuple):
+    """One solver beside another at one ε.
+
+    Attributes:
+        logs: For each graph, the logarithms of the ratios of their costs, with one for each seed.
+        solved: For each graph, the share of the seeds that the first certified, minus that of the second.
+    """
+
+    logs: dict[str, np.ndarray]
+    solved: np.ndarray
+
+    def log_ratio(self, chance: float = CHANCE) -> Estimate:
+        """Return the mean over the graphs, with an interval that misses with the given chance."""
+        return fits.mean(np.array([seeds.mean() for seeds in self.logs.values()]), chance)
+
+    def reversed(self) -> "Pair":
+        return Pair({graph: -seeds for graph, seeds in self.logs.items()}, -self.solved)
+
+    def is_better(self, chance: float) -> bool:
+        """Tell whether the first solver is certified more often, or else as often and for less."""
+        won, lost = (self.solved > 0).sum(), (self.solved < 0).sum()
+        if won > lost and ((self.solved == 1).all() or bdtr(lost, won + lost, 0.5) <= chance / 2):  # a sign test
+            return True
+        return bool(won >= lost and self.needs_less(chance))
+
+    def needs_less(self, chance: float) -> bool:
+        """Tell whether the first solver needs less on average, or clearly needs less on every graph."""
+        if self.log_ratio(chance).high < 0:
+            return True
+        if len(self.logs) < LEAST_GRAPHS:
+            return 0 < self._graphs_clearly_cheaper(chance) == len(self.logs)
+        return all(seeds.mean() < -_BEYOND_NOISE for seeds in self.logs.values())
+
+    def verdict(self, chance: float) -> str:
+        """Return what the ratios show, in words."""
+        sides = self, self.reversed()
+        for side, words in zip(sides, ("needs less", "needs more"), strict=True):
+            if side.needs_less(chance):
+                return words
+        if any(side._graphs_clearly_cheaper(chance / len(self.logs)) for side in sides):
+            return "differs on some graphs"
+        return "too few graphs to tell" if len(self.logs) < LEAST_GRAPHS else "cannot be told apart"
+
+    def _graphs_clearly_cheaper(self, chance: float) -> int:
+        on_graphs = [fits.mean(seeds, chance) for seeds in self.logs.values()]
+        return sum(ratio.high < 0 or ratio.value < -_BEYOND_NOISE for ratio in on_graphs)
 
 
 def costs(rows: pd.DataFrame) -> pd.DataFrame:
@@ -34,48 +90,62 @@ def costs(rows: pd.DataFrame) -> pd.DataFrame:
     return repeats.agg({"certified": "all", "seconds": "mean", "matvecs": "mean", "machine": _only_machine})
 
 
-def table(rows: pd.DataFrame, against: str | None = None) -> pd.DataFrame:
-    """Return the ratios at each ε for the ordered pairs of solvers that share a case: all, or `against` one."""
-    lines = []
+def pair(own: pd.DataFrame, theirs: pd.DataFrame, measure: str) -> Pair:
+    """Set two solvers' `costs` side by side."""
+    both = own.merge(theirs, on=CASE)
+    first, second = both["certified_x"].to_numpy(bool), both["certified_y"].to_numpy(bool)
+    logs = (both[f"{measure}_x"] - both[f"{measure}_y"]).to_numpy(float)
+    # A time limit is only a lower bound on a cost. It never makes a run the cheaper one, and two say nothing.
+    logs = np.where(first, logs, np.maximum(logs, 0))
+    logs = np.where(second, logs, np.minimum(logs, 0))
+    usable = (first | second) & ~np.isnan(logs)
+    if measure == "seconds":
+        usable &= ((both["machine_x"] == both["machine_y"]) & both["machine_x"].notna()).to_numpy(bool)
+    graphs = both.groupby("instance", sort=False).indices
+    return Pair(
+        logs={graph: logs[cases][usable[cases]] for graph, cases in graphs.items() if usable[cases].any()},
+        solved=np.array([first[cases].mean() - second[cases].mean() for cases in graphs.values()]),
+    )
+
+
+def chance_for_each(rows: pd.DataFrame) -> float:
+    """Return the chance of error that each pair may have, so that all together have 5% (Bonferroni)."""
+    solvers = rows.groupby("eps")["solver"].nunique()
+    return CHANCE / max((solvers * (solvers - 1) // 2).sum(), 1)
+
+
+def table(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return the ratios at each ε, for each ordered pair of solvers that share a case."""
+    chance = chance_for_each(rows)
+    lines = [
+        [*names, sum(map(len, both.logs.values())), *_ratio(both.log_ratio()), len(both.logs), both.verdict(chance)]
+        for names, both in _every_pair(rows)
+    ]
+    columns = ["solver", "other", "eps", "measure", "cases", "ratio", "low", "high", "graphs", "verdict"]
+    return pd.DataFrame(lines, columns=columns)
+
+
+def by_instance(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return the same ratios for each graph. Their intervals are over the seeds, and hold for that graph alone."""
+    lines = [
+        [*names, graph, len(seeds), *_ratio(fits.mean(seeds))]
+        for names, both in _every_pair(rows)
+        for graph, seeds in both.logs.items()
+    ]
+    columns = ["solver", "other", "eps", "measure", "instance", "cases", "ratio", "low", "high"]
+    return pd.DataFrame(lines, columns=columns)
+
+
+def _every_pair(rows: pd.DataFrame) -> Iterator[tuple[list[object], Pair]]:
     for eps, at_eps in costs(rows).groupby("eps", sort=False):
         for (solver, own), (other, theirs) in permutations(at_eps.groupby("solver", sort=False), 2):
-            if against not in (None, other):
-                continue
-            both = own.merge(theirs, on=CASE)
-            for measure in ("seconds", "matvecs"):
-                if len(logs := _log_ratios(both, measure)):
-                    mean = fits.mean(logs)
-                    lines.append(
-                        [solver, other, eps, measure, len(logs), *np.exp([mean.value, mean.low, mean.high])]
-                    )
-    return pd.DataFrame(lines, columns=COLUMNS)
+            for measure in MEASURES:
+                if (both := pair(own, theirs, measure)).logs:
+                    yield [solver, other, eps, measure], both
 
 
-def is_better(own: pd.DataFrame, theirs: pd.DataFrame, measure: str) -> bool:
-    """Tell whether one solver's `costs` are lower than another's, by more than chance explains."""
-    both = own.merge(theirs, on=CASE)
-    won = int((both["certified_x"] & ~both["certified_y"]).sum())
-    lost = int((both["certified_y"] & ~both["certified_x"]).sum())
-    if won > lost and (won == len(both) or bdtr(lost, won + lost, 0.5) <= _CHANCE):  # a sign test
-        return True
-    return won >= lost and fits.mean(_log_ratios(both, measure)).high < 0
-
-
-def verdict(low: float, high: float) -> str:
-    """Return what the interval of a ratio shows, in words."""
-    if math.isnan(low):
-        return "one case cannot tell"
-    if high < 1:
-        return "needs less"
-    if low > 1:
-        return "needs more"
-    return "cannot be told apart"
-
-
-def _log_ratios(both: pd.DataFrame, measure: str) -> pd.Series:
-    if measure == "seconds":
-        both = both[(both["machine_x"] == both["machine_y"]) & both["machine_x"].notna()]
-    return (both[f"{measure}_x"] - both[f"{measure}_y"]).dropna()
+def _ratio(logarithm: Estimate) -> np.ndarray:
+    return np.exp([logarithm.value, logarithm.low, logarithm.high])
 
 
 def _only_machine(machines: pd.Series) -> str | None:

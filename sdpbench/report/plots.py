@@ -6,6 +6,7 @@ import textwrap
 import warnings
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
+from typing import Any
 
 import matplotlib.style
 import numpy as np
@@ -22,7 +23,7 @@ from sdpbench.report.text import printable
 
 SMALLEST_GAP = 1e-16  # A logarithmic axis has no zero, so smaller gaps are drawn at the rounding error.
 _PANELS_IN_A_ROW = 3  # More would be too small at the width of a page.
-_WIDTH, _ROW_HEIGHT = 9, 2.6  # inches. At the width of a page, the figure's text is then as large as the page's.
+_WIDTH, ROW_HEIGHT = 9, 2.6  # inches. At the width of a page, the figure's text is then as large as the page's.
 _LEGEND_LINE = 0.2  # inches
 _LINE_OF_A_NAME = 36  # characters; about the width of the narrowest panel
 _LINE_OF_A_LEGEND = 50  # characters; half the width of the figure
@@ -38,10 +39,10 @@ LABELS = {
 }
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
+_TRUE_TYPE: dict[Any, int] = {"pdf.fonttype": 42, "ps.fonttype": 42}  # Publishers refuse the default, Type 3.
 _RC = {
     "text.parse_math": False,  # Users' names may hold dollar signs.
     "text.usetex": False,
-    "pdf.fonttype": 42,  # TrueType, because publishers refuse Matplotlib's default, Type 3.
     "font.size": 10,
     "axes.titlesize": 9,
     "lines.markersize": 5.5,
@@ -54,6 +55,11 @@ _RC = {
 
 
 class _Figure(Figure):
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        """Save with TrueType fonts, whatever the user's settings are by then."""
+        with matplotlib.rc_context(_TRUE_TYPE):
+            super().savefig(*arguments, **options)
+
     def _repr_png_(self) -> bytes:
         """IPython shows this, even where pyplot has never been used."""
         return as_png_and_pdf(self)[0]
@@ -64,12 +70,12 @@ def style() -> AbstractContextManager[None]:
     return matplotlib.style.context(["default", _RC])
 
 
-def panels(count: int, height: float = _ROW_HEIGHT) -> tuple[Figure, list[Axes]]:
-    """Return a figure with `count` panels, in as many rows of this height as they need."""
+def panels(count: int, height: float = ROW_HEIGHT) -> list[Axes]:
+    """Return the panels of a new figure, in as many rows of this height as they need."""
     columns = min(count, _PANELS_IN_A_ROW)
     rows = math.ceil(count / columns)
     figure = _Figure(figsize=(_WIDTH, height * rows + 0.4), dpi=120, layout="constrained")
-    return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
+    return [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
 
 def curve(axes: Axes, rows: pd.DataFrame, x: str, y: str, look: Look) -> Artist:
@@ -96,6 +102,8 @@ def guide(axes: Axes, rows: pd.DataFrame, x: str, y: str, slope: float, offset: 
 
 def finish(axes: Axes, x: str, y: str, title: str = "", log: str = "xy") -> None:
     """Label a panel with the columns or texts `x` and `y`, and make the axes named in `log` logarithmic."""
+    if title and axes.get_xlabel() and axes.get_title() != label(title):  # Several panels share a user's axes.
+        title = f"{axes.get_title()}; {title}"
     axes.set(xlabel=LABELS.get(x, x), ylabel=LABELS.get(y, y), title=label(title))
     if not np.isfinite(axes.dataLim.get_points()).all():
         axes.text(0.5, 0.5, "nothing to draw", ha="center", transform=axes.transAxes)

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -13,8 +14,11 @@ from sdpbench.report.text import interval, printable
 
 FORMATS = {"success": ".0%"}
 SHIFT = 0.1  # seconds; it keeps the noise of very short runs out of the mean
-GROUPS = "Solvers in different groups have no case in common to all, and are not ranked against each other."
+BY_GRAPH = "These are the ratios on each graph. Their intervals are over the seeds."
 
+_GROUPS = "Solvers in different groups have no case in common to all, and are not ranked against each other."
+_TOO_FEW = "A shared rank is not a tie here: there are too few graphs to tell those solvers apart."
+_MOST_LINES_BY_GRAPH = 24  # on the terminal. The report has them all.
 _WIDTH_OF_TEXT = 100
 _MOST_SOLVERS_IN_ALL_PAIRS = 4  # With more, only the first solver's pairs are shown. The CSV file has them all.
 
@@ -42,9 +46,8 @@ def groups(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
 def table(rows: pd.DataFrame) -> pd.DataFrame:
     """Return a line for each solver at each ε. Its rank is one more than the number of solvers that are better."""
     rows = attempted(rows)
-    ranked = pd.concat(
-        [_ranked(runs, measure(rows)).assign(group=place) for place, runs in enumerate(groups(rows))]
-    )
+    cost, chance = measure(rows), pairs.chance_for_each(rows)
+    ranked = pd.concat([_ranked(runs, cost, chance).assign(group=place) for place, runs in enumerate(groups(rows))])
     ranked["group"] = ranked.groupby("eps")["group"].rank(method="dense").astype(int)
     if ranked["group"].max() == 1:
         ranked = ranked.drop(columns="group")
@@ -55,12 +58,17 @@ def table(rows: pd.DataFrame) -> pd.DataFrame:
     return ranked.dropna(axis=1, how="all").reset_index(drop=True)
 
 
-def _ranked(runs: pd.DataFrame, cost: str) -> pd.DataFrame:
+def _ranked(runs: pd.DataFrame, cost: str, chance: float) -> pd.DataFrame:
     costs = dict(iter(pairs.costs(runs).groupby("solver")))
+    ranks = dict.fromkeys(costs, 1)
+    for first, second in combinations(costs, 2):
+        both = pairs.pair(costs[first], costs[second], cost)
+        ranks[first] += both.reversed().is_better(chance)
+        ranks[second] += both.is_better(chance)
     lines = pd.DataFrame(
         {
             "eps": own["eps"].iloc[0],
-            "rank": 1 + sum(pairs.is_better(costs[other], costs[solver], cost) for other in set(costs) - {solver}),
+            "rank": ranks[solver],
             "solver": solver,
             "runs": len(own),
             "solved": own["certified"].sum(),
@@ -74,21 +82,26 @@ def _ranked(runs: pd.DataFrame, cost: str) -> pd.DataFrame:
         }
         for solver, own in runs.groupby("solver")
     )
+    lines["shifted mean s"] = lines["shifted mean s"].where(lines["solved"] > 0)  # Or else it is the time limit.
     order = ["rank", "success", "shifted mean s" if cost == "seconds" else "matvecs"]
     return lines.sort_values(order, ascending=[True, False, True])
 
 
-def verdicts(ratios: pd.DataFrame) -> pd.DataFrame:
-    """Return the lines of `pairs.table` that are shown, with each pair once and its verdict in words."""
+def shown_pairs(ratios: pd.DataFrame) -> pd.DataFrame:
+    """Return the lines of a table of paired ratios that are shown: each pair once, with its interval as text."""
     place = {solver: place for place, solver in enumerate(ratios["solver"].unique())}
     shown = ratios[ratios["solver"].map(place) < ratios["other"].map(place)]
     if len(place) > _MOST_SOLVERS_IN_ALL_PAIRS:
         shown = shown[shown["solver"].map(place) == 0]
-    intervals = shown[["ratio", "low", "high"]].to_numpy()
-    return shown.drop(columns=["low", "high"]).assign(
-        ratio=[interval(*ends) for ends in intervals],
-        verdict=[pairs.verdict(low, high) for _, low, high in intervals],
-    )
+    intervals = [interval(*ends) for ends in shown[["ratio", "low", "high"]].to_numpy()]
+    return shown.drop(columns=["low", "high"]).assign(ratio=intervals)
+
+
+def limits(rows: pd.DataFrame, ranks: pd.DataFrame) -> list[str]:
+    """Return a sentence for each thing that the ranks of these runs do not show."""
+    has_tie = "rank" in ranks and ranks.dropna(subset="rank").duplicated(["eps", "rank"]).any()
+    too_few = has_tie and rows["instance"].nunique() < pairs.LEAST_GRAPHS
+    return [*([_GROUPS] if "group" in ranks else []), *([_TOO_FEW] if too_few else [])]
 
 
 def not_installed(rows: pd.DataFrame) -> dict[str, str]:
@@ -138,10 +151,14 @@ def summary(rows: pd.DataFrame) -> str:
     lines = []
     if len(ranked := attempted(rows)):
         lines.append(tables.as_text(ranks := table(ranked), FORMATS))
-        if "group" in ranks:
-            lines.append(GROUPS)
+        lines += limits(ranked, ranks)
         if len(ratios := pairs.table(ranked)):
-            lines += ["", tables.as_text(verdicts(ratios), {}), textwrap.fill(pairs.RULE, _WIDTH_OF_TEXT)]
+            lines += ["", tables.as_text(shown_pairs(ratios), {}), textwrap.fill(pairs.RULE, _WIDTH_OF_TEXT), ""]
+            by_graph = shown_pairs(pairs.by_instance(ranked))
+            if len(by_graph) <= _MOST_LINES_BY_GRAPH:
+                lines += [BY_GRAPH, tables.as_text(by_graph, {})]
+            else:
+                lines.append("The report has the ratios on each graph.")
     lines += [f"Not installed, and so not ranked: {printable(name)}" for name in not_installed(rows)]
     return "\n".join(lines)
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from sdpbench.instances.groups import families_of
 from sdpbench.instances.gset import catalogue
+from sdpbench.measuring import namesakes
 
 _TIGHT = 0.05  # A true error needs the optimum to within this fraction of ε.
 
@@ -40,11 +41,8 @@ def _tell_namesakes_apart(rows: pd.DataFrame) -> None:
     """Mark, in place, a user's solver that has the name of one of ours, and different problems with one name."""
     is_users = rows["origin"] == "user"
     rows.loc[is_users & rows["solver"].isin(rows.loc[~is_users, "solver"]), "solver"] += " (yours)"
-    sized = rows[rows["scale"].notna() & rows["m"].notna()]
-    sizes = sized["m"].astype(str) + sized["scale"].map(" {:.9g}".format).astype(str)
-    numbers = sizes.groupby(sized["instance"]).transform(lambda own: pd.factorize(own)[0] + 1)
-    for index, number in numbers[numbers.astype(int) > 1].items():
-        rows.loc[index, "instance"] += f" ({number})"
+    # A table that was joined by other means does not say where its rows come from, so each is its own source.
+    rows["instance"] = namesakes.numbered(rows, sources=rows.index.to_series())
 
 
 def _shortfall(rows: pd.DataFrame, column: str) -> pd.Series:

@@ -23,7 +23,9 @@ def number(value: Any, form: str | None = None) -> str:
 
 
 def interval(value: float, low: float, high: float) -> str:
-    """Format a ratio with its interval."""
+    """Format a ratio with its interval, if it has one."""
+    if pd.isna(low):
+        return number(value)
     return f"{number(value)} [{number(low)}, {number(high)}]"
 
 

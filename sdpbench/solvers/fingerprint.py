@@ -76,26 +76,43 @@ def _settings(function: Any) -> bytes:
     return b""
 
 
+def files_of(function: Callable[..., Any]) -> list[Path]:
+    """Return the files that a run of the function imports. Its process does not import the caller's script."""
+    script = _home_of(sys.modules["__main__"])
+    return [path for path in _dependencies(_unwrapped(function))[0] if path != script]
+
+
 def _code(function: Any) -> Iterator[bytes]:
-    """Yield the text of the function's own files and of the user's modules that they import, directly or not."""
+    """Yield the text of the user's files that the function may run, and the versions of their libraries."""
+    files, libraries = _dependencies(function)
+    for path in files:
+        yield path.name.encode() + (source := path.read_bytes())
+        if _CALLS_SOLVE.search(source):
+            yield from map(Path.read_bytes, _SOLVERS.rglob("*.py"))
+    for name in libraries:
+        with suppress(PackageNotFoundError):
+            yield f"{name} {version(name)}".encode()
+
+
+def _dependencies(function: Any) -> tuple[list[Path], list[str]]:
+    """Return the user's files that the function's own reach by their imports, and the libraries that they reach."""
     own = _home_of(function)
     # A notebook has no file, so the modules that it has imported are found through its globals.
     waiting = [own, *map(_home_of, getattr(function, "__globals__", {}).values())]
     seen = {None, _SOLVERS.parent}  # A row records sdpbench's own code by other means.
+    files, libraries = [], []
     while waiting:
         home = waiting.pop()
         if home is None or home in seen:
             continue
         seen.add(home)
         if is_installed(home) and home != own:
-            with suppress(PackageNotFoundError):
-                yield f"{home.stem} {version(home.stem)}".encode()
+            libraries.append(home.stem)
             continue
         for path in home.rglob("*.py") if home.is_dir() else [home]:
-            yield path.name.encode() + (source := path.read_bytes())
-            waiting += _imported_homes(source, beside=path.parent)
-            if _CALLS_SOLVE.search(source):
-                yield from map(Path.read_bytes, _SOLVERS.rglob("*.py"))
+            files.append(path)
+            waiting += _imported_homes(path.read_bytes(), beside=path.parent)
+    return files, libraries
 
 
 def _imported_homes(source: bytes, beside: Path) -> list[Path]:

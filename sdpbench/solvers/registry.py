@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from sdpbench.solvers import custom
-from sdpbench.solvers.fingerprint import fingerprint, homes_of
+from sdpbench.solvers.fingerprint import files_of, fingerprint, homes_of
 from sdpbench.solvers.low_rank.mixing import mixing
 from sdpbench.solvers.low_rank.trust_region import trust_region
 from sdpbench.solvers.mirror.annealed_scaling import annealed_scaling, averaged_scaling
@@ -19,6 +19,7 @@ from sdpbench.solvers.mirror.arora_kale import arora_kale, arora_kale_adaptive, 
 from sdpbench.solvers.mirror.exact_mirror_descent import exact_mirror_descent
 from sdpbench.solvers.mirror.lee_padmanabhan import lee_padmanabhan, lee_padmanabhan_adaptive
 from sdpbench.solvers.peers import interior_point, low_rank, splitting
+from sdpbench.solvers.peers.program import Program
 from sdpbench.solvers.peers.users_program import FILE_NAMES, UsersProgram
 from sdpbench.solvers.rivals.compressed_leader import compressed_leader
 from sdpbench.solvers.rivals.frank_wolfe import frank_wolfe
@@ -32,6 +33,9 @@ from sdpbench.support.options import Positive, check_options, convert, listed, p
 
 ENTRY_POINT_GROUP = "sdpbench.solvers"
 OURS = "sdpbench/"  # Before a name, this asks for our solver even if a user's has taken that name.
+_USERS_EPS = 0.01
+
+Spec = str | Callable[..., Any]  # a solver's name with its options, or a function
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,9 @@ class Solver:
     origin: Literal["built-in", "outside", "user"] = "built-in"
     fingerprint: Callable[[], str] = str  # identifies code that is not sdpbench's, or says "missing"
     homes: Callable[[], list[Path]] = list  # the files and packages that hold a user's code
+    code_files: Callable[[], list[Path]] = (
+        list  # the files, other than sdpbench's, whose code each run loads afresh
+    )
     scheduled: bool = False  # It works out all its steps from ε, before it has seen any value.
     takes_start: bool = False
     file: custom.SolverFile | None = None  # Another process has to run this file before it can call the function.
@@ -65,6 +72,16 @@ class Variant:
     options: dict[str, Any]
 
 
+def _outside(function: Callable[..., Any], default_eps: float, program: Program) -> Solver:
+    return Solver(function, default_eps, "outside", program.fingerprint, code_files=program.files)
+
+
+def _users(function: Callable[..., Any], default_eps: float = _USERS_EPS) -> Solver:
+    identify, homes = functools.partial(fingerprint, function), functools.partial(homes_of, function)
+    code_files = functools.partial(files_of, function)
+    return Solver(function, default_eps, "user", identify, homes, code_files, takes_start=True)
+
+
 _OUR_SOLVERS = {
     "mixing": Solver(mixing, 1e-4, takes_start=True),
     "trust-region": Solver(trust_region, 1e-4, takes_start=True),
@@ -83,12 +100,12 @@ _OUR_SOLVERS = {
     "mirror-prox": Solver(mirror_prox, 0.05),
     "compressed-leader": Solver(compressed_leader, 0.05),
     "klein-lu": Solver(klein_lu, 0.05),
-    "csdp": Solver(interior_point.csdp, 1e-4, "outside", interior_point.CSDP.fingerprint),
-    "dsdp": Solver(interior_point.dsdp, 1e-4, "outside", interior_point.DSDP.fingerprint),
+    "csdp": _outside(interior_point.csdp, 1e-4, interior_point.CSDP),
+    "dsdp": _outside(interior_point.dsdp, 1e-4, interior_point.DSDP),
     "scs": Solver(splitting.scs, 1e-2, "outside", splitting.installed_version),
-    "mixing-c": Solver(low_rank.mixing_c, 1e-3, "outside", low_rank.MIXING.fingerprint),
-    "sdplr": Solver(low_rank.sdplr, 1e-3, "outside", low_rank.SDPLR.fingerprint),
-    "lorads": Solver(low_rank.lorads, 1e-4, "outside", low_rank.LORADS.fingerprint),
+    "mixing-c": _outside(low_rank.mixing_c, 1e-3, low_rank.MIXING),
+    "sdplr": _outside(low_rank.sdplr, 1e-3, low_rank.SDPLR),
+    "lorads": _outside(low_rank.lorads, 1e-4, low_rank.LORADS),
 }
 # These have been ours since the first release. A user may have had any other name before we did, and keeps it.
 _RESERVED = {
@@ -115,9 +132,7 @@ def register_solver(name: str, function: Callable[..., Any], *, default_eps: flo
     """
     if not callable(function):
         raise InputError(f"register_solver takes a name and then a function, not {type(function).__name__}.")
-    eps = convert("default_eps", default_eps, Positive)
-    identify = functools.partial(fingerprint, function)
-    _add(name, Solver(function, eps, "user", identify, functools.partial(homes_of, function), takes_start=True))
+    _add(name, _users(function, convert("default_eps", default_eps, Positive)))
 
 
 def register_program(name: str, command: Iterable[Any], *, format: str = "gset", default_eps: float = 0.01) -> None:
@@ -142,7 +157,7 @@ def register_program(name: str, command: Iterable[Any], *, format: str = "gset",
     caller = Path(sys._getframe(1).f_globals.get("__file__", "./script")).absolute()
     program = UsersProgram(words, format, folders=(caller.parent, Path.cwd()))
     eps = convert("default_eps", default_eps, Positive)
-    _add(name, Solver(program, eps, "user", program.fingerprint, program.files))
+    _add(name, Solver(program, eps, "user", program.fingerprint, program.files, program.code_files))
 
 
 def _add(name: str, solver: Solver) -> None:
@@ -176,10 +191,13 @@ def names() -> list[str]:
     return list(dict.fromkeys([*SOLVERS, *sorted(offered), *displaced]))
 
 
-def resolve(spec: str, options: Mapping[str, Any] | None = None) -> Variant:
-    """Return the variant that `name:key=value,...` and further `options` describe."""
-    name, inline = split_spec(str(spec))
-    solver = find(name)
+def resolve(spec: Spec, options: Mapping[str, Any] | None = None) -> Variant:
+    """Return the variant that `name:key=value,...`, or a function, and further `options` describe."""
+    if callable(spec):
+        name, inline, solver = _name_of(spec), dict[str, str](), _users(spec)
+    else:
+        name, inline = split_spec(str(spec))
+        solver = find(name)
     name = name.removeprefix(OURS)  # A row tells the two apart by its `origin`.
     checked = check_options(name, solver.function, {**inline, **(options or {})})
     if checked:
@@ -192,9 +210,25 @@ def is_built_in(name: str) -> bool:
     return name in _OUR_SOLVERS and _OUR_SOLVERS[name].origin == "built-in"
 
 
-def option_names(spec: str) -> set[str]:
-    name, _ = split_spec(str(spec))
-    return set(parameters(find(name).function))
+def resolve_all(specs: Iterable[Spec]) -> list[Variant]:
+    """Return a variant for each solver. Functions that share a name, as lambdas do, are numbered."""
+    variants: list[Variant] = []
+    for spec in specs:
+        variant = resolve(spec)
+        others = {other.name for other in variants if other.solver.function is not variant.solver.function}
+        if callable(spec) and variant.name in others:
+            variant = replace(variant, name=f"{variant.name}-{len(variants) + 1}")
+        variants.append(variant)
+    return variants
+
+
+def _name_of(function: Callable[..., Any]) -> str:
+    function = function.func if isinstance(function, functools.partial) else function
+    return str(getattr(function, "__name__", type(function).__name__)).strip("<>")
+
+
+def option_names(spec: Spec) -> set[str]:
+    return set(parameters(spec if callable(spec) else find(split_spec(str(spec))[0]).function))
 
 
 def find(name: str) -> Solver:

@@ -2,7 +2,7 @@
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, Literal
@@ -29,7 +29,7 @@ _ROUNDING = 1e-11  # unless its gap is this small: then the optimum is zero, up 
 
 def solve(
     problem: Problem,
-    solver: str = "mixing",
+    solver: str | Callable[..., Any] = "mixing",
     eps: float | None = None,
     seed: int = 0,
     time_limit: float | None = None,
@@ -46,7 +46,8 @@ def solve(
 
     Args:
         problem: The problem, from `load`, `maxcut`, `qubo`, `ising` or `Problem`.
-        solver: A name from `sdpbench list solvers`. Options may follow it, as in "mixing:rank=64".
+        solver: A name from `sdpbench list solvers`. Options may follow it, as in "mixing:rank=64". Or a
+            function such as `register_solver` takes.
         eps: The width that the bracket may have, as a share of Σ|C_ij|. The default is the solver's own.
         seed: The seed of all random numbers. It gives the same answer at any number of threads.
         time_limit: After this many seconds, the best certified answer so far is returned.

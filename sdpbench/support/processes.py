@@ -1,8 +1,11 @@
-"""Reading from a child process without blocking on it, and without keeping all that it prints."""
+"""Child processes: reading their output without blocking, measuring their memory, and ending them."""
 
+import ctypes
 import os
 import select
-from contextlib import suppress
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 import psutil
 
@@ -10,6 +13,8 @@ from sdpbench.support.errors import Declined
 
 _KEPT_BYTES = 2**20
 _LONGEST_LINE = 300  # characters, so that the line fits in a cell of a table
+_DYING_SECONDS = 5  # for a killed process to release its memory
+_PR_SET_CHILD_SUBREAPER = 36  # from linux/prctl.h
 
 
 class Pipe:
@@ -46,6 +51,33 @@ def megabytes_below(pid: int) -> float:
             with suppress(psutil.Error):  # It may have just ended.
                 total += process.memory_full_info().uss
     return total / 1e6
+
+
+@contextmanager
+def ending_new_processes() -> Iterator[None]:
+    """On leaving, kill each process that this one has meanwhile started, and all that those have started.
+
+    A process may leave its group, and its parent may die. On Linux this process then adopts it, and so finds it.
+    """
+    own = psutil.Process()
+    before = set(own.children(recursive=True))
+    _adopt_orphans(True)
+    try:
+        yield
+    finally:
+        killed: set[psutil.Process] = set()
+        while left := set(own.children(recursive=True)) - before - killed:  # They may be starting more.
+            for process in left:
+                with suppress(psutil.Error):
+                    process.kill()
+            psutil.wait_procs(left, timeout=_DYING_SECONDS)
+            killed |= left
+        _adopt_orphans(False)
+
+
+def _adopt_orphans(adopt: bool) -> None:
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, ctypes.c_ulong(adopt), 0, 0, 0)
 
 
 def require_posix(what: str) -> None:

@@ -11,10 +11,13 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from sdpbench.kernels.lanes import WIDTH
 from sdpbench.result import Candidate
+from sdpbench.support.errors import InputError
 from sdpbench.toolkit.budget import require_budget, within_budget
 from sdpbench.toolkit.descent import take_step
-from sdpbench.toolkit.estimators.rand_proj import RandProj, mean_squares, most_columns, whole_blocks
+from sdpbench.toolkit.estimators.exponential import replaces
+from sdpbench.toolkit.estimators.rand_proj import RandProj, most_columns, whole_blocks
 from sdpbench.toolkit.estimators.update import Step
 from sdpbench.toolkit.iterate import Iterate, diagonal_error
 from sdpbench.toolkit.task import Task
@@ -33,27 +36,40 @@ _RECENT = 0.75  # Projections from below this share of β are of a worse iterate
 _FEWEST_BLOCKS = 2  # On a large graph, one block loses more than a coarse ε allows.
 
 
+StepRule = Callable[[int, float], float]  # from the level and β to the step size
+
+
+def halving(first_step: float) -> StepRule:
+    """Return the usual rule, by which each level halves the step size."""
+    return lambda level, beta: first_step / 2**level
+
+
 class AdaptiveDescent:
     """The loop that the two adaptive solvers share. Like `MirrorDescent`, it takes one step for each estimate.
 
-    Its answer is made of the latest projections of the accurate estimates, so it costs no further exponential.
+    Its answer is made of the latest projections of the accurate estimates, so it costs no further exponential. Only
+    a user's `RandProj` may have to be asked for it: one that has its own `factor`, or estimates without `project`.
     """
 
-    def __init__(self, task: Task, rand_proj: RandProj, first_step: float) -> None:
-        self._task, self._rand_proj = task, rand_proj
-        self._first_step = first_step
+    def __init__(self, task: Task, rand_proj: RandProj, step_rule: StepRule) -> None:
+        self._task, self._rand_proj, self._step_rule = task, rand_proj, step_rule
         self.level = 0
         self.iterate = Iterate.zero(task.scaled.n)
-        self.last_step = Step(first_step, np.zeros(task.scaled.n))
+        self.last_step = Step(0.0, np.zeros(task.scaled.n))
         # Each block of projections, with the β at which it was made. Probes are the projections of Y = 0.
         self._recent = deque([(0.0, rand_proj.draw().copy())])
+        self._has_own_factor = replaces(rand_proj, RandProj, "factor")
+        self._estimated_at = 0.0  # the β of the latest accurate estimate
         self._last_look: tuple[float, float] | None = None  # β and the value
         self._next_look = min(0.5 / task.scaled.accuracy(task.eps), _LATEST_FIRST_LOOK)
         task.details.update(level=0, checks=0, ran_schedule=False)
 
     def accurate_estimate(self) -> np.ndarray:
         """Return RandProj's estimate of the diagonal of exp(Y), from 2^level blocks of projections."""
-        diagonal = mean_squares(self._task, self._project, blocks=2**self.level)
+        y = self.iterate.exponent()
+        with self._rand_proj._showing_projections(y, self._keep):
+            diagonal = self._rand_proj.diagonal(y, WIDTH * 2**self.level)
+        self._estimated_at = self.iterate.beta
         self.iterate.observe_trace(diagonal.sum())
         return diagonal
 
@@ -74,9 +90,10 @@ class AdaptiveDescent:
             for diagonal in diagonals:
                 if task.expired():
                     break
-                if self._recent[-1][0] >= self._next_look:
-                    if self._look():
-                        return self._final_answer()
+                if self._estimated_at >= self._next_look:
+                    if self._look(factor := self._factor()):
+                        return self._final_answer(factor)
+                    del factor  # It may be large.
                     allowance = its_matvecs()
                 if task.matvecs >= allowance:
                     task.details["ran_schedule"] = True
@@ -84,18 +101,21 @@ class AdaptiveDescent:
                     if not task.expired():  # A schedule that was cut short is worse than the steps so far.
                         return answer
                     break
-                self.last_step = Step(self._first_step / 2**self.level, self.last_step.d)
+                eta = float(self._step_rule(self.level, self.iterate.beta))
+                if not 0 < eta < math.inf:
+                    raise InputError(f"A step rule must return a positive step size, not {eta}.")
+                self.last_step = Step(eta, self.last_step.d)
                 take_step(task, self.iterate, self.last_step, diagonal)
                 task.offer(lambda: self.iterate.candidate(task.scaled, self._factor()))
         self._widen_with_spare_budget()
-        return self._final_answer()
+        return self._final_answer(self._factor())
 
-    def _look(self) -> bool:
+    def _look(self, factor: np.ndarray) -> bool:
         """Return whether the answer is certified, and take the next level if it has stalled.
 
         A check is dear, so it is made only when a look at the value, which is cheap, shows that it may pass.
         """
-        task, factor = self._task, self._factor()
+        task = self._task
         still_to_gain = self._predicted_gain(factor)
         self._next_look = _LOOK_GROWTH * self.iterate.beta
         worth_a_check = _CAUTIOUS if task.matvecs < _SHORT_RUN else _HOPEFUL
@@ -126,34 +146,44 @@ class AdaptiveDescent:
         last_beta, last_value = last_look
         return (value - last_value) / scaled.problem.scale * last_beta / (beta - last_beta)
 
-    def _project(self) -> np.ndarray:
-        """Return a fresh block of projections, and keep it for the answer."""
+    def _keep(self, image: np.ndarray) -> None:
+        """Keep a fresh block of projections for the answer."""
         beta, recent = self.iterate.beta, self._recent
-        image = self._rand_proj.project(self.iterate.exponent())
         while len(recent) >= _FEWEST_BLOCKS and (self._is_full() or recent[0][0] < _RECENT * beta):
             recent.popleft()
         recent.append((beta, image.copy()))
-        return image
+
+    def _enough_columns(self) -> float:
+        """Return the width of an answer that suits ε. Each level doubles it, in case the width was to blame."""
+        scaled = self._task.scaled
+        return min(_COLUMNS_TIMES_GAP * 2**self.level / scaled.accuracy(self._task.eps), most_columns(scaled.n))
 
     def _is_full(self) -> bool:
-        """Tell whether the answer is wide enough for ε. Each level doubles that, in case the width was to blame."""
-        scaled = self._task.scaled
-        columns = _COLUMNS_TIMES_GAP * 2**self.level / scaled.accuracy(self._task.eps)
-        return len(self._recent) >= whole_blocks(min(columns, most_columns(scaled.n)))
+        return len(self._recent) >= whole_blocks(self._enough_columns())
+
+    def _reuses_projections(self) -> bool:
+        return not self._has_own_factor and self._recent[-1][0] >= self._estimated_at
 
     def _widen_with_spare_budget(self) -> None:
         """Spend what is left of a budget on more projections, so that the width does not decide the gap."""
+        if self._task.budget is None or not self._reuses_projections():
+            return
         with within_budget():
-            while self._task.budget is not None and self._task.seconds_left() > 0 and not self._is_full():
-                self._project()
+            while self._task.seconds_left() > 0 and not self._is_full():
+                self._keep(self._rand_proj.project(self.iterate.exponent()))
 
     def _factor(self) -> np.ndarray:
+        if not self._reuses_projections():
+            columns = (
+                max(self._enough_columns(), _FEWEST_BLOCKS * WIDTH) if self._task.seconds_left() > 0 else WIDTH
+            )
+            return self._rand_proj._affordable_factor(self.iterate.exponent(), columns)
         factor = np.hstack([block for _, block in self._recent])
         factor /= math.sqrt(factor.shape[1])
         return factor
 
-    def _final_answer(self) -> Candidate:
-        factor, scaled = self._factor(), self._task.scaled
+    def _final_answer(self, factor: np.ndarray) -> Candidate:
+        scaled = self._task.scaled
         self._recent.clear()  # Their memory is needed for the certificate.
         self._task.details.update(
             beta=self.iterate.beta, columns=factor.shape[1], diagonal_error=diagonal_error(scaled, factor)

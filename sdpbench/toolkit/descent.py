@@ -39,6 +39,15 @@ def working_accuracy(task: Task, margin: float = MARGIN) -> float:
     return margin * min(task.scaled.accuracy(task.eps) / 2, _COARSEST)
 
 
+def require_finite_schedule(task: Task, share_of_a_step: float) -> None:
+    """Decline an ε at which one step is so small a share of the schedule that the steps cannot be counted."""
+    if share_of_a_step < 1 / _MOST_STEPS:
+        raise Declined(
+            f"At ε = {task.eps:g} this solver's fixed schedule has more than {_MOST_STEPS:g} steps. "
+            "Use a larger ε, or the solver mixing."
+        )
+
+
 def take_step(task: Task, iterate: Iterate, step: Step, diagonal: np.ndarray) -> None:
     """Set Y ← Y − η·∇f(X), where ∇f(X) = diag(1[X_ii ≥ ρ_i]) − Ĉ. `step` gives η, and receives the step's d."""
     if np.shape(diagonal) != iterate.d.shape:
@@ -64,11 +73,7 @@ class MirrorDescent:
     """
 
     def __init__(self, task: Task, e: float, eta: float) -> None:
-        if e * eta < 1 / _MOST_STEPS:
-            raise Declined(
-                f"At ε = {task.eps:g} this solver's fixed schedule has more than {_MOST_STEPS:g} steps. "
-                "Use a larger ε, or the solver mixing."
-            )
+        require_finite_schedule(task, share_of_a_step=e * eta)
         self._task = task
         self.steps = math.ceil(1 / (e * eta))
         self.iterate = Iterate.zero(task.scaled.n)

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sdpbench.result import Candidate
-from sdpbench.toolkit.adaptive import FIRST_STEP, AdaptiveDescent
+from sdpbench.toolkit.adaptive import FIRST_STEP, AdaptiveDescent, halving
 from sdpbench.toolkit.descent import LONGEST_STEP, MirrorDescent, Returned, working_accuracy
 from sdpbench.toolkit.estimators.rand_proj import RandProj, whole_blocks
 from sdpbench.toolkit.estimators.update import UpdateEstimator
@@ -112,7 +112,12 @@ def algorithm_1(
 
 
 def adaptive_algorithm_1(
-    task: Task, rand_proj: RandProj, estimator: UpdateEstimator | None, *, first_step: float = FIRST_STEP
+    task: Task,
+    rand_proj: RandProj,
+    estimator: UpdateEstimator | None,
+    *,
+    first_step: float = FIRST_STEP,
+    step_rule: Callable[[int, float], float] | None = None,
 ) -> Candidate:
     """Run the paper's Algorithm 1 with the given estimators until it is certified.
 
@@ -121,11 +126,13 @@ def adaptive_algorithm_1(
 
     Args:
         task: The task.
-        rand_proj: It makes the accurate estimate that begins each epoch, whose projections are also the answer.
+        rand_proj: It makes the accurate estimate that begins each epoch. Its projections are also the answer,
+            unless it has a `factor` of its own, which is then called for each answer that is looked at.
         estimator: It updates the estimate in each cheap step. With None, the estimate stays as it is.
         first_step: The step size at the first level. Each further level halves it.
+        step_rule: A function `(level, beta)` that returns the size of the next step, in place of that halving.
     """
-    descent = AdaptiveDescent(task, rand_proj, first_step)
+    descent = AdaptiveDescent(task, rand_proj, step_rule or halving(first_step))
 
     def diagonals() -> Iterator[np.ndarray]:
         while True:

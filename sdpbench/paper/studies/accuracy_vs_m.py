@@ -123,7 +123,7 @@ def section(page: Page, rows: pd.DataFrame) -> None:
 
 def _figure(page: Page, at_eps: pd.DataFrame, within_budget: pd.DataFrame) -> None:
     families = at_eps["family"].unique()
-    figure, panels = plots.panels(3 * len(families))
+    panels = page.panels(NAME, 3 * len(families), kinds=3)
     legend: dict[str, Artist] = {}
     for family, errors, budget, seconds in zip(families, panels[0::3], panels[1::3], panels[2::3], strict=True):
         scheduled, budgeted = (
@@ -142,8 +142,7 @@ def _figure(page: Page, at_eps: pd.DataFrame, within_budget: pd.DataFrame) -> No
         plots.finish(errors, "m", "error", f"{family}: at ε = {_SCHEDULE_EPS}")
         plots.finish(budget, "m", "true error", f"{family}: within {_BUDGET:,} matvecs")
         plots.finish(seconds, "m", "seconds", f"{family}: time")
-    plots.legend(figure, legend)
-    page.figure(NAME, figure, "The error at equal work, and the seconds, against m. A bar spans the seeds.")
+    page.figure(legend, "The error at equal work, and the seconds, against m. A bar spans the seeds.")
 
 
 def _curve(axes: Axes, runs: pd.DataFrame, column: str, look: Look) -> Artist:

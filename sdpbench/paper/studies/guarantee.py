@@ -121,7 +121,7 @@ def section(page: Page, rows: pd.DataFrame) -> None:
 
 
 def _figure(page: Page, rows: pd.DataFrame) -> None:
-    figure, panels = plots.panels(2, height=3.4)
+    panels = page.panels(NAME, 2, kinds=2, height=3.4)
     for axes, cost in zip(panels, ("matvecs", "seconds"), strict=True):
         drawn = error_curves.draw(page, axes, rows, cost, "proof_error")
         ours = error_curves.mean_lines(rows).query("solver == @PAPER")
@@ -130,10 +130,8 @@ def _figure(page: Page, rows: pd.DataFrame) -> None:
     for solver, line in drawn.items():
         exponent = error_curves.exponent(curves[curves["solver"] == solver], "matvecs").value
         legend[solver if solver in CONTROLS or np.isnan(exponent) else f"{solver}, exponent {exponent:.2f}"] = line
-    plots.legend(figure, legend | guide)
     page.figure(
-        NAME,
-        figure,
+        legend | guide,
         "The work against the proof error that was reached. A dot is one run, and a line is the mean over the "
         "graphs that were run furthest. The exponents are those of the matvecs, over all the graphs.",
     )

@@ -11,7 +11,7 @@ from sdpbench.paper.error_curves import MEASURES
 from sdpbench.paper.studies import guarantee
 from sdpbench.paper.study import Study
 from sdpbench.paper.subjects import CHALLENGER, CONTROLS, PAPER
-from sdpbench.report import fits, plots
+from sdpbench.report import fits
 from sdpbench.report.page import Page
 from sdpbench.report.text import escape, interval
 
@@ -43,11 +43,10 @@ def section(page: Page, rows: pd.DataFrame) -> None:
             _comparison("By the proof error", own[own["measure"] == "proof_error"]),
             _comparison("Once rows are rescaled", own[own["measure"] == "rescaled_error"]),
         )
-    figure, panels = plots.panels(2 * len(MEASURES))
+    panels = page.panels("three-errors", 2 * len(MEASURES), kinds=2 * len(MEASURES))
     for axes, (cost, measure) in zip(panels, product(("matvecs", "seconds"), MEASURES), strict=True):
         legend = error_curves.draw(page, axes, rows, cost, measure)
-    plots.legend(figure, legend)
-    page.figure("three-errors", figure, "The same runs, judged by each of the three errors. Lower is better.")
+    page.figure(legend, "The same runs, judged by each of the three errors. Lower is better.")
     page.text(
         f"**How it was measured.** `{CHALLENGER}` is our own challenger. It uses the paper's iterate without the",
         "cheap steps, and it has no proof. The constants of all three schedules come from the same search, by the",

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from itertools import product
 
-import numpy as np
 import pandas as pd
 
 from sdpbench.measuring.case import Case
@@ -83,14 +82,10 @@ def section(page: Page, rows: pd.DataFrame) -> None:
 
 def _duels(rows: pd.DataFrame) -> pd.DataFrame:
     """Compare the adaptive solvers' matvecs on each graph and ε that was run with several seeds."""
-    lines = []
-    for (instance, eps), costs in pairs.costs(rows).groupby(["instance", "eps"], sort=False):
-        ours, theirs = (costs[costs["solver"] == solver] for solver in (ADAPTIVE, ADAPTIVE_RIVAL))
-        if min(len(ours), len(theirs)) > 1:
-            ratio = np.exp(theirs["matvecs"].mean() - ours["matvecs"].mean())
-            wins, loses = pairs.is_better(ours, theirs, "matvecs"), pairs.is_better(theirs, ours, "matvecs")
-            lines.append([instance, eps, ratio, wins, loses])
-    return pd.DataFrame(lines, columns=["instance", "eps", "their matvecs / the paper's", "wins", "loses"])
+    ratios = pairs.by_instance(rows).query("solver == @ADAPTIVE_RIVAL and other == @ADAPTIVE")
+    ratios = ratios[(ratios["measure"] == "matvecs") & ratios["low"].notna()]
+    duels = ratios[["instance", "eps", "ratio"]].assign(wins=ratios["low"] > 1, loses=ratios["high"] < 1)
+    return duels.rename(columns={"ratio": "their matvecs / the paper's"})
 
 
 STUDY = Study(

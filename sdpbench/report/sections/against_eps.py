@@ -31,7 +31,7 @@ def figure(page: Page, name: str, rows: pd.DataFrame, cost: str, slope: float) -
     if rows.empty:
         return
     graphs = some_instances(rows, _MOST_PANELS)
-    drawn, panels = plots.panels(len(graphs))
+    panels = page.panels(name, len(graphs))
     names = {solver: _with_slope(solver, own, cost) for solver, own in rows.groupby("solver")}
     legend: dict[str, Artist] = {}
     for axes, graph in zip(panels, graphs, strict=True):
@@ -40,11 +40,10 @@ def figure(page: Page, name: str, rows: pd.DataFrame, cost: str, slope: float) -
             legend[names[solver]] = plots.curve(axes, own, "inverse_eps", cost, page.looks[solver])
         legend |= plots.guide(axes, runs, "inverse_eps", cost, slope)
         plots.finish(axes, "inverse_eps", cost, graph)
-    plots.legend(drawn, legend)
     sentences = [f"The {plots.LABELS.get(cost, cost)} against 1/ε, as geometric means over the seeds."]
     if not rows["certified"].all():
         sentences.append("A hollow mark has a run that was not certified, and so is a lower bound.")
-    page.figure(name, drawn, " ".join([*sentences, instances_shown(graphs, rows)]).strip())
+    page.figure(legend, " ".join([*sentences, instances_shown(graphs, rows)]).strip())
 
 
 def local_slopes(page: Page, rows: pd.DataFrame) -> None:

@@ -28,7 +28,7 @@ def figure(page: Page, every: pd.DataFrame) -> None:
     """Add a figure with a row of panels for each family. Graphs that form no family are not joined by lines."""
     in_family = (every["family"] != "") & (every.groupby(["family", "eps"])["m"].transform("nunique") > 1)
     families = dict(iter(every.groupby(every["family"].where(in_family, _NO_FAMILY), sort=False)))
-    drawn, panels = plots.panels(len(_COLUMNS) * len(families))
+    panels = page.panels("accuracy-vs-m", len(_COLUMNS) * len(families), kinds=len(_COLUMNS))
     styles = dict(zip(sorted(every["eps"].unique(), reverse=True), cycle(_LINE_STYLES)))
     solvers: dict[str, Artist] = {}
     guides: dict[str, Artist] = {}
@@ -49,6 +49,5 @@ def figure(page: Page, every: pd.DataFrame) -> None:
             elif title != _NO_FAMILY:
                 guides |= plots.guide(axes, rows, "m", y, 1)
             plots.finish(axes, "m", y, title)
-    plots.legend(drawn, solvers | guides)
     hollow = "" if every["certified"].all() else " A hollow mark has a run that was not certified."
-    page.figure("accuracy-vs-m", drawn, f"The certified gap, the work and the seconds against m.{hollow}")
+    page.figure(solvers | guides, f"The certified gap, the work and the seconds against m.{hollow}")

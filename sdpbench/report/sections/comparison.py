@@ -24,7 +24,7 @@ def write(page: Page, rows: pd.DataFrame) -> None:
     if ranked.empty:
         return
     _ranking(page, ranked)
-    _pairs(page, pairs.table(ranked))
+    _pairs(page, ranked)
     profiles(page, ranked)
     if ranking.measure(ranked) == "seconds":
         _gap_against_time(page, ranked)
@@ -52,24 +52,25 @@ def _ranking(page: Page, rows: pd.DataFrame) -> None:
         "run that is not solved as the time limit. Matvecs are the geometric mean of the solved runs. Memory is",
         "the largest peak above that of an idle process.",
     ]
-    if "group" in table:
-        notes.append(ranking.GROUPS)
+    notes += ranking.limits(rows, table)
     if "claimed" in table:
         notes.append("“Claimed” counts the runs that an outside solver itself called solved.")
     page.table("ranking", table, ranking.FORMATS)
     page.text(*notes)
 
 
-def _pairs(page: Page, ratios: pd.DataFrame) -> None:
-    if len(ratios):
+def _pairs(page: Page, rows: pd.DataFrame) -> None:
+    if len(ratios := pairs.table(rows)):
         page.text(pairs.RULE)
-        page.table("pairs", ratios, shown=ranking.verdicts(ratios))
+        page.table("pairs", ratios, shown=ranking.shown_pairs(ratios))
+        page.text(ranking.BY_GRAPH)
+        page.table("pairs-by-instance", by_graph := pairs.by_instance(rows), shown=ranking.shown_pairs(by_graph))
 
 
 def profiles(page: Page, rows: pd.DataFrame) -> None:
     """Add a Dolan–Moré performance profile for each ε."""
     groups, measure = list(ranking.groups(rows)), ranking.measure(rows)
-    figure, panels = plots.panels(len(groups))
+    panels = page.panels("performance-profile", len(groups))
     legend = {}
     for axes, runs in zip(panels, groups, strict=True):
         ratios = performance_ratios(runs, measure)
@@ -82,16 +83,15 @@ def profiles(page: Page, rows: pd.DataFrame) -> None:
             (legend[solver],) = axes.step(steps, shares, where="post", **page.looks[solver], markevery=spacing)
         axes.set_ylim(-0.03, 1.03)
         title = f"ε = {runs['eps'].iloc[0]:g}"
-        plots.finish(axes, f"{measure} over the best solver's", "share of cases solved", title, log="x")
-    plots.legend(figure, legend)
-    page.figure("performance-profile", figure, "The share of cases solved within a factor of the best solver.")
+        plots.finish(axes, f"{measure} divided by the best solver's", "share of cases solved", title, log="x")
+    page.figure(legend, "The share of cases solved within a factor of the best solver.")
 
 
 def _gap_against_time(page: Page, rows: pd.DataFrame) -> None:
     rows = rows[rows["gap"].notna() & (rows["total_seconds"] > 0)]
     if rows.empty:
         return
-    figure, (axes,) = plots.panels(1)
+    (axes,) = page.panels("gap-vs-time", 1)
     legend = {}
     for solver, runs in rows.groupby("solver"):
         gaps = runs["gap"].clip(lower=plots.SMALLEST_GAP)
@@ -102,5 +102,4 @@ def _gap_against_time(page: Page, rows: pd.DataFrame) -> None:
     if len(levels):
         legend["X = I (median)"] = axes.axhline(levels.median(), color=plots.GREY, linestyle=":")
     plots.finish(axes, "total_seconds", "gap")
-    plots.legend(figure, legend)
-    page.figure("gap-vs-time", figure, "The certified gap against time, with one mark for each run.")
+    page.figure(legend, "The certified gap against time, with one mark for each run.")

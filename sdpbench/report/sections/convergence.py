@@ -36,7 +36,7 @@ def _figure(page: Page, points: pd.DataFrame, cost: str) -> None:
     if points.empty:
         return
     graphs = points.groupby("instance", sort=False)
-    figure, panels = plots.panels(len(graphs))
+    panels = page.panels(f"convergence-{cost}", len(graphs))
     legend = {}
     for axes, (graph, on_graph) in zip(panels, graphs, strict=True):
         for solver, own in on_graph.groupby("solver", sort=False):
@@ -46,5 +46,4 @@ def _figure(page: Page, points: pd.DataFrame, cost: str) -> None:
         for eps in on_graph["eps"].unique():
             axes.axhline(eps, color=plots.GREY, linestyle="--", linewidth=1)
         plots.finish(axes, cost, "gap", graph)
-    plots.legend(figure, legend)
-    page.figure(f"convergence-{cost}", figure, f"The certified gap against {cost}.")
+    page.figure(legend, f"The certified gap against {cost}.")

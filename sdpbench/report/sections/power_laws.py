@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from sdpbench.report import exponents, tables
+from sdpbench.report import exponents, fits, tables
 from sdpbench.report.exponents import IN_EPS, IN_M, Fit, Sweep
 from sdpbench.report.page import Page
 
@@ -18,10 +18,10 @@ def write(page: Page, in_eps: pd.DataFrame, in_m: pd.DataFrame, folded: bool) ->
         "of reaching ε only where the runs are certified. For programs, they are in",
         " and ".join(f"[{sweep.file_name}]({sweep.file_name})" for sweep in found if found[sweep]) + ".",
     )
-    for sweep, fits in found.items():
-        if fits:
-            page.tables[sweep.file_name] = tables.for_csv(exponents.table(fits))
-            page.table(sweep.name, pd.DataFrame(_line(fit, sweep) for fit in fits), folded=folded)
+    for sweep, fitted in found.items():
+        if fitted:
+            page.tables[sweep.file_name] = tables.for_csv(exponents.table(fitted))
+            page.table(sweep.name, pd.DataFrame(_line(fit, sweep) for fit in fitted), folded=folded)
 
 
 def _line(fit: Fit, sweep: Sweep) -> dict[str, object]:
@@ -30,7 +30,7 @@ def _line(fit: Fit, sweep: Sweep) -> dict[str, object]:
         **({"family": fit.family} if sweep is IN_M else {}),
         "matvecs" if sweep is IN_EPS else "matvecs × m": fit.counted,
         "seconds": fit.seconds,
-        "memory": exponents.fit_cost(fit.runs, "peak_mb", sweep),
+        "memory": fits.exponent(fit.runs, "peak_mb", sweep.x),
         "study": fit.study,
         "runs": len(fit.runs),
         "fitted": fit.runs["finished"].sum(),

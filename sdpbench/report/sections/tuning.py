@@ -41,12 +41,11 @@ def settings(page: Page, runs: pd.DataFrame) -> None:
 
 def figure(page: Page, groups: dict[str, pd.DataFrame]) -> None:
     """Add a figure with a panel for each group of runs, whose name is the panel's title."""
-    drawn, panels = plots.panels(len(groups))
+    panels = page.panels("tuned", len(groups))
     legend: dict[str, Artist] = {}
     for axes, (title, runs) in zip(panels, groups.items(), strict=True):
         legend |= _draw(page, axes, runs, title)
-    plots.legend(drawn, legend)
-    page.figure("tuned", drawn, "The certified gap within each budget. A band is the range over the seeds.")
+    page.figure(legend, "The certified gap within each budget. A band is the range over the seeds.")
 
 
 def _draw(page: Page, axes: Axes, runs: pd.DataFrame, title: str) -> dict[str, Artist]:

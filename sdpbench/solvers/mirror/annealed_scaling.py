@@ -15,7 +15,7 @@ from sdpbench.problems.problem import Problem
 from sdpbench.result import Candidate
 from sdpbench.support.options import Count, Positive
 from sdpbench.toolkit.budget import within_budget
-from sdpbench.toolkit.descent import working_accuracy
+from sdpbench.toolkit.descent import require_finite_schedule, working_accuracy
 from sdpbench.toolkit.estimators.exponential import TOLERANCE, ChebyExp
 from sdpbench.toolkit.estimators.rand_proj import Probes, RandProj, most_columns
 from sdpbench.toolkit.forecast import forecast_exponentials
@@ -82,13 +82,14 @@ def averaged_scaling(
         tolerance: The error at which the exponential's series is cut.
         probes: The random vectors: signs or gaussian.
     """
-    e = max(working_accuracy(task, margin), 1 / _MAX_BETA)
+    e = working_accuracy(task, margin)
+    require_finite_schedule(task, share_of_a_step=e**2 / hold_constant)
     rand_proj = RandProj(ChebyExp(task, tolerance), probes)
     steps = _FEWEST_HELD + round(hold_constant / e**2)
     forecast_exponentials(task, e, rand_proj.exponential, steps)
     annealing = _Annealing(task, rand_proj, _FULL_GAIN, _excess)
     with within_budget():
-        annealing.rise_to(1 / e)
+        annealing.rise_to(min(1 / e, _MAX_BETA))
         # The average removes the noise (Polyak and Juditsky, 1992). The slowest error in d fades only once the
         # gains have summed to about β. So over β² steps the gain may fall as 1/√step, and any faster fall stalls
         # the error.

@@ -12,7 +12,7 @@ import numpy as np
 from sdpbench.problems.problem import Problem
 from sdpbench.result import Candidate
 from sdpbench.support.options import Count, Positive
-from sdpbench.toolkit.adaptive import FIRST_STEP, AdaptiveDescent
+from sdpbench.toolkit.adaptive import FIRST_STEP, AdaptiveDescent, halving
 from sdpbench.toolkit.descent import LONGEST_STEP, MARGIN, MirrorDescent, Returned, working_accuracy
 from sdpbench.toolkit.estimators.exponential import TOLERANCE, ChebyExp, Exponential, TaylorExp
 from sdpbench.toolkit.estimators.rand_proj import Probes, RandProj, whole_blocks
@@ -100,7 +100,7 @@ def arora_kale_adaptive(
         probes: The random vectors: signs or gaussian.
     """
     rand_proj = RandProj(ChebyExp(task, tolerance), probes)
-    descent = AdaptiveDescent(task, rand_proj, first_step)
+    descent = AdaptiveDescent(task, rand_proj, halving(first_step))
 
     def diagonals() -> Iterator[np.ndarray]:
         while True:

@@ -32,6 +32,9 @@ class Program:
     def path(self) -> str | None:
         return next((os.path.abspath(path) for path in map(shutil.which, self.executables) if path), None)
 
+    def files(self) -> list[Path]:
+        return [Path(path)] if (path := self.path()) else []
+
     def fingerprint(self) -> str:
         path = self.path()
         return hashlib.sha256(Path(path).read_bytes()).hexdigest()[:12] if path else "missing"

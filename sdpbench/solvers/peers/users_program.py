@@ -15,6 +15,7 @@ from sdpbench.solvers.peers.program import Program
 from sdpbench.toolkit.task import Task
 
 FILE_NAMES = {"gset": "problem.txt", "mtx": "problem.mtx", "sdpa": "problem.dat-s"}
+_SCRIPTS = (".py", ".sh", ".jl", ".m", ".r", ".jar")
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,11 @@ class UsersProgram:
     def files(self) -> list[Path]:
         """Return the files that the command names by their paths."""
         return [path for word in self.command if (path := self._file(word))]
+
+    def code_files(self) -> list[Path]:
+        """Return those files that are programs or scripts. The program itself may write to any other."""
+        named = [*self.files(), *map(Path, filter(None, [shutil.which(self.command[0])]))]
+        return [path for path in named if os.access(path, os.X_OK) or path.suffix.lower() in _SCRIPTS]
 
     def fingerprint(self) -> str:
         digest = hashlib.sha256(repr((self.command, self.format)).encode())

@@ -82,7 +82,7 @@ class Exponential:
         for first in range(0, block.shape[1], WIDTH):
             part = block[:, first : first + WIDTH]
             blocks[0, :, : part.shape[1]] = part
-            self._fill(y, (float(time),), blocks[0], blocks[1:])
+            self._apply(y, (float(time),), blocks[0], blocks[1:])
             image[:, first : first + WIDTH] = blocks[1, :, : part.shape[1]]
         return image
 
@@ -111,8 +111,15 @@ class Exponential:
 
         The blocks must come from `new_blocks`, so only the other estimators call this.
         """
+        if type(self).__call__ is Exponential.__call__:
+            return self._apply(y, times, block, out)
+        for time, image in zip(times, out, strict=True):  # A subclass has its own way to multiply.
+            image[:] = self(y, block, time)
+
+    def _apply(self, y: Exponent, times: tuple[float, ...], block: np.ndarray, out: np.ndarray) -> None:
+        """Do the work of `_fill` with one series, whose terms serve both times."""
         if times[0] < 0:
-            return self._fill(Exponent(-y.beta, -y.d, -y.top, -y.bottom), (-times[0],), block, out)
+            return self._apply(Exponent(-y.beta, -y.d, -y.top, -y.bottom), (-times[0],), block, out)
         gain, rows = self._prepare(y, times)
         self._charge(rows, blocks=1)
         series(self.task.scaled, gain, self._diagonal, self._chebyshev, rows, block, self._work, out)

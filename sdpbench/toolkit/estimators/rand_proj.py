@@ -1,7 +1,8 @@
 """RandProj: the diagonal of exp(Y) from random projections of the rows of exp(Y/2)."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Literal
 
 import numpy as np
@@ -10,7 +11,6 @@ from sdpbench.kernels.blocks import add_row_products, fill_signs
 from sdpbench.kernels.lanes import WIDTH
 from sdpbench.kernels.polynomial import add_squared_projections
 from sdpbench.toolkit.estimators.exponential import Exponent, Exponential, new_blocks, replaces
-from sdpbench.toolkit.task import Task
 
 Probes = Literal["signs", "gaussian"]
 
@@ -30,18 +30,10 @@ def whole_blocks(columns: float) -> int:
     return max(math.ceil(columns / WIDTH - 1e-9), 1)
 
 
-def mean_squares(task: Task, project: Callable[[], np.ndarray], blocks: int) -> np.ndarray:
-    """Return the mean square of each row, over this many blocks of projections or as many as there is time for."""
-    total, done = np.zeros(task.scaled.n), 0
-    while done < blocks and not (done and task.expired()):
-        image = project()
-        add_row_products(image, image, 1 / WIDTH, total)
-        done += 1
-    return total / done
-
-
 class RandProj:
     """Estimates of exp(Y) from the products of exp(Y/2) with random vectors, which are called probes.
+
+    A subclass may replace any of the methods, and the toolkit's loops then use its version.
 
     Args:
         exponential: A `ChebyExp` or a `TaylorExp`.
@@ -78,7 +70,12 @@ class RandProj:
         """
         if self._can_batch():
             return self._batched_diagonal(y, whole_blocks(projections))
-        return mean_squares(self._task, lambda: self.project(y), whole_blocks(projections))
+        total, done = np.zeros(self._task.scaled.n), 0
+        while done < whole_blocks(projections) and not (done and self._task.expired()):
+            image = self.project(y)
+            add_row_products(image, image, 1 / WIDTH, total)
+            done += 1
+        return total / done
 
     def factor(self, y: Exponent, columns: float) -> np.ndarray:
         """Return a random V such that the mean of V·Vᵀ is exp(Y).
@@ -92,6 +89,26 @@ class RandProj:
         for part in np.hsplit(factor, blocks):
             np.divide(self.project(y), math.sqrt(blocks * WIDTH), out=part)
         return factor
+
+    @contextmanager
+    def _showing_projections(self, y: Exponent, show: Callable[[np.ndarray], None]) -> Iterator[None]:
+        """Meanwhile, show each block that `project` returns for this Y, whichever method has asked for it."""
+        project, attributes = self.project, vars(self)
+        had_its_own = "project" in attributes
+
+        def shown(exponent: Exponent) -> np.ndarray:
+            image = project(exponent)
+            if exponent is y:
+                show(image)
+            return image
+
+        attributes["project"] = shown
+        try:
+            yield
+        finally:
+            attributes["project"] = project
+            if not had_its_own:
+                del attributes["project"]
 
     def _can_batch(self) -> bool:
         """Tell whether one kernel may do the work of many calls of `project`, with the same result.
@@ -129,17 +146,21 @@ class RandProj:
         Otherwise the width, and not the iterate, could decide a comparison of two methods within one budget.
         """
         task, n = self._task, len(self._block)
-        if self._affordable_blocks(y) == 0:
-            # The latest projections are paid for. If there are none, probes stand for X = I.
-            latest = self._image[0] if self.exponential.degree else self.draw()
-            return latest / np.float32(math.sqrt(WIDTH))
-        if task.budget is None or task.seconds_left() <= 0:
-            return self.factor(y, columns)
+        if task.budget is None or task.seconds_left() <= 0 or self._affordable_blocks(y) == 0:
+            return self._affordable_factor(y, columns)
         spare_columns = _ANSWER_SHARE * task.matvecs / self.exponential._degree(y, 0.5)
         columns = max(columns, min(spare_columns, most_columns(n)))
-        if whole_blocks(n) <= min(whole_blocks(columns), self._affordable_blocks(y)):
+        affords_n_columns = whole_blocks(n) <= min(whole_blocks(columns), self._affordable_blocks(y))
+        if affords_n_columns and not replaces(self, RandProj, "factor"):
             return self.exponential(y, np.eye(n, dtype=np.float32), 0.5)  # With n columns it can be exact.
         return self.factor(y, columns)
+
+    def _affordable_factor(self, y: Exponent, columns: float) -> np.ndarray:
+        if self._affordable_blocks(y) > 0:
+            return self.factor(y, columns)
+        # The latest projections are paid for. If there are none, probes stand for X = I.
+        latest = self._image[0] if self.exponential.degree else self.draw()
+        return latest / np.float32(math.sqrt(WIDTH))
 
     def _affordable_blocks(self, y: Exponent) -> float:
         if self._task.budget is None:

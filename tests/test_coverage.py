@@ -1,0 +1,132 @@
+"""Each 95% interval that we print, against a seeded simulation in which the true value is known.
+
+Graphs differ far more than seeds do, as in real runs. `pytest -s` shows the coverages.
+"""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from sdpbench.paper import error_curves
+from sdpbench.report import fits, frontiers, pairs, ranking
+
+pytestmark = pytest.mark.slow
+
+TRIALS = 200
+LEAST = 0.9  # three standard deviations below 95%
+
+
+def assert_covers(name, intervals, truth):
+    covered = np.mean([low <= truth <= high for low, high in intervals])
+    print(f"\n{name}: {covered:.1%}")
+    assert covered >= LEAST
+
+
+def grid(**columns):
+    return pd.MultiIndex.from_product(columns.values(), names=columns).to_frame(index=False)
+
+
+def effect(rng, rows, columns, spread):
+    """A normal deviation that the rows with the same values in these columns share."""
+    groups = rows.groupby(columns).ngroup()
+    return rng.normal(0, spread, groups.max() + 1)[groups]
+
+
+def timed(rng, rows, by_graph, failures=0.0):
+    seconds = np.exp(effect(rng, rows, ["solver", "eps", "instance"], by_graph) + rng.normal(0, 0.2, len(rows)))
+    blank = dict.fromkeys(["host", "cpu", "claimed_solved", "skip_cause", "reason"], "")
+    return rows.assign(total_seconds=seconds, matvecs=seconds, time_limit=100.0, gap=0, peak_mb=0, **blank).assign(
+        certified=rng.random(len(rows)) >= failures, status="solved"
+    )
+
+
+@pytest.mark.parametrize(("graphs", "seeds"), [(2, 5), (6, 1), (6, 10)])
+def test_a_paired_ratio(graphs, seeds):
+    cases = grid(solver=["a", "b"], eps=range(TRIALS), instance=range(graphs), seed=range(seeds))
+    ratios = pairs.table(timed(np.random.default_rng(0), cases, 0.6)).query(
+        "solver == 'a' and measure == 'seconds'"
+    )
+    assert_covers(f"ratio, {graphs} graphs and {seeds} seeds", ratios[["low", "high"]].values, 1)
+
+
+def test_a_paired_ratio_on_one_graph():
+    cases = grid(solver=["a", "b"], eps=[0.1], instance=range(TRIALS), seed=range(3))
+    ratios = pairs.by_instance(timed(np.random.default_rng(0), cases, 0)).query("solver == 'a'")
+    assert_covers("ratio on one graph", ratios[["low", "high"]].values, 1)
+
+
+@pytest.mark.parametrize(
+    ("solvers", "graphs", "seeds", "by_graph", "failures"),
+    [(11, 6, 1, 0, 0), (2, 12, 1, 0, 0.2), (3, 6, 5, 0.4, 0), (3, 2, 3, 0, 0)],
+)
+def test_equal_solvers_share_a_rank(solvers, graphs, seeds, by_graph, failures):
+    rng = np.random.default_rng(0)
+    cases = grid(solver=list("abcdefghijk")[:solvers], eps=[0.1], instance=range(graphs), seed=range(seeds))
+    worst = [ranking.table(timed(rng, cases, by_graph, failures))["rank"].max() for _ in range(TRIALS // 2)]
+    print(f"\n{solvers} equal solvers on {graphs} graphs share a rank: {np.mean(np.equal(worst, 1)):.0%}")
+    assert np.mean(np.equal(worst, 1)) >= 0.88
+
+
+def sweep(rng, graphs):
+    """The matvecs grow as ε^-2, with an exponent that depends on the graph if there are several."""
+    rows = grid(instance=range(graphs), eps=[0.05, 0.03, 0.02, 0.01, 0.005], seed=range(2))
+    power = 2 + effect(rng, rows, ["instance"], 0.4 if graphs > 1 else 0)
+    matvecs = rows["eps"] ** -power * rng.lognormal(0, 0.1, len(rows))
+    return rows.assign(inverse_eps=1 / rows["eps"], matvecs=matvecs, finished=True)
+
+
+@pytest.mark.parametrize("graphs", [1, 2, 3, 6])
+def test_an_exponent_in_eps(graphs):
+    rng = np.random.default_rng(0)
+    found = [fits.exponent(sweep(rng, graphs), "matvecs", "inverse_eps") for _ in range(TRIALS)]
+    assert_covers(f"exponent in ε, {graphs} graphs", [(fit.low, fit.high) for fit in found], 2)
+
+
+def test_a_local_slope():
+    rng = np.random.default_rng(0)
+    slopes = [fits.local_slopes(sweep(rng, 6), "matvecs").query("eps == 0.01") for _ in range(TRIALS)]
+    found = [fits.mean(step.groupby("instance")["slope"].mean()) for step in slopes]
+    assert_covers("local slope", [(fit.low, fit.high) for fit in found], 2)
+
+
+@pytest.mark.parametrize("graphs", [2, 3, 8])
+def test_an_exponent_in_m_or_its_logarithm(graphs):
+    rng, found = np.random.default_rng(0), []
+    for _ in range(TRIALS if graphs > 2 else 1):
+        rows = grid(instance=range(graphs), eps=[0.1, 0.03, 0.01], seed=range(2))
+        noise = np.exp(effect(rng, rows, ["instance"], 0.3) + rng.normal(0, 0.05, len(rows)))
+        rows = rows.assign(m=3.0 ** rows["instance"], work=3.0 ** rows["instance"] * noise, finished=True)
+        found.append(fits.exponent(rows, "work", "m"))
+    if graphs == 2:
+        assert np.isnan(found[0].low)
+    else:
+        assert_covers(f"exponent in m, {graphs} graphs", [(fit.low, fit.high) for fit in found], 1)
+
+
+def test_an_exponent_in_the_error_and_the_cost_of_an_error():
+    rng, exponents, ratios = np.random.default_rng(0), [], []
+
+    def curves():
+        points = grid(instance=range(8), eps=[0.05, 0.03, 0.02, 0.014, 0.01, 0.007, 0.005])
+        errors = (
+            points["eps"] / 2 * np.exp(effect(rng, points, ["instance"], 0.2) + rng.normal(0, 0.2, len(points)))
+        )
+        return points.assign(matvecs=points["eps"] ** -3.5, proof_error=errors)
+
+    for _ in range(TRIALS):
+        ours, theirs = curves(), curves()
+        exponents.append(error_curves.exponent(ours, "matvecs"))
+        first, second = (error_curves.cost_to_reach(own, 0.007, "matvecs", "proof_error") for own in (ours, theirs))
+        ratios.append(fits.mean(np.log(first / second)))
+    assert_covers("exponent in the error", [(fit.low, fit.high) for fit in exponents], 3.5)
+    assert_covers("ratio at one error", [(fit.low, fit.high) for fit in ratios], 0)
+
+
+@pytest.mark.parametrize("graphs", [2, 5])
+def test_the_lead_of_a_tuned_method(graphs):
+    rng, found = np.random.default_rng(0), []
+    rows = grid(method=["a", "b"], instance=range(graphs), budget=[1], seed=range(10))
+    for _ in range(TRIALS):
+        log_gap = effect(rng, rows, ["method", "instance"], 0.3) + rng.normal(0, 0.1, len(rows))
+        found.append(frontiers.lead(rows.assign(log_gap=log_gap), "a", "b")[0])
+    assert_covers(f"tuned lead, {graphs} graphs", [(fit.low, fit.high) for fit in found], 1)
