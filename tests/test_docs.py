@@ -43,7 +43,7 @@ def test_a_users_estimator_gets_a_paired_verdict_in_one_command(command):
     (line,) = (block for block in blocks(page, "console") if "sdpbench compare" in block)
     status, out, _ = command(*shlex.split(line.replace("\\\n", ""))[2:])
     assert status == 0
-    assert re.search(r"plug-in +lee-padmanabhan-adaptive +0.002 +matvecs +10 +\S+ \[.*\] +(needs|cannot)", out)
+    assert re.search(r"plug-in +lee-padmanabhan-adaptive +0.002 +matvecs +10 +\S+ \[.*\] +2 +\w", out)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

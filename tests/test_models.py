@@ -49,6 +49,7 @@ def assert_proves(problem, cost, result):
 
 @pytest.mark.parametrize("sense", ["min", "max"])
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.filterwarnings("ignore:The diagonal of J")
 def test_qubo_and_ising_agree_with_brute_force(seed, sense):
     rng = np.random.default_rng(seed)
     n = int(rng.integers(1, 12))

@@ -149,7 +149,7 @@ REFUSED = {
     "names, cut short": ("a b 2/b c 1/c a", "line 3: The weight is missing"),
     "adjacency lists of one length": ("1 4 5 6/2 4 5 6/3 4 5 6/4 1 2 3/5 1 2 3/6 1 2 3", "neighbours"),
     "arrows": ("1 -> 2/2 -> 3", "Expected a known format"),
-    "pairs in brackets": ("(1, 2)/(2, 3)", "Expected a known format"),
+    "pairs in brackets": ("(1, 2]/(2, 3]", "Expected a known format"),
     "DIMACS without its p line": ("e 1 2/e 2 3/e 3 1", "DIMACS"),
     "source code": ("a = 1/b = 2/c = 3", "Expected a known format"),
     "a log": ("2024-01-01 12:00:00 5/2024-01-01 12:00:01 7", "Expected a known format"),

@@ -65,7 +65,7 @@ class Judge:
         self.upper_bound = float(self.dual.sum())
         self.proof = Proof.FACTORISATION
         # The ε to reach. With a relative tolerance it follows the latest value, and at first the trivial bound.
-        self.eps = accuracy.eps_near(max(abs(self.upper_bound), scaled.weight))
+        self.eps = max(accuracy.eps_near(self.upper_bound), accuracy.eps_near(scaled.weight - accuracy.offset))
 
     @property
     def gap(self) -> float:

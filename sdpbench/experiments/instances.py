@@ -47,7 +47,9 @@ def expanded(instances: Any) -> Iterator[Listed]:
     if isinstance(instances, Mapping) and instances:
         yield from (Listed(str(name), given) for name, given in instances.items())
         return
-    for position, given in enumerate(listed(instances, "instances"), 1):
+    instances = listed(instances, "instances")
+    named = {os.path.realpath(given) for given in instances if isinstance(given, str | os.PathLike)}
+    for position, given in enumerate(instances, 1):
         if isinstance(given, Problem):
             yield Listed(f"problem {position}", given)
         elif not isinstance(given, str | os.PathLike):
@@ -55,6 +57,8 @@ def expanded(instances: Any) -> Iterator[Listed]:
         elif is_generated(given) or groups.expand(os.fspath(given)) == [os.fspath(given)]:
             yield Listed(os.fspath(given), given)
         else:
+            if left_out := groups.subfolders_left_out(os.fspath(given), named):
+                notify(left_out)
             yield from (Listed(name, name, is_member=True) for name in groups.expand(os.fspath(given)))
 
 

@@ -1,6 +1,7 @@
 """A cut as text: ours as CSV, and a user's in any of three layouts."""
 
 import csv
+import io
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -14,11 +15,13 @@ from sdpbench.formats.parsing.text import COMMENTS, Line, LineError, Text, error
 from sdpbench.problems.problem import Problem, is_complex
 from sdpbench.problems.quadratic import variables
 from sdpbench.support.errors import InputError
-from sdpbench.support.output import from_cell, write_csv
+from sdpbench.support.output import as_cell, from_cell, write_csv
 
 _Row = tuple[int, list[str]]  # a line's number and its fields
 _SIDES = ({"-1", "1"}, {"0", "1"}, {"1", "2"}, {"false", "true"}, {"-", "+"})  # the ways to spell two bare sides
 _ONE, _OTHER = ("1", "true", "+"), ("0", "-1", "false", "-")
+_BY_VERTEX = "a vertex and its side in each row"
+_HEADERS = (["vertex", "side"], ["variable", "value"])
 _LABELS_SHOWN = 5  # enough to tell the order of a file's edges from a sorted one
 _COLUMN_NAME = re.compile(
     r"(vertex|vertice|node|id|label|name|side|part|partition|group|cut|spin|x|variable|value|assignment)s?"
@@ -27,7 +30,7 @@ _COLUMN_NAME = re.compile(
 
 def write(problem: Problem, assignment: np.ndarray, path: Path) -> None:
     """Write a CSV file with a line for each vertex and its side, or for each variable and its value."""
-    header = ("variable", "value") if problem.model or is_complex(problem) else ("vertex", "side")
+    header = _HEADERS[bool(problem.model) or is_complex(problem)]
     write_csv(path, [header, *zip(map(str, variables(problem)), assignment.tolist(), strict=True)])
 
 
@@ -36,9 +39,35 @@ def read(path: Path, problem: Problem) -> tuple[np.ndarray, str]:
     if is_complex(problem):
         raise InputError("The answer to a complex problem is a vector of phases, and only signs can be scored.")
     with errors_named(path):
-        vertices = _Vertices(variables(problem))
-        sides, layout = _sides(_rows(Text(read_bytes(path)), vertices), vertices, bool(problem.model))
+        data, vertices = read_bytes(path), _Vertices(variables(problem))
+        if (values := _as_we_write(data, vertices.labels)) is not None:
+            sides, layout = _signs(values, bool(problem.model)), _BY_VERTEX
+        else:
+            sides, layout = _sides(_rows(Text(data), vertices), vertices, bool(problem.model))
     return (np.append(sides, 1) if problem.model else sides), layout  # The anchor comes last.
+
+
+def _as_we_write(data: bytes, labels: Sequence[Any]) -> list[str] | None:
+    """Return each vertex's side if the file is one that `write` made, with its rows in any order.
+
+    A label may then hold any character, since nothing has to be guessed.
+    """
+    try:
+        header, *rows = filter(None, csv.reader(io.StringIO(data.decode("utf-8-sig"), newline="")))
+    except (ValueError, csv.Error):
+        return None
+    cells = [as_cell(str(label)).encode(errors="backslashreplace").decode() for label in labels]
+    if (
+        header not in _HEADERS
+        or {len(row) for row in rows} != {2}
+        or sorted(cells) != sorted(row[0] for row in rows)
+    ):
+        return None
+    sides: dict[str, list[str]] = {}
+    for cell, side in reversed(rows):  # The labels 1 and "1" look alike, and keep their order.
+        sides.setdefault(cell, []).append(side)
+    values = [sides[cell].pop() for cell in cells]
+    return values if set(values) <= {"-1", "1"} or set(values) <= {"0", "1"} else None
 
 
 class _Vertices:
@@ -89,7 +118,8 @@ def _fields(line: Line) -> list[str]:
     if re.fullmatch(r"[-+\d\s.,e\[\]{}()]+", text):
         text = re.sub(r"[\[\]{}()]", " ", text).strip()
     unquoted = re.sub(r'"[^"]*"', "", text)
-    separator = next((mark for mark in "\t;|," if mark in unquoted), " ")
+    before_side = re.search(r"[^\W\d].*([\t;|,]) *[-+]?[01]$", unquoted)  # The other marks may be part of a label.
+    separator = before_side[1] if before_side else next((mark for mark in "\t;|," if mark in unquoted), " ")
     if '"' not in text:
         fields = text.split(separator)
     else:
@@ -113,7 +143,7 @@ def _sides(rows: list[_Row], vertices: _Vertices, oriented: bool) -> tuple[np.nd
             order.insert(-1, "…")
         return _signs(values, oriented), f"the sides of the {n:,} vertices, assumed in the order {', '.join(order)}"
     if len(rows) > 1 and all(len(row) == 2 for _, row in rows):
-        return _by_vertex(rows, vertices, oriented), "a vertex and its side in each row"
+        return _by_vertex(rows, vertices, oriented), _BY_VERTEX
     if spelling and len(values) > len(set(values)):
         raise InputError(f"It lists {len(values):,} sides, but there are {n:,} vertices.")
     sides = np.full(n, -1)

@@ -31,6 +31,7 @@ class Entries:
     is_sdp: bool = False  # The entries are always a cost matrix, which may be that of a graph.
     scale: float = 1.0  # The objective of a model is scale·(offset + terms).
     offset: float = 0.0
+    fields: np.ndarray | None = None  # of an Ising model, if the file keeps them apart from the matrix
 
     @property
     def n(self) -> int:

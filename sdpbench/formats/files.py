@@ -105,7 +105,9 @@ def _read(data: bytes, file_name: str, stored_size: int, request: Request) -> tu
     title, reader = FORMATS[format]
     entries = reader(source)
     if format not in ("npz", "npy", "mat"):
-        constants.read(source.text, entries, (request.meaning or entries.stated.meaning) in MODELS)
+        is_model = (request.meaning or entries.stated.meaning) in MODELS
+        constants.read(source.text, entries, is_model, has_c_comments=format in ("qbsolv", "dimacs"))
+        entries.labels = source.text.with_line_breaks(entries.labels)
     _apply_weight(entries, request.weight, title)
     problem = to_problem(entries, request)
     problem.file_format = title

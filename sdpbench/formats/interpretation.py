@@ -1,5 +1,6 @@
 """The rules that make a graph, a cost matrix, a QUBO or an Ising model of a file's entries."""
 
+import unicodedata
 from dataclasses import replace
 
 import numpy as np
@@ -38,6 +39,7 @@ def _is_maxcut(problem: Problem) -> bool:
 def _problem(entries: Entries, request: Request) -> Problem:
     check_size(entries.n, len(entries.values))
     meaning = _meaning(entries, request)
+    _note_similar_labels(entries)
     stated = entries.stated if entries.stated.meaning == meaning else Statement()
     sense = request.sense or stated.sense
     if meaning in MODELS:
@@ -46,9 +48,10 @@ def _problem(entries: Entries, request: Request) -> Problem:
         if meaning == "qubo":
             problem = qubo(_qubo_matrix(entries, request.directions), offset=offset, sense=sense or "min")
         else:
-            problem = ising(
-                *_couplings_and_fields(entries, request.directions), offset=offset, sense=sense or "min"
-            )
+            couplings, fields = _couplings_and_fields(entries, request.directions)
+            if entries.fields is not None:
+                offset, fields = offset + fields.sum(), entries.fields  # Each spin's square is 1.
+            problem = ising(couplings, fields, offset=offset, sense=sense or "min")
         problem.labels = [*entries.labels, ANCHOR]
         return problem
     if meaning == "cost":
@@ -76,6 +79,23 @@ def _meaning(entries: Entries, request: Request) -> Meaning:
             f"The file says that it holds {MODELS[stated]}. Without --as {meaning}, it is read as one."
         )
     return meaning
+
+
+def _note_similar_labels(entries: Entries) -> None:
+    """Labels that differ only in case, in the width of their characters or by a final full stop may be one."""
+    if isinstance(entries.labels, range) or str not in map(type, entries.labels):
+        return
+    first: dict[str, str] = {}
+    similar = []
+    for label in map(str, entries.labels):
+        earlier = first.setdefault(unicodedata.normalize("NFKC", label).casefold().rstrip(".。"), label)
+        if earlier != label:
+            similar.append(f"{earlier[:40]!r} and {label[:40]!r}")
+    if similar:
+        more = f" So do {len(similar) - 1} more pairs." if len(similar) > 1 else ""
+        entries.notes.append(
+            f"The labels {similar[0]} differ only in case, width or a final full stop.{more} They are kept apart."
+        )
 
 
 def _graph(entries: Entries, directions: Directions | None) -> Problem:
@@ -122,7 +142,8 @@ def _couplings_and_fields(entries: Entries, directions: Directions | None) -> tu
             f"{both} couplings are listed both ways, and both count. --directions mean counts each once."
         )
     if entries.whole_matrix and fields.any():
-        entries.notes.append("Took the diagonal of the matrix as the fields.")
+        role = "the fields" if entries.fields is None else "a constant, since the fields are in h"
+        entries.notes.append(f"Took the diagonal of the matrix as {role}.")
     return couplings, fields
 
 

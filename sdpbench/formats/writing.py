@@ -105,7 +105,7 @@ def _write_sdpa(problem: Problem, file: IO[bytes]) -> None:
         )
     if problem.model == "ising":
         file.write(f"* {comment_for(Statement(meaning='ising', sense=problem.sense))}\n".encode())
-    standard = StandardForm(problem).problem
+    standard = StandardForm(problem, keep_offset=True).problem
     n = standard.n
     upper = sp.triu(standard.cost, format="coo")
     sizes = [n] if standard.diagonal == "one" else [n, -n]

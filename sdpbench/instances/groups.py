@@ -36,8 +36,21 @@ def expand(name: str) -> list[str]:
     else:
         return [name]
     if not members:
-        raise InputError(f"{name} holds no instances.")
+        raise InputError(f"{name} holds no instances. {subfolders_left_out(name)}".strip())
     return members
+
+
+def subfolders_left_out(name: str, named: Collection[str] = ()) -> str:
+    """Return a sentence that names the subfolders of a folder, other than those that are `named` themselves."""
+    inside = sorted(Path(name).iterdir()) if os.path.isdir(name) else []
+    visible = [path for path in inside if path.is_dir() and not path.name.startswith((".", "__"))]
+    folders = [path.name for path in visible if os.path.realpath(path) not in named]
+    if not folders:
+        return ""
+    return (
+        f"The subfolders of {name} are left out: {', '.join(folders)}. To include one, name it too, "
+        f"as in {os.path.join(name, folders[0])}."
+    )
 
 
 def families_of(names: Collection[str]) -> dict[str, str]:

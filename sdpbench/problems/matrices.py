@@ -1,5 +1,8 @@
 """Checking the matrices that users give."""
 
+from contextlib import suppress
+from decimal import Decimal
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -15,11 +18,20 @@ _BYTES_PER_VERTEX, _BYTES_PER_ENTRY = 200, 50  # a rough estimate of the memory 
 _SMALL_BYTES = 1e7  # Looking up the limits would take longer than making so small a problem.
 
 
+def as_array(given: Any) -> np.ndarray:
+    """Return `numpy.asarray`, with floats in place of numbers that NumPy does not know, such as fractions."""
+    array = np.asarray(given)
+    if array.dtype == object and all(isinstance(entry, Real | Decimal) for entry in array.flat):
+        with suppress(OverflowError):
+            return array.astype(float)
+    return array
+
+
 def square_matrix(matrix: Any, what: str, may_be_complex: bool = False) -> sp.csr_array:
     """Return a canonical CSR copy of `matrix` in double precision, or refuse it if it is not finite and square."""
     try:
         if not sp.issparse(matrix):
-            matrix = np.asarray(matrix)
+            matrix = as_array(matrix)
     except ValueError as error:
         raise InputError(f"The {what} is not a matrix: {error}") from None
     is_complex = matrix.dtype.kind == "c"

@@ -57,6 +57,7 @@ class Problem:
     low_rank: LowRank | None = None
     model: Model | None = None
     offset: float = 0.0
+    _without_offset: float | None = None  # C's last entry, before adding the offset rounded its digits away
     file_format: str | None = None
 
     def __init__(

@@ -5,19 +5,19 @@ X = s·sᵀ cannot tell s from −s.
 """
 
 from collections.abc import Mapping, Sequence
+from numbers import Number
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from sdpbench.problems.labels import aligned, are_positions, in_order, is_pandas
-from sdpbench.problems.matrices import square_matrix
+from sdpbench.problems.matrices import as_array, square_matrix
 from sdpbench.problems.problem import Model, Problem, Sense
-from sdpbench.support.errors import InputError
+from sdpbench.support.errors import InputError, notify
 
 ANCHOR = "anchor"
 _ORDER = "The order of the arguments is ising(J, h): first the couplings, then the fields. dimod's is (h, J)."
-_SHARE_OF_OFFSET = 1e-6  # With a smaller `scale`, ε could ask for digits that adding the offset rounds away.
 
 
 def qubo(Q: Any, *, offset: float = 0.0, sense: Sense = "min") -> Problem:
@@ -25,7 +25,8 @@ def qubo(Q: Any, *, offset: float = 0.0, sense: Sense = "min") -> Problem:
 
     Args:
         Q: A real square matrix, which need not be symmetric, or a mapping from pairs of variables to numbers.
-            A DataFrame is matched by its labels.
+            Its key `(a,)` is a linear term, and `()` a constant. A DataFrame is matched by its labels. The pair
+            `(Q, offset)`, which dimod and PyQUBO return, is taken too.
         offset: A constant, which is part of every value and bound.
         sense: "max" maximises instead.
 
@@ -36,11 +37,17 @@ def qubo(Q: Any, *, offset: float = 0.0, sense: Sense = "min") -> Problem:
     Raises:
         InputError: If `Q` is not square, real and finite.
     """
-    matrix, labels = _couplings(Q, "matrix Q")
+    if isinstance(Q, tuple) and len(Q) == 2 and isinstance(Q[1], Number):
+        Q, offset = Q[0], _constant(Q[1]) + _constant(offset)
+    Q, linear, given_constant = _by_degree(Q)
+    matrix, labels = _couplings(Q, "matrix Q", list(linear))
+    if linear:  # A binary variable is its own square.
+        matrix = matrix + sp.diags_array(_numbers(_fields_in_order(linear, labels), "Q"))
     # With x = (1 + s)/2, xᵀQx = (sᵀQs + (Q·1 + Qᵀ·1)ᵀs + 1ᵀQ1)/4.
     with np.errstate(over="ignore", invalid="ignore"):  # `Problem` refuses sums that overflow.
         fields, constant = matrix.sum(axis=0) + matrix.sum(axis=1), matrix.sum()
-    return _with_offset(_with_anchor(matrix / 4, fields / 4, constant / 4, labels, sense, "qubo"), offset)
+    problem = _with_anchor(matrix / 4, fields / 4, constant / 4, labels, sense, "qubo")
+    return _with_offset(problem, _constant(offset) + given_constant)
 
 
 def ising(J: Any, h: Any = None, *, offset: float = 0.0, sense: Sense = "min") -> Problem:
@@ -48,9 +55,10 @@ def ising(J: Any, h: Any = None, *, offset: float = 0.0, sense: Sense = "min") -
 
     Args:
         J: A real square matrix, which need not be symmetric, or a mapping from pairs of spins to numbers. Both
-            J_ij and J_ji count. A DataFrame is matched by its labels.
+            J_ij and J_ji count, and J_ii is a constant. A mapping's key `(a,)` is a field, and `()` a constant. A
+            DataFrame is matched by its labels.
         h: The fields, as a vector, a Series or a mapping from spins to numbers. By default there are none. If
-            `J` is a mapping, a spin may have a field and no coupling.
+            `J` is a mapping, a spin may have a field and no coupling. A vector then counts the spins from 0.
         offset: A constant, which is part of every value and bound.
         sense: "max" maximises instead.
 
@@ -65,7 +73,12 @@ def ising(J: Any, h: Any = None, *, offset: float = 0.0, sense: Sense = "min") -
         raise InputError(_ORDER)
     if is_pandas(h) and h.ndim == 1 and _is_mapping(J) and h.index.is_unique and not are_positions(h.index):
         h = h.to_dict()
-    matrix, labels = _couplings(J, "matrix J", list(h) if isinstance(h, Mapping) else [])
+    J, linear, given_constant = _by_degree(J)
+    if _is_mapping(J) and _counts_further_spins(
+        h, [*linear, *(spin for pair in filter(_is_pair, J) for spin in pair)]
+    ):
+        h = dict(enumerate(h))
+    matrix, labels = _couplings(J, "matrix J", [*linear, *(h if isinstance(h, Mapping) else [])])
     if isinstance(h, Mapping):
         h = _fields_in_order(h, labels)
     elif is_pandas(h):
@@ -75,9 +88,15 @@ def ising(J: Any, h: Any = None, *, offset: float = 0.0, sense: Sense = "min") -
     fields = np.zeros(len(labels)) if h is None else _numbers(h, "h")
     if fields.shape != (len(labels),):
         raise InputError(
-            f"h must have one number for each of the {len(labels)} spins, not the shape {fields.shape}."
+            f"h must have one number for each of the {len(labels)} spins, not the shape {fields.shape}. "
+            "A mapping from spins to numbers may leave some out."
         )
-    return _with_offset(_with_anchor(matrix, fields, 0.0, labels, sense, "ising"), offset)
+    if linear:
+        fields = fields + _numbers(_fields_in_order(linear, labels), "J")
+    if matrix.diagonal().any():
+        notify("The diagonal of J only adds a constant, since each spin's square is 1. Fields go into h.")
+    problem = _with_anchor(matrix, fields, 0.0, labels, sense, "ising")
+    return _with_offset(problem, _constant(offset) + given_constant)
 
 
 def terms(problem: Problem) -> sp.coo_array:
@@ -120,16 +139,39 @@ def _with_anchor(
     return problem
 
 
-def _with_offset(problem: Problem, offset: Any) -> Problem:
+def _with_offset(problem: Problem, offset: float) -> Problem:
     """Add a constant to the anchor's entry, where X is 1. It stays out of `scale`, so that it does not loosen ε."""
-    if _numbers(offset, "offset").ndim:
-        raise InputError("offset must be one number.")
     if offset:
-        problem.offset = float(offset)
+        problem.offset, problem._without_offset = offset, float(problem.cost[-1, -1])
         problem.cost = problem.cost + sp.diags_array(np.append(np.zeros(problem.n - 1), problem.offset))
         problem.m = problem.cost.nnz
-        problem.scale = max(problem.scale, _SHARE_OF_OFFSET * abs(problem.offset))
     return problem
+
+
+def _constant(offset: Any) -> float:
+    if (number := _numbers(offset, "offset")).ndim:
+        raise InputError("offset must be one number.")
+    return float(number)
+
+
+def _by_degree(given: Any) -> tuple[Any, dict[Any, Any], float]:
+    """Split a mapping into its products, its linear terms and its constant. A matrix has only the first."""
+    if not _is_mapping(given):
+        return given, {}, 0.0
+    products = {key: value for key, value in given.items() if not _is_term(key) or _is_pair(key)}
+    linear = {key[0]: value for key, value in given.items() if _is_term(key) and len(key) == 1}
+    return products, linear, _constant(given.get((), 0.0))
+
+
+def _counts_further_spins(h: Any, spins: list[Any]) -> bool:
+    """Tell whether a vector of fields is longer than the spins that J names, which are all positions in it."""
+    if h is None or isinstance(h, Mapping) or _numbers(h, "h").ndim != 1:
+        return False
+    return set(spins) < set(range(len(h)))
+
+
+def _is_term(key: Any) -> bool:
+    return isinstance(key, tuple) and len(key) <= 2
 
 
 def _is_mapping(given: Any) -> bool:
@@ -145,7 +187,7 @@ def _are_swapped(J: Any, h: Any) -> bool:
     if not _is_mapping(h):
         is_vector = getattr(J, "ndim", 0) == 1 or (isinstance(J, list | tuple) and all(map(np.isscalar, J)))
         return is_vector and h is not None
-    if _is_mapping(J) and J and not any(map(_is_pair, J)):
+    if _is_mapping(J) and J and not any(map(_is_term, J)):
         return True
     if _is_mapping(J):
         spins = [spin for pair in filter(_is_pair, J) for spin in pair]
@@ -170,7 +212,7 @@ def _couplings(given: Any, what: str, further: Sequence[Any] = ()) -> tuple[sp.c
         matrix = square_matrix(given, what)
         return matrix, names or range(matrix.shape[0])
     if not all(map(_is_pair, given)):
-        raise InputError(f"Each key of the {what} must be a pair of variables, such as (0, 1).")
+        raise InputError(f"Each key of the {what} must be a pair of variables such as (0, 1), or else (0,) or ().")
     labels = list(dict.fromkeys([*(label for pair in given for label in pair), *further]))
     if all(isinstance(label, int | np.integer) for label in labels):
         labels.sort()
@@ -184,7 +226,7 @@ def _couplings(given: Any, what: str, further: Sequence[Any] = ()) -> tuple[sp.c
 
 def _numbers(given: Any, what: str) -> np.ndarray:
     try:
-        array = np.asarray(given)
+        array = as_array(given)
     except ValueError:
         array = np.array(None)
     if array.dtype.kind not in "biuf" or not np.isfinite(array).all():

@@ -17,12 +17,18 @@ from sdpbench.problems.problem import Problem, is_complex
 
 
 class StandardForm:
-    """`problem` is the real maximisation that stands for the `posed` one. The methods translate between them."""
+    """`problem` is the real maximisation that stands for the `posed` one. The methods translate between them.
 
-    def __init__(self, posed: Problem) -> None:
+    It leaves out a model's offset, whose rounding would swallow the rest. `offset` is that constant, in the sense
+    of the maximisation. A dual vector carries it in its last entry, which is then only known to within `rounding`.
+    """
+
+    def __init__(self, posed: Problem, keep_offset: bool = False) -> None:
         self.posed, self.sign = posed, 1 if posed.sense == "max" else -1
+        self.offset = 0.0 if keep_offset or posed._without_offset is None else self.sign * posed.offset
+        self.rounding = 2 * math.ulp(self.offset) if self.offset else 0.0
         self._complex = is_complex(posed)
-        self.problem = posed if self.sign == 1 and not self._complex else self._reduced()
+        self.problem = self._reduced() if self.sign == -1 or self._complex or self.offset else posed
 
     def standard_factor(self, factor: Any, what: str = "factor") -> np.ndarray:
         """Check a factor of the posed problem, and return a real one with the same lengths of rows and value."""
@@ -34,6 +40,7 @@ class StandardForm:
         """Check a dual vector of the posed problem, and return one with the same feasibility and bound."""
         dual = solution_in_order(dual, self.posed.labels, what)
         dual = self.sign * checked(dual, what, self.posed.n, 1).astype(float)
+        dual[-1] = dual[-1] - self.offset + self.rounding
         return np.tile(dual / 2, 2) if self._complex else dual
 
     def posed_factor(self, factor: np.ndarray) -> np.ndarray:
@@ -44,18 +51,24 @@ class StandardForm:
 
     def posed_dual(self, dual: np.ndarray) -> np.ndarray:
         """The two halves of a feasible dual vector may be swapped, so their mean is feasible too."""
-        return self.sign * (dual.reshape(2, -1).sum(axis=0) if self._complex else dual)
+        dual = dual.reshape(2, -1).sum(axis=0) if self._complex else dual.copy()
+        dual[-1] += self.offset
+        return self.sign * dual
 
     def posed_value(self, value: float) -> float:
-        return self.sign * value + 0.0  # The addition turns −0.0 into 0.0.
+        return self.sign * (value + self.offset) + 0.0  # The addition turns −0.0 into 0.0.
 
     def posed_bracket(self, value: float, upper_bound: float) -> tuple[float, float]:
         """Return the lower and the upper bound on the posed optimum."""
-        ends = self.posed_value(value), self.posed_value(upper_bound)
+        # Where the relaxation is tight, rounding can put the bound a digit below the value.
+        ends = self.posed_value(value), self.posed_value(max(upper_bound, value))
         return ends if self.sign == 1 else (ends[1], ends[0])
 
     def _reduced(self) -> Problem:
         cost, low_rank = self.sign * self.posed.cost, self.posed.low_rank
+        if self.offset:
+            last = sp.diags_array(np.append(np.zeros(self.posed.n - 1), 1.0))
+            cost = (cost - cost[-1, -1] * last + self.sign * (self.posed._without_offset or 0) * last).tocsr()
         if low_rank is not None:
             low_rank = LowRank(low_rank.vectors, self.sign * low_rank.weights)
         if self._complex:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sdpbench.certificate.accuracy import Accuracy, relative_gap
+from sdpbench.certificate.accuracy import Accuracy
 from sdpbench.certificate.deadline import TimeLimit
 from sdpbench.certificate.history import Glances, History, Point
 from sdpbench.certificate.judge import Judge
@@ -34,7 +34,7 @@ class Attempt:
         self._problem, self._settings, self._trusted = self._form.problem, settings, trusted
         self._scaled = ScaledProblem(self._problem)
         settings = _in_standard_form(settings, self._form)
-        self._accuracy = Accuracy(settings.eps, settings.rtol, problem.scale)
+        self._accuracy = Accuracy(settings.eps, settings.rtol, problem.scale, self._form.offset)
         # The bound on the certificate's error needs its random numbers to be independent of the solver's.
         solver_rng, judge_rng, history_rng = np.random.default_rng(settings.seed).spawn(3)
         self._judge: Judge = Judge(self._scaled, self._accuracy, judge_rng, self.limit)
@@ -64,7 +64,7 @@ class Attempt:
             upper_bound=upper_bound,
             sense=form.posed.sense,
             gap=judge.gap,
-            relative_gap=relative_gap(judge.value, judge.upper_bound),
+            relative_gap=self._accuracy.relative_gap(judge.value, judge.upper_bound),
             proof=judge.proof,
             solver=variant.name,
             eps=self._demanded_eps(),
@@ -113,7 +113,7 @@ class Attempt:
         """Return the ε that was asked for, or else the one that the relative tolerance came to."""
         if self._settings.eps is not None:
             return self._settings.eps
-        return self._accuracy.eps_near(max(abs(self._judge.value), abs(self._judge.upper_bound)))
+        return max(map(self._accuracy.eps_near, (self._judge.value, self._judge.upper_bound)))
 
 
 def _in_standard_form(settings: Settings, form: StandardForm) -> Settings:

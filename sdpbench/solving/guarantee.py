@@ -56,7 +56,7 @@ def paper_errors(problem: Problem, result: Result, *, optimum: float | None = No
         settings = Settings(_EPS_IF_EXACT if scaled.n <= LARGEST_EXACT else _EPS_IF_SKETCHED)
         maximum = solve_variant(form.problem, resolve("mixing"), settings).upper_bound
     else:
-        maximum = form.sign * convert("optimum", optimum, float)
+        maximum = form.sign * convert("optimum", optimum, float) - form.offset
     # The judge's random numbers are independent of the solver's, which come from the seed alone.
     rng = np.random.default_rng([result.seed, 1])
     with serial_blas():

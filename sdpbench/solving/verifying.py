@@ -76,7 +76,7 @@ def verify(
         value, bound, proof = recheck(form.problem, factor, dual)
     except Invalid as reason:
         return Verification("invalid", eps, reason=str(reason))
-    gap = max(bound - value, 0) / (problem.scale or 1)
+    gap = max(bound - value - 2 * form.rounding, 0) / (problem.scale or 1)
     lower_bound, upper_bound = form.posed_bracket(value, bound)
     return Verification(
         status="verified" if eps is None or gap <= eps else "inaccurate",

@@ -82,11 +82,11 @@ def write_csv(path: Path, rows: Iterable[Iterable[object]]) -> None:
     lines: list[str] = []
     # The writer quotes a cell only for the line breaks that it would itself write, so it is given both kinds.
     writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
-    writer.writerows([_as_cell(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    writer.writerows([as_cell(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
     write_text(path, "".join(line.removesuffix("\r\n") + "\n" for line in lines))
 
 
-def _as_cell(text: str) -> str:
+def as_cell(text: str) -> str:
     """Put an apostrophe before text that a spreadsheet would otherwise run as a formula."""
     text = text.replace("\0", "\\x00")  # Readers take it for the end of the cell.
     if _FORMULA_START.match(text) and not _NUMBER.fullmatch(text):

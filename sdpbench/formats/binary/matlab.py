@@ -1,7 +1,7 @@
 """MATLAB files of versions 5 to 7.
 
 SciPy trusts the sizes and type codes in a file, and a wrong one can crash the interpreter. So the variables are
-listed here, and SciPy decodes only the chosen matrix, once that has been checked.
+listed here, and SciPy decodes only the chosen ones, once they have been checked.
 """
 
 import inspect
@@ -10,15 +10,17 @@ import math
 import struct
 import zlib
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from sdpbench.formats.binary.npz import MAX_EXPANSION_OF_ARRAYS, matrix_entries
+from sdpbench.formats.binary import named_arrays
+from sdpbench.formats.binary.named_arrays import Array
+from sdpbench.formats.binary.npz import MAX_EXPANSION_OF_ARRAYS
 from sdpbench.formats.entries import Entries
 from sdpbench.formats.packing.unpack import check_expansion, damage_as_error
-from sdpbench.formats.request import Meaning
 from sdpbench.formats.source import Source
 from sdpbench.problems.matrices import check_size
 from sdpbench.support.errors import InputError
@@ -28,12 +30,9 @@ _HEADER_BYTES = 128
 _BYTE_ORDERS = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}  # the last four bytes of the header
 _INT8, _MATRIX, _COMPRESSED = 1, 14, 15  # types of element
 _NUMBER_TYPES = (1, 2, 3, 4, 5, 6, 7, 9, 12, 13)
-_STRUCT, _SPARSE, _DENSE = 2, 5, range(6, 16)  # classes of array
+_CELL, _STRUCT, _SPARSE, _DENSE = 1, 2, 5, range(6, 16)  # classes of array
 _COMPLEX_FLAG = 0x800
 
-_MODEL_NAMES = {"qubo": ("QUBO", ("q",)), "ising": ("Ising model", ("j",))}
-_ADJACENCY_NAMES = ("a", "w", "adj", "adjacency", "network", "graph")
-_MOST_NAMES_LISTED = 10  # A longer list would bury the message.
 _MAX_ELEMENTS = 10_000  # in a file or in one struct. A file of one graph has a handful.
 _MAX_DEPTH = 2  # of structs that are searched. Problem.A is at depth 1.
 _CHUNK = 2**14  # of compressed bytes, which zlib expands to 16 MiB at most
@@ -48,7 +47,7 @@ class Matrix(NamedTuple):
     name: str
     shape: tuple[int, ...]
     flags: int
-    parts: list[Element]  # the flags, the shape, the name, and then the numbers
+    parts: list[Element]  # the flags, the shape, the name, and then the numbers. A cell array has none.
 
 
 def has_header(data: bytes) -> bool:
@@ -61,14 +60,18 @@ def read(source: Source) -> Entries:
     if not has_header(data):
         raise InputError("It is not a MATLAB file of version 5 to 7. Load it and use save('graph.mat', '-v7').")
     order = _BYTE_ORDERS[data[_HEADER_BYTES - 4 : _HEADER_BYTES]]
-    notes: list[str] = []
     with damage_as_error("The MATLAB file is damaged or truncated"):
         variables = _variables(memoryview(data)[_HEADER_BYTES:], order, source.stored_size)
-        matrices = [matrix for variable in variables for matrix in _matrices(variable, order)]
-        chosen = _choose(matrices, source.request.meaning, notes)
-        entries = matrix_entries(_decode(chosen, data[:_HEADER_BYTES], order), f"matrix {chosen.name}")
-    entries.notes += notes
-    return entries
+        arrays = [
+            Array(
+                found.name,
+                found.shape,
+                partial(_decode, found, data[:_HEADER_BYTES], order) if found.parts else None,
+            )
+            for variable in variables
+            for found in _matrices(variable, order)
+        ]
+        return named_arrays.read(arrays, source.request.meaning)
 
 
 def _elements(data: memoryview, order: str) -> list[Element]:
@@ -107,20 +110,19 @@ def _variables(data: memoryview, order: str, stored_size: int) -> Iterator[Eleme
 
 
 def _matrices(variable: Element, order: str, path: tuple[str, ...] = ()) -> Iterator[Matrix]:
-    """Yield the variable if it is a matrix of numbers, or such fields of it if it is a struct."""
+    """Yield the variable if it may hold numbers, or such fields of it if it is a struct."""
     if variable.type != _MATRIX or not variable.content:
         return
     (flags,) = struct.unpack_from(f"{order}I", variable.content, 8)  # They follow the tag of the first part.
     array_class = flags & 0xFF
-    if array_class not in (_STRUCT, _SPARSE, *_DENSE):
+    if array_class not in (_CELL, _STRUCT, _SPARSE, *_DENSE):
         return
     parts = _elements(variable.content, order)
     shape = tuple(np.frombuffer(parts[1].content, f"{order}i4").tolist())
     path = path or (_name(parts[2].content),)
-    if array_class != _STRUCT:
-        if len(shape) >= 2 and min(shape[:2]) > 1:
-            yield Matrix(".".join(path), shape, flags, parts)
-    elif shape == (1, 1) and len(path) <= _MAX_DEPTH:
+    if array_class != _STRUCT or shape != (1, 1) or len(path) > _MAX_DEPTH:
+        yield Matrix(".".join(path), shape, flags, [] if array_class in (_CELL, _STRUCT) else parts)
+    else:
         (length,) = struct.unpack(f"{order}i", parts[3].content)
         for position, field in enumerate(parts[5:]):
             name = _name(parts[4].content[position * length : (position + 1) * length])
@@ -129,29 +131,6 @@ def _matrices(variable: Element, order: str, path: tuple[str, ...] = ()) -> Iter
 
 def _name(content: memoryview) -> str:
     return bytes(content[:64]).partition(b"\0")[0].decode("latin-1")  # MATLAB's names have 63 letters at most.
-
-
-def _choose(matrices: list[Matrix], meaning: Meaning | None, notes: list[str]) -> Matrix:
-    for matrix in matrices:
-        if matrix.name == "Problem.A":  # SuiteSparse
-            return matrix
-    if len(matrices) == 1:
-        return matrices[0]
-    square = [matrix for matrix in matrices if matrix.shape == (matrix.shape[0],) * 2]
-    role, usual_names = _MODEL_NAMES.get(meaning or "", ("graph", _ADJACENCY_NAMES))
-    named = [matrix for matrix in square if matrix.name.rpartition(".")[2].lower() in usual_names]
-    listed = ", ".join(
-        f"{matrix.name} ({' × '.join(map(str, matrix.shape[:3]))})" for matrix in matrices[:_MOST_NAMES_LISTED]
-    )
-    if not square:
-        raise InputError(f"It holds no square matrix of numbers. Its matrices are: {listed or 'none'}.")
-    candidates = named or square
-    if len(candidates) > 1:
-        raise InputError(
-            f"Several matrices could be the {role}: {listed}. Save the right one in a file of its own."
-        )
-    notes.append(f"Took {candidates[0].name} as the {role}, among {listed}.")
-    return candidates[0]
 
 
 def _decode(matrix: Matrix, header: bytes, order: str) -> np.ndarray | sp.csc_array:

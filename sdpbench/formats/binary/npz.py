@@ -3,20 +3,23 @@
 import io
 import math
 import zipfile
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 import scipy.sparse as sp
 
+from sdpbench.formats.binary import named_arrays
+from sdpbench.formats.binary.named_arrays import Array, matrix_entries
 from sdpbench.formats.entries import Entries
 from sdpbench.formats.packing.unpack import check_expansion, check_zip_member, damage_as_error
 from sdpbench.formats.source import Source
-from sdpbench.problems.matrices import check_size, square_matrix
+from sdpbench.problems.matrices import check_size
 from sdpbench.support.errors import InputError
 
 MAGIC = b"PK\x03\x04"
 NPY_MAGIC = b"\x93NUMPY"
 MAX_EXPANSION_OF_ARRAYS = 5  # on top of that of text: a run of equal float64 weights packs very well
+_PARTS_OF_SPARSE = ("format", "shape", "data", "indices", "indptr", "row", "col", "coords", "offsets", "_is_array")
 
 
 def arrays(data: bytes, stored_size: int | None = None) -> dict[str, np.ndarray]:
@@ -37,15 +40,26 @@ def arrays(data: bytes, stored_size: int | None = None) -> dict[str, np.ndarray]
 
 
 def read(source: Source) -> Entries:
-    """Read a sparse matrix from `scipy.sparse.save_npz`, or an archive with one dense matrix."""
+    """Read a sparse matrix from `scipy.sparse.save_npz`, one dense matrix, or the named arrays of a model."""
     found = arrays(source.data, source.stored_size)
+    named = []
     with damage_as_error("It is not a sparse matrix from scipy.sparse.save_npz"):
         if len(found) == 1:
-            (matrix,) = found.values()
-        else:
+            return matrix_entries(next(iter(found.values())))
+        if {"format", "shape", "data"} <= found.keys():
             check_size(int(found["shape"].max()), found["data"].size)
             matrix = sp.load_npz(io.BytesIO(source.data))
-        return matrix_entries(matrix)
+            found = {name: array for name, array in found.items() if name not in _PARTS_OF_SPARSE}
+            if not found:
+                return matrix_entries(matrix)
+            named.append(Array("data", matrix.shape, lambda: matrix))
+        named += [Array(name, array.shape, array.view) for name, array in found.items()]
+        if not any(array.is_matrix for array in named):
+            raise InputError(
+                f"None of its arrays is a matrix: {', '.join(found)[:200]}. Save a dense matrix with numpy.savez, "
+                "or a sparse one with scipy.sparse.save_npz."
+            )
+        return named_arrays.read(named, source.request.meaning)
 
 
 def read_npy(source: Source) -> Entries:
@@ -53,26 +67,6 @@ def read_npy(source: Source) -> Entries:
     with damage_as_error("It is not a NumPy .npy file, or it is damaged"):
         _check_header(io.BytesIO(source.data), len(source.data), "the array")
         return matrix_entries(np.load(io.BytesIO(source.data), allow_pickle=False))
-
-
-def matrix_entries(matrix: Any, what: str = "matrix") -> Entries:
-    """Return the entries of a dense or sparse matrix from a file, whose indices are not yet trusted."""
-    if hasattr(matrix, "check_format"):
-        matrix.check_format()  # SciPy trusts the indices otherwise.
-        if (np.diff(matrix.indptr) < 0).any():  # It leaves this out if the last pointer is 0.
-            raise InputError(f"The {what} is damaged: its index pointers decrease.")
-    is_table = isinstance(matrix, np.ndarray) and matrix.ndim == 2
-    if is_table and matrix.shape[0] != matrix.shape[1] and (matrix.shape[1] in (2, 3) or matrix.shape[0] == 2):
-        raise InputError(
-            f"The {what} has shape {matrix.shape}, and is not square. If it lists edges, "
-            "save it as text with an edge on each line, for instance with numpy.savetxt."
-        )
-    entries = square_matrix(matrix, what, may_be_complex=True).tocoo()
-    result = Entries(range(entries.shape[0]), entries.row, entries.col, entries.data, whole_matrix=True)
-    is_small_and_real = is_table and len(matrix) in (2, 3) and np.isrealobj(matrix)
-    if is_small_and_real and (matrix != matrix.T).any() and matrix.diagonal().any():
-        result.notes.append("Took the array as a matrix. If its rows are edges, save it as text instead.")
-    return result
 
 
 def _check_header(file: IO[bytes], size: int, name: str) -> None:

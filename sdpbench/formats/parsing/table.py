@@ -115,9 +115,9 @@ class Table:
         self.refuse(~np.isfinite(values), lambda row: f"The {what} is {values[row]}; it must be finite.")
         return values
 
-    def block(self, first_column: int, allow_empty: bool) -> np.ndarray:
-        """Return the columns from `first_column` on as a matrix of finite floats. An empty cell may stand for 0."""
-        frame = self._frame.iloc[:, first_column:]
+    def block(self, columns: list[int], allow_empty: bool) -> np.ndarray:
+        """Return these columns as a matrix of finite floats. An empty cell may stand for 0."""
+        frame = self._frame.iloc[:, columns]
         if all(dtype.kind in "iuf" for dtype in frame.dtypes):
             values = frame.to_numpy(float)
         else:

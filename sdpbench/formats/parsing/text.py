@@ -3,9 +3,9 @@
 import codecs
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sdpbench.formats.parsing.numerals import whole_number
 from sdpbench.formats.request import Meaning
@@ -21,6 +21,9 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+_QUOTED = re.compile(rb'(?<![^\n,;|\t])"(?:[^"]|"")*+"(?![^\n,;|\t])')  # a whole field of a CSV file
+_ODD_QUOTES = re.compile(rb'(?m)^[^"\n]*+(?:"[^"\n]*+"[^"\n]*+)*+"')
+_LINE_BREAK = "\ufdd0"  # It stands for a line break in such a field. Unicode keeps it for a program's own use.
 
 
 class LineError(InputError):
@@ -60,6 +63,9 @@ class Text:
         self.data = data.rstrip(b"\x1a")  # the end-of-file mark of DOS
         if b"\0" in data or _CONTROL.search(self.data, 0, 4096):
             raise InputError("It is a binary file, not a graph or a matrix.")
+        self._has_quoted_breaks = b'"' in data and _ODD_QUOTES.search(data) is not None
+        if self._has_quoted_breaks:
+            self._join_quoted_lines()
         if next(self.lines(), None) is None:
             raise InputError("The file is empty, or holds only comments.")
 
@@ -75,6 +81,23 @@ class Text:
             if text.strip(" \t,;") and not text.lstrip().startswith(comments):
                 yield Line(number, start, start + len(raw), text)
             start += len(raw)
+
+    def with_line_breaks(self, labels: Sequence[Any]) -> Sequence[Any]:
+        """Return labels that were read from this text as the file has them."""
+        if not self._has_quoted_breaks or isinstance(labels, range):
+            return labels
+        return [label.replace(_LINE_BREAK, "\n") if isinstance(label, str) else label for label in labels]
+
+    def _join_quoted_lines(self) -> None:
+        """Put each row of a CSV file on one line. Empty lines follow it, so that the others keep their numbers."""
+        data, mark = self.data, _LINE_BREAK.encode()
+
+        def joined(field: re.Match[bytes]) -> bytes:
+            neighbours = data[field.start() - 1 : field.start()] + data[field.end() : field.end() + 1]
+            return field[0].replace(b"\n", mark) if neighbours.strip(b"\n") else field[0]
+
+        lines = _QUOTED.sub(joined, data).split(b"\n")
+        self.data = b"\n".join(line + b"\n" * line.count(mark) for line in lines)
 
     @contextmanager
     def on_trial(self) -> Iterator[None]:

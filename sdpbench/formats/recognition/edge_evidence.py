@@ -4,7 +4,7 @@ import re
 import string
 
 from sdpbench.formats.parsing.numerals import is_number, whole_number
-from sdpbench.formats.parsing.sample import Sample, all_numbers
+from sdpbench.formats.parsing.sample import MAX_TITLES, Sample, all_numbers
 from sdpbench.formats.parsing.text import Line, LineError, Text
 from sdpbench.formats.tabular import columns
 from sdpbench.formats.tabular.column_names import names_the_ends
@@ -16,8 +16,30 @@ _LOG_ENTRY = re.compile(
     r"|\[?\d+[-:].*\t\[?(DEBUG|INFO|WARN|WARNING|ERROR)\]?"  # a time, and then a level
     r"|(\w+=)\S*\t(?!\1)\w+=-?\d*\.\d\S*"  # a counter, and then a measurement under another name
 )
+_OF_VERTICES = re.compile(  # the names of the first two columns
+    r"((node|vertex)?id|node|vertex) (node|vertex)?"
+    r"(label|name|title|x|lat|latitude|lon|longitude|type|group|class|category|community|colou?r|size|degree)"
+    r"|(name|label) (id|label)"
+)
 _LONGEST_LABEL = 2000  # A long URL fits.
 _FEW_ROWS = 3  # So few edges may well share no vertex.
+
+
+def refuse_table_of_vertices(sample: Sample) -> None:
+    """Refuse a table with one row for each vertex, such as Gephi writes beside its table of edges."""
+    for k, header in enumerate(sample.rows[:MAX_TITLES]):
+        first = int(not header[0])  # pandas writes its index first, without a name.
+        names = " ".join(re.sub(r"[\W_]", "", name.lower()) for name in header[first : first + 2])
+        if _OF_VERTICES.fullmatch(names) and not names_the_ends(header, []):
+            keys = [row[first] for row in sample.rows[k + 1 :] if len(row) > first]
+            is_matrix = set(keys) <= set(header)
+            if len(set(keys)) == len(keys) and not is_matrix:
+                raise LineError(
+                    sample.lines[k].number,
+                    f"This is a table of vertices, with one in each row, and has no edges. {_OVERRULE}",
+                )
+        if k and len(header) == len(sample.rows[-1]) == len(sample.rows[k - 1]):
+            return  # The rows have begun.
 
 
 def check(text: Text, sample: Sample) -> None:

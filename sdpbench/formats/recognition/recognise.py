@@ -19,6 +19,7 @@ from sdpbench.formats.tabular import (
     gset,
     konect,
     matrix_market,
+    odd_rows,
     qbsolv,
     qplib,
     sdpa_syntax,
@@ -72,21 +73,27 @@ def _by_marks(text: Text) -> str | None:
         return "konect"
     if attributes.are_listed(text) or attributes.has_tuples(text) or edge_list.variable_type(text):
         return "edges"
+    if odd_rows.are_printed_tuples(text):
+        return "edges"
     return "adjlist" if adjacency.has_stamp(text) else None
 
 
 def _by_shape(source: Source) -> str:
     """Recognise the formats that are bare rows of numbers or labels, from the strictest to the loosest."""
     text = source.text
+    odd_rows.skip_totals(text)
     sample = Sample(text)
     opening = Opening(sample)
     # SDPA opens with two lines of one number each. So do some edge lists, but only edges follow in those.
     if sdpa_syntax.looks_like(text, source.suffix) and {len(row) for row in opening.rows[1:]} not in ({2}, {3}):
         return "sdpa"
 
+    edge_evidence.refuse_table_of_vertices(sample)
     counts = count_evidence.possible_counts(text, opening)
     if counts and count_evidence.is_metis(source, opening, counts):
         return "metis"
+    if format := odd_rows.complete_linear_terms(text, sample):
+        return format
     if count_evidence.fits_triples(opening, counts):
         return "gset"
     if matrix_evidence.is_matrix(text, sample):
@@ -99,5 +106,6 @@ def _by_shape(source: Source) -> str:
         return "metis"
     if counts and count_evidence.is_gset(text, opening, counts):
         return "gset"
-    edge_evidence.check(text, sample)
+    odd_rows.skip_units(text)
+    edge_evidence.check(text, Sample(text))
     return "edges"

@@ -168,5 +168,6 @@ def _several_weights(header: Line, names: list[str], candidates: list[int]) -> L
     return LineError(
         header.number,
         f"Any of {listing([names[k] for k in candidates])} could be the 'weight'. "
-        "Choose one with --weight, or use --weight none.",
+        "Choose one with --weight, or use --weight none. "
+        "If the table is a matrix, each row must begin with a label that the header has too.",
     )

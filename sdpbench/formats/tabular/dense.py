@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
@@ -15,6 +15,7 @@ from sdpbench.formats.parsing.table import Table, without_comments
 from sdpbench.formats.parsing.text import Line, LineError, Text
 from sdpbench.formats.request import MODELS
 from sdpbench.formats.source import Source
+from sdpbench.formats.tabular.odd_rows import TOTAL
 
 
 @dataclass
@@ -29,10 +30,13 @@ class Grid:
     names: list[str]  # of the columns, if the file has them
     has_row_labels: bool
     has_size_line: bool
+    remarks: dict[int, str] = field(default_factory=dict)  # the names of the columns of text or totals, by position
 
 
 def find(text: Text, sample: Sample) -> Grid | None:
     """Return the layout of the text as a matrix, or None if it has no rows of numbers."""
+    if grid := _find_by_labels(text, sample):
+        return grid
     lines, rows = sample.lines, sample.rows
     start = _first_with_entries(rows)
     if start is None:
@@ -58,6 +62,34 @@ def find(text: Text, sample: Sample) -> Grid | None:
     return Grid(titles, lines[start], rows[start:], height, n, names, has_row_labels, has_size_line)
 
 
+def _find_by_labels(text: Text, sample: Sample) -> Grid | None:
+    """Find a matrix that has text among its entries, by the labels that its rows share with its header."""
+    for k, header in enumerate(sample.rows[: min(MAX_TITLES, len(sample.rows) - 2)]):
+        rows = sample.rows[k + 1 :]
+        labels = {row[0] for row in rows}
+        if len(labels) < len(rows) or not labels <= set(header) or all_numbers(header):
+            continue
+        names = [""] * (header[0] in labels) + header  # R leaves out the corner.
+        columns = {
+            place: [row[place] for row in rows if row[place:] and row[place]] for place in range(1, len(names))
+        }
+        entries = [cell for place, cells in columns.items() if names[place] in labels for cell in cells]
+        if 2 * sum(map(is_number, entries)) <= len(entries):
+            return None
+        height = sum(1 for _ in islice(text.lines(after=sample.lines[k]), len(names)))
+        remarks = {
+            place: names[place]
+            for place, cells in columns.items()
+            if names[place] not in labels and (cells or height == len(rows))
+            if not all_numbers(cells) or TOTAL.fullmatch(names[place])
+        }
+        if not remarks and all(is_number(cell) for cell in rows[0][1:] if cell):
+            return None
+        kept = [name for place, name in enumerate(names) if place and place not in remarks]
+        return Grid(sample.lines[:k], sample.lines[k + 1], rows, height, len(kept), kept, True, False, remarks)
+    return None
+
+
 def read(source: Source) -> Entries:
     text = source.text
     sample = Sample(text)
@@ -75,12 +107,13 @@ def read(source: Source) -> Entries:
     check_header(first, n, 0)
     note_titles(text, grid.titles)
     body = without_comments(text.data[first.start :])
-    table = Table(text, body, first.number, n + grid.has_row_labels, sample.separator)
+    table = Table(text, body, first.number, n + grid.has_row_labels + len(grid.remarks), sample.separator)
     table.check_count(first, n, "rows")
     # Only labels on both sides show that a short row is meant to be so.
     allow_empty = bool(sample.separator and grid.has_row_labels) and _are_plainly_labels(grid.names)
-    matrix = table.block(int(grid.has_row_labels), allow_empty)
-    labels, matrix = _labelled(text, grid, table, matrix)
+    places = [place for place in range(grid.has_row_labels, table.width) if place not in grid.remarks]
+    labels, matrix = _labelled(text, grid, table, table.block(places, allow_empty))
+    text.notes.extend(f"Left out the column {name[:40]!r}, which is no vertex." for name in grid.remarks.values())
     if text.meaning not in MODELS and ((matrix != 0) != (matrix.T != 0)).any():
         text.notes.append("Some entries are 0 on one side of the diagonal only. In a graph, each is still an edge.")
     if grid.names and not grid.has_row_labels and sample.separator is None:
@@ -110,7 +143,7 @@ def _is_numbered_header(row: list[str], below: list[str]) -> bool:
 
 def counts_up(fields: list[str]) -> bool:
     """Return whether the fields are 0, 1, 2, … or 1, 2, 3, …, perhaps as R's V1, V2, V3, …"""
-    numbers = [whole_number(re.sub(r"^[VX]", "", field)) for field in fields]
+    numbers = [whole_number(re.sub(r"^[VX]", "", cell)) for cell in fields]
     return numbers in (list(range(len(fields))), list(range(1, len(fields) + 1)))
 
 

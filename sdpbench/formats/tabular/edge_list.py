@@ -14,7 +14,7 @@ from sdpbench.formats.parsing.table import Table, split, without_comments
 from sdpbench.formats.parsing.text import Line, LineError, Text
 from sdpbench.formats.request import MODELS
 from sdpbench.formats.source import Source
-from sdpbench.formats.tabular import attributes, columns
+from sdpbench.formats.tabular import attributes, columns, odd_rows
 from sdpbench.formats.tabular.column_names import names_the_ends
 from sdpbench.problems.weights import AUTO
 from sdpbench.support.errors import InputError
@@ -30,9 +30,19 @@ _DATES = [(1980, 2040), (1980_01_01, 2040_01_01), *((3.2e8 * 1000**k, 2.2e9 * 10
 def read(source: Source) -> Entries:
     text = source.text
     _check_variable_type(text)
+    odd_rows.unwrap_tuples(text)
+    odd_rows.skip_units(text)
+    odd_rows.skip_totals(text)
+    if source.suffix != ".ncol":  # There a row of two fields is an edge.
+        odd_rows.complete_linear_terms(text, Sample(text), may_have_counts=False)
     original = text.data
     notes = list(text.notes)
-    entries, layout = _read(text, source.suffix)
+    try:
+        entries, layout = _read(text, source.suffix)
+    except LineError as error:
+        if text.meaning is None and odd_rows.has_linear_terms(text, Sample(text)):
+            error.args = (f"{error} If the rows of two fields are linear terms, use --as qubo or --as ising.",)
+        raise
     # Above a list of bare numbers, comments are the rule.
     is_bare = isinstance(entries.labels[0], int) and not layout.header
     hidden = _comments_like_edges(original, layout, layout.first_row.start if is_bare else 0)
@@ -177,7 +187,7 @@ def _named_ends(text: Text, table: Table, layout: columns.Columns) -> tuple[Sequ
     def refuse(faulty: list[bool], cause: str) -> None:
         table.refuse(np.array(faulty)[positions].reshape(2, -1).any(axis=0), lambda _: cause)
 
-    refuse([not label for label in labels], "A vertex is missing.")
+    refuse([not label for label in labels], "A vertex is missing. If the row is no edge, put # before it.")
     refuse(["\n" in label for label in labels], "A quotation mark is not closed.")
     if all(numeric):
         refuse([label[-1].isalpha() for label in labels], "A vertex is NaN or infinity.")

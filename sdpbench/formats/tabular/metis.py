@@ -23,19 +23,21 @@ def read(source: Source) -> Entries:
     check_header(header, n, 2 * edges)
     if code not in CODES or constraints > 1000:
         raise LineError(header.number, f"{' '.join(opening.fields[2:])} is not a METIS format code.")
-    has_sizes, has_vertex_weights, has_edge_weights = code // 100, code // 10 % 10, code % 10
+    body = text.data[header.stop :]
+    numbers, lengths = _vertex_lines(body, header.number + 1, n)
+    # DIMACS10 gives the code 100 to a graph with repeated edges or self-loops, and lists no sizes.
+    is_multigraph = code == 100 and lengths.sum() != n + 2 * edges
+    has_sizes, has_vertex_weights, has_edge_weights = code // 100 - is_multigraph, code // 10 % 10, code % 10
     skipped = has_sizes + has_vertex_weights * max(constraints, 1)  # fields before the first neighbour
     stride = 1 + has_edge_weights  # fields for each neighbour
 
-    body = text.data[header.stop :]
-    numbers, lengths = _vertex_lines(body, header.number + 1, n)
     ends = np.cumsum(lengths)
     table = Table(text, without_comments(body).translate(bytes.maketrans(b" \t", b"\n\n")), header.number, 1)
     table.line_of = lambda field: int(numbers[min(int(np.searchsorted(ends, field, "right")), n - 1)])
     if (ragged := (lengths < skipped) | ((lengths - skipped) % stride != 0)).any() or len(table) != ends[-1]:
         raise LineError(numbers[ragged.argmax()], f"The fields do not fit the METIS format code {code}.")
     degrees = (lengths - skipped) // stride
-    if degrees.sum() != 2 * edges:
+    if not (edges if is_multigraph else 2 * edges) <= degrees.sum() <= 2 * edges:  # A self-loop is listed once.
         raise LineError(
             header.number, f"The header promises {edges} edges, but the lists hold {degrees.sum() / 2:g}."
         )
@@ -58,6 +60,8 @@ def read(source: Source) -> Entries:
         raise LineError(numbers[i], f"Vertex {i + 1} lists {j + 1}, but {j + 1} does not list {i + 1}.")
 
     note_titles(text, opening.titles)
+    if is_multigraph:
+        text.notes.append("Took the code 100 to mean a multigraph, as DIMACS10 does.")
     if skipped:
         text.notes.append("Ignored the vertex weights, which do not change a cut.")
     weights = fields[places + 1] if stride == 2 else np.ones(len(rows))

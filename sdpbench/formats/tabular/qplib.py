@@ -12,7 +12,7 @@ from sdpbench.formats.request import Statement
 from sdpbench.formats.source import Source
 
 _COMMENTS = ("!", *COMMENTS)
-_REMARK = re.compile(rb"[ \t][#!%|A-Za-z].*")  # Any line may have one after its numbers.
+_REMARK = re.compile(rb"[ \t][#!%|A-Za-z].*")  # It may stand where a number is missing.
 
 
 def heading(text: Text) -> list[Line]:
@@ -46,9 +46,11 @@ def read(source: Source) -> Entries:
     entries.offset = sections.number("objective constant")
     sections.rows(1, 1, "value for infinity")  # It shows that the constant was not cut short.
 
-    entries.rows = np.append(entries.rows, np.arange(n))
-    entries.columns = np.append(entries.columns, np.arange(n))
-    entries.values = np.append(entries.values / 2, linear)
+    is_square = entries.rows == entries.columns  # The square of a binary variable is a linear term.
+    linear += np.bincount(entries.rows[is_square], entries.values[is_square] / 2, n)
+    entries.rows = np.append(entries.rows[~is_square], np.arange(n))
+    entries.columns = np.append(entries.columns[~is_square], np.arange(n))
+    entries.values = np.append(entries.values[~is_square] / 2, linear)
     entries.line_of = None
     entries.whole_matrix = True
     entries.stated = Statement("qubo", sense="max" if lines[1].text.strip().lower().startswith("max") else "min")
@@ -68,7 +70,14 @@ class _Sections:
         self.line = lines[-1] if lines else above
         if len(lines) < count:
             raise LineError(self.line.number, f"The file ends early, at the {what}.")
-        body = without_comments(self._text.data[above.stop : self.line.stop], _COMMENTS)
+        # All that follows a line's fields is a remark. But on a short line, more bare numbers show a wrong count.
+        remark = rb".*" if width == 3 else rb".*[^-+.\deE\s].*"
+        body = re.sub(
+            rb"(?m)^((?:[ \t]*+[-+.\d]\S*+){%d})[ \t]%s" % (width, remark),
+            rb"\1",
+            self._text.data[above.stop : self.line.stop],
+        )
+        body = without_comments(body, _COMMENTS)
         return Table(self._text, _REMARK.sub(b"", body), above.number + 1, width)
 
     def number(self, what: str) -> float:
