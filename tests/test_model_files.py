@@ -234,11 +234,10 @@ def objectives(problem):
 @pytest.mark.parametrize(
     ("model", "name", "read_as"), [("qubo", "a.mtx", None), ("ising", "a.mtx", None), ("ising", "a.dat-s", "ising")]
 )
-@pytest.mark.filterwarnings("ignore:The diagonal of J")
 def test_a_model_is_read_back_with_its_offset(tmp_path, model, name, read_as, sense):
     arguments = (Q, [1, 0, 2]) if model == "ising" else (Q,)
-    problem = getattr(sdpbench, model)(*arguments, offset=-2.5, sense=sense)
     with warnings.catch_warnings(action="ignore", category=sdpbench.Notice):
+        problem = getattr(sdpbench, model)(*arguments, offset=-2.5, sense=sense)
         writing.write(problem, tmp_path / name)
     copy = sdpbench.load(tmp_path / name, read_as=read_as)
     assert (copy.model, copy.sense) == (model, sense)

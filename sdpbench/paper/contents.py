@@ -1,19 +1,21 @@
 """The sections of the report, in the order in which they appear, and the rows that each is given."""
 
+import math
+
 import pandas as pd
 
 from sdpbench.paper import claims, verdicts
 from sdpbench.paper.claims import CLAIMED_IN_EPS
 from sdpbench.paper.proof_cost import proof_cost
-from sdpbench.paper.studies import STUDIES, race
+from sdpbench.paper.studies import MAIN, STUDIES, race
 from sdpbench.paper.study import Study
+from sdpbench.paper.subjects import in_words
 from sdpbench.report import pairs, tables
 from sdpbench.report.exponents import IN_EPS, IN_M, Sweep
 from sdpbench.report.page import Page
 from sdpbench.report.ranking import time_warnings
 from sdpbench.report.rows import untuned
 from sdpbench.report.sections import against_eps, against_m, comparison, convergence, power_laws, runs, tuning
-from sdpbench.report.text import escape
 
 
 def write(page: Page, rows: pd.DataFrame) -> None:
@@ -26,15 +28,14 @@ def write(page: Page, rows: pd.DataFrame) -> None:
     convergence.write(page, rows)
     tuning.write(page, outside)
 
-    contents_place = None
     if len(outside) < len(rows):
-        contents_place = _studies(page, rows.drop(outside.index))
+        _studies(page, rows.drop(outside.index))
     else:
         _verdicts_of_comparison(page, rows)
     power_laws.write(page, to_fit(rows, IN_EPS), to_fit(rows, IN_M), folded=users.empty)
     runs.write(page, rows)
-    if contents_place is not None:
-        page.insert_contents(contents_place)
+    if page.second_page:
+        page.insert_contents()
 
 
 def write_comparison(page: Page, rows: pd.DataFrame, beside: pd.DataFrame | None = None) -> None:
@@ -44,30 +45,55 @@ def write_comparison(page: Page, rows: pd.DataFrame, beside: pd.DataFrame | None
     against_m.write(page, rows)
 
 
-def _studies(page: Page, rows: pd.DataFrame) -> int:
-    """Add our studies, and return the place after their opening."""
+def _studies(page: Page, rows: pd.DataFrame) -> None:
+    """Add our studies. If the rows answer all of the main questions, everything else goes on a second page."""
     page.heading("Does m/ε^3.5 hold?")
     page.text(
-        "Lee and Padmanabhan maximise C • X over positive semidefinite X with X_ii ≤ 1, by adding cheap updates to",
-        "Arora and Kale's method. They claim an error of ε·Σ|C_ij| at a cost of Õ(m/ε^3.5), where C has m",
-        "nonzeros. A matvec is a product of C with one vector. A gap is a certified bound on the error, divided by",
-        "Σ|C_ij|. Two numbers in square brackets are a 95% confidence interval.",
+        "Lee and Padmanabhan's paper gives an algorithm for semidefinite programs such as the relaxation of",
+        "Max-Cut: maximise Σ C_ij·X_ij over positive semidefinite X with X_ii ≤ 1. It adds *cheap updates* to an",
+        "older method by Arora and Kale, and it promises an error of at most ε at a cost of m/ε^3.5, apart from",
+        "logarithms. Here m is the number of nonzeros in C. The paper has no experiments, and these are ours.",
+    )
+    page.text(
+        "We count work in *matvecs*, which are products of C with one vector, and cost about m operations each.",
+        "Every error is a share of Σ|C_ij|. A pair [low, high] after a number is its 95% confidence interval.",
+    )
+    page.text(
+        "The algorithm's answer has a diagonal that is only nearly right, and there are two main ways to judge it.",
+        "The *proof error*, which the paper's proof bounds, charges for the wrong diagonal. The *rescaled error*",
+        "is what remains after the rows are rescaled to repair the diagonal, as our certificate of accuracy does.",
+        "Tracking the diagonal is the paper's whole idea, so only the proof error can test it.",
     )
     page.bullets(time_warnings(rows))
-    after_opening = len(page.blocks)
-    for study in STUDIES:
-        if len(study.own(rows)):
+    present = [study for study in STUDIES if len(study.own(rows)) and study.section]
+    main = MAIN if all(study in present for study in MAIN) else []
+    for study in main:
+        write_study(page, rows, study)
+    if main:
+        _limits(page)
+        page.text(f"[The second page]({page.second_name}) has the tables, the further studies and the hardware.")
+        page.turn("Tables, further studies and provenance")
+    for study in present:
+        if study not in main:
             write_study(page, rows, study)
+        elif study.details:
+            page.heading(f"Tables: {study.question}")
+        if study.details:
+            study.details(page, study.own(rows))
+    if not main:
+        _limits(page)
+
+
+def _limits(page: Page) -> None:
     page.heading("Limits")
     page.bullets(
         [
-            "We test the paper's powers of ε, with constants of our own. Those of its proof ask for "
-            f"{proof_cost(800, 0.1).matvecs:.0e} matvecs on G1 at ε = 0.1.",
-            "These graphs are not the worst case, and no range of sizes can rule out a very small power of m.",
-            "The rivals are our adaptations, and a lead may come from constants that we chose.",
+            "We keep the paper's powers of ε, with constants of our own. The constants of its proof would ask for "
+            f"10^{math.log10(proof_cost(800, 0.1).matvecs):.0f} matvecs on a graph of 800 vertices at ε = 0.1.",
+            "Our graphs are not the worst case, and no range of sizes can rule out a very small power of m.",
+            "We wrote the rivals too, so a lead may come from constants that we chose.",
         ]
     )
-    return after_opening
 
 
 def _verdicts_of_comparison(page: Page, rows: pd.DataFrame) -> None:
@@ -81,17 +107,15 @@ def _verdicts_of_comparison(page: Page, rows: pd.DataFrame) -> None:
 
 
 def write_study(page: Page, rows: pd.DataFrame, study: Study) -> None:
-    """Add a study's question, the answer for each solver on trial, and the rest of its section."""
+    """Add a study's question, the answer for each solver on trial, and its figure and method."""
     if study.section is None:
         return
     page.heading(study.question)
     found = study.judge(rows)
     for solver in dict.fromkeys(claim.solver for claim in found):
         own = [claim for claim in found if claim.solver == solver]
-        page.answer(f"{escape(solver)}: {claims.answer(own)}", *(claim.finding for claim in own))
+        page.answer(f"For {in_words(solver)}: {claims.answer(own)}", *(claim.finding for claim in own))
     study.section(page, study.own(rows))
-    if study.details:
-        study.details(page, study.own(rows))
 
 
 def answers(rows: pd.DataFrame, study: Study) -> str:

@@ -12,7 +12,7 @@ import pandas as pd
 from sdpbench.measuring import journal, measurements, sources
 from sdpbench.measuring.case import TRIAL
 from sdpbench.report import exponents, history, plots, web
-from sdpbench.report.page import GENERATED, Page, Sections
+from sdpbench.report.page import GENERATED, SECOND_PAGE, Page, Sections, as_markdown
 from sdpbench.report.rows import prepare
 from sdpbench.support.errors import InputError
 from sdpbench.support.output import atomic, exclusive, make_folder, write_text
@@ -47,7 +47,7 @@ def write(frame: pd.DataFrame, out: Path, sections: Sections, force: bool = Fals
     table, figure or log is written over a file that is not the earlier report's.
     """
     is_trial = frame["study"] == TRIAL
-    page = Page.written(prepare(frame[~is_trial]), sections)
+    page = Page.written(prepare(frame[~is_trial]), sections, _second_page(out).name)
     for name, figure in page.figures.items():
         page.files[f"figures/{name}.png"], page.files[f"figures/{name}.pdf"] = plots.as_png_and_pdf(figure)
     page.tables[measurements.FILE_NAME] = frame[~is_trial]
@@ -71,7 +71,12 @@ def update(frame: pd.DataFrame, out: Path, sections: Sections) -> None:
 def _digest(frame: pd.DataFrame, out: Path) -> str:
     """Return a hash of the code, the rows and the report's files as they are now."""
     digest = hashlib.sha256(f"{sources.package_hash()} {frame.to_csv()}".encode(errors="replace"))
-    for name in (*_BEGINNINGS, measurements.FILE_NAME, *_OWN_LINK.findall(_earlier_report(out))):
+    for name in (
+        *_BEGINNINGS,
+        _second_page(out).name,
+        measurements.FILE_NAME,
+        *_OWN_LINK.findall(_earlier_report(out)),
+    ):
         if (out / name).is_file():
             digest.update((out / name).read_bytes())
     return digest.hexdigest()
@@ -111,11 +116,20 @@ def _check(out: Path) -> None:
 
 
 def _earlier_report(out: Path) -> str:
-    """Return the folder's README if sdpbench wrote it, and otherwise an empty string."""
+    """Return the folder's README and its second page if sdpbench wrote them, and otherwise an empty string."""
     text = _text_of(out / "README.md")
     if text.startswith(GENERATED):
-        return text
+        return text + _text_of(_second_page(out))
     return ""
+
+
+def _second_page(out: Path) -> Path:
+    """Return the path for the second page. If a file of the user's has the usual name, ours gets a number."""
+    path, number = out / SECOND_PAGE, 1
+    while path.exists() and not _text_of(path).startswith(GENERATED):
+        number += 1
+        path = out / SECOND_PAGE.replace(".", f"-{number}.")
+    return path
 
 
 def _text_of(path: Path) -> str:
@@ -129,7 +143,11 @@ def _save(page: Page, out: Path, stale: set[str]) -> None:
     for name in stale:
         (out / name).unlink(missing_ok=True)
     make_folder(out)
-    write_text(out / "README.md", page.markdown())
+    write_text(out / "README.md", as_markdown(page.blocks))
+    if page.second_page:
+        write_text(out / page.second_name, as_markdown(page.second_page))
+    else:
+        (out / page.second_name).unlink(missing_ok=True)
     for name, table in page.tables.items():
         make_folder((out / name).parent)
         measurements.write(table, out / name)

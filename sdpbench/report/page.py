@@ -15,6 +15,7 @@ from sdpbench.report.rows import untuned
 from sdpbench.report.text import as_plain_text
 
 GENERATED = "<!-- Written by sdpbench from measurements.csv. Edits are lost when it is rebuilt. -->"
+SECOND_PAGE = "details.md"
 
 _LONG_TABLE = 24  # rows; about what one screen shows
 _OF_OUR_STUDIES = "-studies"  # A user's comparison comes first on the page, and keeps the plain names.
@@ -32,29 +33,35 @@ class Page:
 
     Args:
         rows: The prepared rows of the report. Each of their solvers gets its own colour and marker.
+        second_name: The file of the second page, if there is to be one.
 
     Attributes:
         opening: The main finding as plain text, for the terminal.
+        blocks: The first page.
+        second_page: What is written after `turn`.
         tables: The CSV files to write, by their path in the folder.
         figures: The figures, by their names.
         files: The contents of the other files, by their path in the folder.
     """
 
-    def __init__(self, rows: pd.DataFrame) -> None:
+    def __init__(self, rows: pd.DataFrame, second_name: str = SECOND_PAGE) -> None:
+        self.second_name = second_name
         self.looks = looks.assign([*untuned(rows)["solver"], *frontiers.runs(rows)["method"]])
         self.title = ""
         self.opening = ""
         self._question = ""  # the latest heading, until the opening has named it
         self._figure_name = ""  # of the figure that is being drawn
         self.blocks: list[Block] = []
+        self.second_page: list[Block] = []
+        self._current = self.blocks
         self.tables: dict[str, pd.DataFrame] = {}
         self.figures: dict[str, Figure] = {}
         self.files: dict[str, bytes] = {}
 
     @classmethod
-    def written(cls, rows: pd.DataFrame, sections: "Sections") -> "Page":
+    def written(cls, rows: pd.DataFrame, sections: "Sections", second_name: str = SECOND_PAGE) -> "Page":
         """Return the page that the sections write for prepared rows."""
-        page = cls(rows)
+        page = cls(rows, second_name)
         with plots.style():
             sections(page, rows)
         return page
@@ -65,19 +72,25 @@ class Page:
         self.title = self.title or title
         self._question = title
 
-    def insert_contents(self, place: int) -> None:
-        """Put links to the sections that follow block number `place` before it."""
-        titles = [block.markdown[3:] for block in self.blocks[place:] if block.markdown.startswith("## ")]
-        links = " · ".join(f"[{title}](#{anchor(title)})" for title in titles)
-        self.blocks.insert(place, Block(f"**Contents:** {links}"))
+    def turn(self, title: str) -> None:
+        """Go on on the second page, which gets this title."""
+        self._current = self.second_page
+        self.text("#", title)
+
+    def insert_contents(self) -> None:
+        """Put links to the sections of the second page below its title."""
+        titles = [block.markdown[3:] for block in self.second_page if block.markdown.startswith("## ")]
+        self.second_page.insert(1, Block("\n".join(f"- [{title}](#{anchor(title)})" for title in titles)))
 
     def open_with(self, finding: str) -> None:
         """Make this the opening, unless an earlier section has given one."""
         self.opening = self.opening or finding
 
     def answer(self, verdict: str, *reasons: str) -> None:
-        """Answer the question in the latest heading, with the verdict in bold. The opening gets it too."""
+        """Answer the latest heading, with the verdict in bold. On the first page, the opening gets it too."""
         self.text(f"**{verdict}.**", *reasons)
+        if self._current is self.second_page:
+            return
         if self._question:
             self.opening += f"\n\n{self._question}"
         self.opening = f"{self.opening}\n  {as_plain_text(self.blocks[-1].markdown)}".lstrip()
@@ -111,7 +124,7 @@ class Page:
         self.files[tex] = tables.as_latex(shown, formats).encode("ascii")
         content = tables.as_markdown(shown, formats)
         if folded or len(shown) > _LONG_TABLE:
-            self.blocks.append(Block(f"Table [{name}]({csv}) ([LaTeX]({tex}))", folded=content))
+            self._current.append(Block(f"Table [{name}]({csv}) ([LaTeX]({tex}))", folded=content))
         else:
             self._add(f"{content}\n\n[CSV]({csv}) · [LaTeX]({tex})")
 
@@ -128,16 +141,17 @@ class Page:
         plots.legend(self.figures[name], legend)
         self._add(f"![{name}](figures/{name}.png)\n\n{description} ([PDF](figures/{name}.pdf))")
 
-    def markdown(self) -> str:
-        """Return the text of README.md. Links that follow each other share a paragraph."""
-        text = GENERATED
-        for previous, block in pairwise([Block(""), *self.blocks]):
-            text += (" ·\n" if previous.folded and block.folded else "\n\n") + block.markdown
-        return text + "\n"
-
     def _add(self, markdown: str) -> None:
         if markdown:
-            self.blocks.append(Block(markdown))
+            self._current.append(Block(markdown))
+
+
+def as_markdown(blocks: list[Block]) -> str:
+    """Return the text of a page. Links that follow each other share a paragraph."""
+    text = GENERATED
+    for previous, block in pairwise([Block(""), *blocks]):
+        text += (" ·\n" if previous.folded and block.folded else "\n\n") + block.markdown
+    return text + "\n"
 
 
 def anchor(title: str) -> str:

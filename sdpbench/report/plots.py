@@ -79,9 +79,11 @@ def panels(count: int, height: float = ROW_HEIGHT) -> list[Axes]:
 
 
 def curve(axes: Axes, rows: pd.DataFrame, x: str, y: str, look: Look) -> Artist:
-    """Draw column `y` against column `x`, with seeds averaged. A mark with an uncertified run is hollow."""
+    """Draw column `y` against column `x`, with a bar over the seeds. A mark with an uncertified run is hollow."""
     points = rows[rows[y] > 0].groupby(x).agg({y: geometric_mean, "certified": "all"})
     (line,) = axes.plot(points[y], **look)
+    spread = rows[rows[y] > 0].groupby(x)[y].agg(["min", "max"])
+    axes.vlines(spread.index, spread["min"], spread["max"], color=look["color"], linewidth=0.8)
     if len(missed := points.loc[~points["certified"].astype(bool), y]):
         hollow: Look = look | {"linestyle": "", "markersize": 8, "markerfacecolor": "white"}
         axes.plot(missed, **hollow)

@@ -33,10 +33,14 @@ tbody tr:nth-child(even) { background: #f6f8fa; }
 
 
 def render(page: Page) -> str:
-    """Return the text of index.html, with the page's figures inside it."""
+    """Return the text of index.html, with the figures inside it, and the second page folded at its end."""
     # With HTML switched off, a tag in a user's name is shown as text even if a section forgot to escape it.
     parser = MarkdownIt("commonmark", {"html": False}).enable("table")
     body = "".join(_block(parser, block, page.files) for block in page.blocks)
+    if page.second_page:
+        rest = "".join(_block(parser, block, page.files) for block in page.second_page)
+        body = body.replace(f'href="{page.second_name}"', 'href="#second-page"')
+        body += f'<details id="second-page"><summary>Show the second page</summary>\n{rest}</details>\n'
     return f"""{BEGINNING}
 <html lang="en">
 <head>

@@ -106,7 +106,7 @@ def _are_units(header: list[str], row: list[str], below: list[list[str]]) -> boo
     is_marked = [bool(_BLANK.fullmatch(cell) or _BRACKETED.fullmatch(cell)) for cell in row]
     if not names_the_ends(header, below) and not (any(over_numbers) and any(is_marked)):
         return False
-    others = {cell for other in below for cell in other[:2]}
+    others = {cell for other in below for cell in other[:2] if cell}
     has_such_labels = any(_BRACKETED.fullmatch(cell) for cell in others)
     like_units = [
         bool((marked and not has_such_labels) or _TYPE.fullmatch(cell)) and cell not in others

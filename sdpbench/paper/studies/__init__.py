@@ -19,11 +19,9 @@ from sdpbench.paper.studies import (
 )
 from sdpbench.paper.study import Study
 
+MAIN = [guarantee.STUDY, accuracy_vs_m.STUDY, guarantee_rivals.STUDY, race.STUDY]  # the report's first page
 STUDIES = [
-    guarantee.STUDY,
-    accuracy_vs_m.STUDY,
-    guarantee_rivals.STUDY,
-    race.STUDY,
+    *MAIN,
     runtime_vs_eps.STUDY,
     stored_adaptive.STUDY,
     stored_schedule.STUDY,

@@ -22,15 +22,16 @@ from sdpbench.report import fits, plots
 from sdpbench.report.fits import Estimate
 from sdpbench.report.looks import Look
 from sdpbench.report.page import Page
+from sdpbench.report.text import escape
 
 NAME = "accuracy-vs-m"
 
-# The proof's error has the term (log n)/β, so one logarithm is allowed. Between m = 300 and 3 million, even the
-# small power m^0.1 grows as fast as that.
+# The proof's error has the term (log n)/β, so one logarithm is allowed. Between m = 100 and a million, even the
+# small power m^0.12 grows as fast as that.
 _LIMIT = 1
 _LEAST_SPAN = 100  # in m. Over less, a logarithm and a small power look alike.
 _FAMILIES = ("regular", "delaunay")
-_SIZES = (30, 100, 300, 1000, 3000, 10_000, 30_000, 300_000)
+_SIZES = (16, 30, 100, 300, 1000, 3000, 10_000, 30_000, 160_000)  # vertices, so that m spans four decades
 _SCHEDULE_EPS = 0.05
 _BUDGET, _BUDGET_EPS = 4000, 1e-4  # Only `mixing` gets so far within the budget, so no other solver stops early.
 _QUICK_BASELINES = (ADAPTIVE, "sketchy-cgal", "frank-wolfe")  # The last two are known to get worse as n grows.
@@ -69,8 +70,9 @@ def _grows_slowly(name: str, runs: pd.DataFrame, columns: list[str], opening: st
         for column, estimates in growth.items()
     ]
     finding = (
-        f"{opening}, from m = {runs['m'].min():,.0f} to {runs['m'].max():,.0f}, the steepest growth is (log m)^k "
-        f"with {', and '.join(clauses)}. The limit is k = {_LIMIT}."
+        f"{opening}, we let m grow from {runs['m'].min():,.0f} to {runs['m'].max():,.0f}, and fitted the growth as "
+        f"(log m)^k. On the worse kind of graph, {', and '.join(clauses)}. The paper allows a logarithm, which is "
+        f"k = {_LIMIT}."
     )
     if not runs["finished"].all():
         finding += f" {(~runs['finished']).sum()} of those runs failed, or overran their limit."
@@ -107,17 +109,18 @@ def section(page: Page, rows: pd.DataFrame) -> None:
     if at_eps["finished"].any():
         _figure(page, at_eps, within_budget)
     page.text(
-        f"**How it was measured.** The paper's schedule runs at ε = {_SCHEDULE_EPS} on 8-regular graphs and on",
-        "meshes, so its steps are the same at every size, and nothing stops it at ε. The solvers that have no",
-        f"schedule each get {_BUDGET:,} matvecs. Their true error is the distance of their certified value from",
-        f"the optimum, which is known to within {_BUDGET_EPS:g}.",
+        f"**How it was measured.** The paper's algorithm runs at ε = {_SCHEDULE_EPS} on 8-regular graphs and on",
+        "Delaunay meshes. It takes the same steps at every size, and nothing stops it when it reaches ε. For",
+        f"comparison, the solvers that have no fixed schedule each get {_BUDGET:,} matvecs. Their *true error* is",
+        f"the distance of their rescaled answer from the optimum, which is known to within {_BUDGET_EPS:g}.",
     )
     growth = _growth_table(within_budget)
-    failing = growth.loc[[k.low > _LIMIT for k in growth["k"]], "solver"].unique()
+    failing = sorted(growth.loc[[k.low > _LIMIT for k in growth["k"]], "solver"].unique())
     page.text(
-        "**What would have gone against it.** The proof allows the error to grow as log m, but not as a power of",
-        f"m. So the answer is no if, on either family, the interval of k lies above {_LIMIT}. Within the budget,",
-        f"{len(failing)} of the {growth['solver'].nunique()} solvers fail this test.",
+        "**What would have gone against it.** The answer would be no if, on either kind of graph, the interval of",
+        f"k lay above {_LIMIT}. The test can fail: within the budget, {len(failing)} of the",
+        f"{growth['solver'].nunique()} other solvers do fail it{': ' * bool(failing)}{escape(', '.join(failing))}.",
+        "A flat curve need not be a low one, as the middle panels show.",
     )
 
 
@@ -139,10 +142,15 @@ def _figure(page: Page, at_eps: pd.DataFrame, within_budget: pd.DataFrame) -> No
         for solver, own in scheduled.groupby("solver", sort=False):
             if solver not in set(budgeted["solver"]):
                 legend[solver] = _curve(seconds, own, "seconds", page.looks[solver])
+        legend["requested ε"] = errors.axhline(_SCHEDULE_EPS, color=plots.GREY, linewidth=2.5, alpha=0.4)
         plots.finish(errors, "m", "error", f"{family}: at ε = {_SCHEDULE_EPS}")
         plots.finish(budget, "m", "true error", f"{family}: within {_BUDGET:,} matvecs")
         plots.finish(seconds, "m", "seconds", f"{family}: time")
-    page.figure(legend, "The error at equal work, and the seconds, against m. A bar spans the seeds.")
+    page.figure(
+        legend,
+        "Left: the errors of the paper's algorithm at one ε. For the theorem error, only rows that are too long "
+        "are rescaled. Middle: the other solvers at equal work. Right: the seconds of both. A bar spans the seeds.",
+    )
 
 
 def _curve(axes: Axes, runs: pd.DataFrame, column: str, look: Look) -> Artist:

@@ -41,7 +41,8 @@ def verdicts(rows: pd.DataFrame, solver: str) -> list[Claim]:
     finding = (
         f"We tried {len(outcomes)} combinations of a graph and an ε. In "
         f"{(outcomes[_COUNTS[1:]].min(axis=1) == outcomes['seeds']).sum()} of them, both broken estimators were "
-        f"still certified with every seed. Both failed with every seed on {', '.join(places) or 'none'}."
+        f"still certified with every seed. Both failed with every seed on {', '.join(places) or 'none'}. "
+        f"In {(outcomes['greatest'] < 1).sum()}, a broken estimator even needed fewer matvecs with every seed."
     )
     fails = len(enough) > 0 and outcomes["apart"].sum() == 0
     return [claims.decide("updates-matter", _MORE_WORK, ratio, holds=len(failed) > 0, fails=fails, finding=finding)]

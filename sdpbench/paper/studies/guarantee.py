@@ -14,7 +14,7 @@ from sdpbench.paper.claims import CLAIMED_IN_EPS, LEAST_POINTS, LIMIT_IN_EPS, Cl
 from sdpbench.paper.error_curves import COARSEST_FITTED, MEASURES
 from sdpbench.paper.probes.errors import errors_of_the_paper
 from sdpbench.paper.study import Study
-from sdpbench.paper.subjects import ARORA_KALE, CHALLENGER, CLIQUES, CONTROLS
+from sdpbench.paper.subjects import ARORA_KALE, CHALLENGER, CLIQUES, CONTROLS, described
 from sdpbench.problems.problem import Problem
 from sdpbench.report import plots
 from sdpbench.report.fits import Estimate
@@ -69,15 +69,16 @@ def verdicts(rows: pd.DataFrame, solver: str) -> list[Claim]:
     accuracy = "None of its runs finished with a matrix exp(Y), so it has no proof error."
     if len(curves):
         accuracy = (
-            f"On {curves['instance'].nunique()} graphs, down to ε = {curves['eps'].min():g}, its mean proof error "
-            f"was at most {shares.max():.2f}ε."
+            f"We asked for errors from ε = {curves['eps'].max():g} down to {curves['eps'].min():g}, on "
+            f"{curves['instance'].nunique()} graphs. Its mean proof error was at most {shares.max():.2f}ε."
         )
     if missing := len(runs) - len(error_curves.measured(runs)):
         accuracy += f" {missing} of its {len(runs)} runs could not be measured."
-    cost = f"Both broken estimators missed ε on {failing} of the {graphs} graphs."
+    cost = f"Two versions with broken updates both missed ε on {failing} of the {graphs} graphs."
     if not np.isnan(exponent.value):
         cost = (
-            f"Its matvecs grow with an exponent of {exponent} in 1/error, and the limit is {LIMIT_IN_EPS}. {cost}"
+            f"As the error falls, its matvecs grow as (1/error)^b with b = {exponent}, where the paper promises at "
+            f"most {CLAIMED_IN_EPS}. For its seconds, b = {error_curves.exponent(curves, 'seconds')}. {cost}"
         )
     worst = Estimate(shares.max(), shares.min(), shares.max())
     return [
@@ -106,17 +107,17 @@ def section(page: Page, rows: pd.DataFrame) -> None:
         return
     _figure(page, rows)
     page.text(
-        "**How it was measured.** Each solver follows a schedule that ε fixes in advance, with one set of",
-        "constants for all graphs. We then compute the proof error of its last iterate exactly, and average it",
-        f"over {rows['seed'].nunique()} seeds. The exponent is fitted for each graph from ε = {COARSEST_FITTED}",
-        "down, against the error that was reached, and its interval is taken over the graphs. The two broken",
-        "estimators are controls: one ignores the paper's cheap updates, and the other subtracts them.",
+        "**How it was measured.** Each solver follows a schedule of steps that ε fixes in advance, with the same",
+        f"constants on every graph. We compute the proof error of its answer exactly, for {rows['seed'].nunique()}",
+        f"random seeds. The exponent b is fitted on each graph, from ε = {COARSEST_FITTED} down, to the error that",
+        "was actually reached. Its interval is taken over the graphs. The exponent of the seconds is lower where",
+        "the short runs spend much of their time outside the matvecs.",
     )
     page.text(
-        "**What would have gone against it.** The answer is no if the mean error exceeds ε on any graph at any ε.",
-        f"It is also no if the exponent's interval lies above {LIMIT_IN_EPS}, which is {CLAIMED_IN_EPS} plus about",
-        "what one logarithm adds over this range. A yes needs the whole interval within that limit. It also needs",
-        "both controls to miss ε on most graphs, because a test that a broken estimator passes shows nothing.",
+        "**What would have gone against it.** The answer would be no if the mean error exceeded ε on any graph, or",
+        f"if the interval of b lay above {LIMIT_IN_EPS}. That limit is {CLAIMED_IN_EPS} plus about what one",
+        "logarithm adds over this range. A yes needs the whole interval below the limit. It also needs both broken",
+        "versions to miss ε on most graphs, because a test that they pass shows nothing.",
     )
 
 
@@ -129,11 +130,12 @@ def _figure(page: Page, rows: pd.DataFrame) -> None:
     curves, legend = error_curves.points(rows), {}
     for solver, line in drawn.items():
         exponent = error_curves.exponent(curves[curves["solver"] == solver], "matvecs").value
-        legend[solver if solver in CONTROLS or np.isnan(exponent) else f"{solver}, exponent {exponent:.2f}"] = line
+        has_exponent = solver not in CONTROLS and not np.isnan(exponent)
+        legend[described(solver) + f", b = {exponent:.2f}" * has_exponent] = line
     page.figure(
         legend | guide,
-        "The work against the proof error that was reached. A dot is one run, and a line is the mean over the "
-        "graphs that were run furthest. The exponents are those of the matvecs, over all the graphs.",
+        "Work against the proof error that was reached, with smaller errors to the right. A dot is one run. A line "
+        "is the mean over the graphs that were run furthest. The legend gives b for the matvecs.",
     )
 
 
@@ -161,7 +163,7 @@ def details(page: Page, rows: pd.DataFrame) -> None:
     if len(controls := curves[curves["solver"].isin(CONTROLS)]):
         eps = controls["eps"].min()
         page.text(
-            f"The last table shows why a broken estimator can be certified. At ε = {eps:g}, it gives each solver's",
+            f"The next table shows why a broken estimator can be certified. At ε = {eps:g}, it gives each solver's",
             "median over the graphs, with the errors as multiples of ε. The certificate rescales the rows of the",
             "answer, and so repairs the diagonal that the estimator failed to track.",
         )

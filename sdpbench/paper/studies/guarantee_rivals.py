@@ -10,12 +10,13 @@ from sdpbench.paper.claims import LEAST_POINTS
 from sdpbench.paper.error_curves import MEASURES
 from sdpbench.paper.studies import guarantee
 from sdpbench.paper.study import Study
-from sdpbench.paper.subjects import CHALLENGER, CONTROLS, PAPER
-from sdpbench.report import fits
+from sdpbench.paper.subjects import CONTROLS, PAPER, described, in_words
+from sdpbench.report import fits, plots
 from sdpbench.report.page import Page
-from sdpbench.report.text import escape, interval
+from sdpbench.report.text import interval
 
-_LEVELS = (0.05, 0.03, 0.02, 0.015, 0.01, 0.007, 0.005, 0.003, 0.002, 0.001, 0.0005)  # of the error
+_LEVELS = (0.05, 0.03, 0.02, 0.015, 0.01, 0.007, 0.005, 0.003, 0.002, 0.001, 0.0005, 0.0003)  # of the error
+_SHOWN = ("proof_error", "rescaled_error")
 
 
 def leads(rows: pd.DataFrame) -> pd.DataFrame:
@@ -33,31 +34,55 @@ def leads(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def section(page: Page, rows: pd.DataFrame) -> None:
-    table = leads(rows)
+    table = leads(rows).query("cost == 'matvecs'")
     if table.empty:
-        page.text("Too few graphs have runs of two solvers at the same error.")
+        page.answer("These runs cannot tell", "Too few graphs have runs of two solvers at the same error.")
         return
-    for solver, own in table[table["cost"] == "matvecs"].groupby("solver", sort=False):
+    for solver, own in table.groupby("solver", sort=False):
+        by_proof, rescaled = (own[own["measure"] == measure] for measure in _SHOWN)
         page.answer(
-            f"Against {escape(solver)}",
-            _comparison("By the proof error", own[own["measure"] == "proof_error"]),
-            _comparison("Once rows are rescaled", own[own["measure"] == "rescaled_error"]),
+            f"Against {in_words(solver)}: {_verdict(by_proof)}",
+            _comparison("By the proof error", by_proof),
+            _comparison("Once rows are rescaled", rescaled),
         )
-    panels = page.panels("three-errors", 2 * len(MEASURES), kinds=2 * len(MEASURES))
-    for axes, (cost, measure) in zip(panels, product(("matvecs", "seconds"), MEASURES), strict=True):
-        legend = error_curves.draw(page, axes, rows, cost, measure)
-    page.figure(legend, "The same runs, judged by each of the three errors. Lower is better.")
+    _figure(page, table)
     page.text(
-        f"**How it was measured.** `{CHALLENGER}` is our own challenger. It uses the paper's iterate without the",
-        "cheap steps, and it has no proof. The constants of all three schedules come from the same search, by the",
-        "proof error and on other graphs. For each graph we fit a power law to a solver's errors, and read from",
-        "it the matvecs that an error takes. Nothing is extrapolated, and the intervals are taken over the graphs.",
-        "No schedule was tuned for the rescaled error.",
+        "**How it was measured.** These are the runs of the first question. Our challenger drops the cheap",
+        "updates, and instead averages many noisy corrections of the diagonal. It has no proof. All three methods",
+        "got their constants from the same search, which used the proof error on other graphs. On each graph we",
+        "fit a power law to a method's errors, and read from it the matvecs that an error takes. Nothing is",
+        "extrapolated, so the finest errors rest on fewer graphs. No method was tuned for the rescaled error.",
     )
     page.text(
-        "**What would have gone against it.** We call a solver ahead at an error only if the interval of its ratio",
-        "excludes 1. Either solver could have been ahead at any of the errors.",
+        "**What would have gone against it.** We call a method ahead at an error only if the interval of the ratio",
+        "excludes 1. Either method could have been ahead at any error.",
     )
+
+
+def _figure(page: Page, table: pd.DataFrame) -> None:
+    panels, legend = page.panels("rivals", len(_SHOWN), kinds=len(_SHOWN), height=3.2), {}
+    for axes, measure in zip(panels, _SHOWN, strict=True):
+        for solver, own in table[table["measure"] == measure].groupby("solver", sort=False):
+            look = page.looks[solver]
+            (legend[described(solver)],) = axes.plot(own["error"], own["ratio"], **look)
+            axes.vlines(own["error"], own["low"], own["high"], color=look["color"], linewidth=1)
+        legend[described(PAPER)] = axes.axhline(1, color=page.looks[PAPER]["color"])
+        plots.finish(axes, MEASURES[measure], "matvecs, divided by the paper's")
+        axes.xaxis.set_inverted(True)
+    page.figure(
+        legend,
+        "The matvecs that each rival needs to reach an error, divided by those of the paper's algorithm. Above 1, "
+        "the paper's algorithm is ahead. A bar is the 95% interval over the graphs.",
+    )
+
+
+def _verdict(lines: pd.DataFrame) -> str:
+    ahead, behind = lines["low"] > 1, lines["high"] < 1
+    if ahead.any() and behind.any():
+        return "it depends on the error"
+    if ahead.any():
+        return "yes" if ahead.all() else "yes, but only at some errors"
+    return "no" if behind.any() else "these runs cannot tell"
 
 
 def _comparison(opening: str, lines: pd.DataFrame) -> str:
@@ -69,12 +94,12 @@ def _comparison(opening: str, lines: pd.DataFrame) -> str:
     state = " and ".join(places) or f"neither clearly ahead nor behind {_errors(lines['error'])}"
     last = lines[lines["graphs"] > lines["graphs"].max() / 2].iloc[-1]
     text = (
-        f"{opening}, the paper's algorithm is {state}. At {last['error']:g}, the rival needs "
-        f"{interval(last['ratio'], last['low'], last['high'])} times its matvecs."
+        f"{opening}, the paper's algorithm is {state}. To reach {last['error']:g}, the rival needs "
+        f"{interval(last['ratio'], last['low'], last['high'])} times as many matvecs."
     )
     for coarser, finer in pairwise(lines.itertuples()):
         if (coarser.ratio > 1) != (finer.ratio > 1) and places:
-            return f"{text} The two cross between {coarser.error:g} and {finer.error:g}."
+            return f"{text} The two are level between {coarser.error:g} and {finer.error:g}."
     return text
 
 
@@ -90,6 +115,14 @@ def details(page: Page, rows: pd.DataFrame) -> None:
     table = leads(rows)
     if table.empty:
         return
+    panels = page.panels("three-errors", 2 * len(MEASURES), kinds=2 * len(MEASURES))
+    for axes, (cost, measure) in zip(panels, product(("matvecs", "seconds"), MEASURES), strict=True):
+        drawn = error_curves.draw(page, axes, rows, cost, measure)
+    page.figure(
+        {described(solver): line for solver, line in drawn.items()},
+        "The work against each of three errors. The theorem error lies between the other two: only the rows that "
+        "are too long are rescaled.",
+    )
     page.text("Each cell is the matvecs that a solver needs to reach an error, divided by those of the paper's.")
     counted = table[table["cost"] == "matvecs"]
     cells = counted.assign(cell=[interval(*ends) for ends in counted[["ratio", "low", "high"]].to_numpy()])

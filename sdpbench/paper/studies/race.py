@@ -6,10 +6,12 @@ from itertools import product
 import pandas as pd
 
 from sdpbench.measuring.case import Case
+from sdpbench.paper.studies.runtime_vs_eps import at_first_level
 from sdpbench.paper.study import Study
 from sdpbench.paper.subjects import ADAPTIVE, SIX_GRAPHS, UNTIL_CERTIFIED
-from sdpbench.report import pairs, ranking
+from sdpbench.report import pairs, plots, ranking
 from sdpbench.report.exponents import IN_EPS
+from sdpbench.report.looks import Look
 from sdpbench.report.page import Page
 from sdpbench.report.sections import comparison
 from sdpbench.report.text import escape, interval
@@ -27,22 +29,94 @@ def cases(full: bool, solver: str) -> Iterator[Case]:
 
 
 def section(page: Page, rows: pd.DataFrame) -> None:
-    every_pair = pairs.table(rows)
     finest = rows[rows["eps"] == rows["eps"].min()]
-    ratios = every_pair[(every_pair["other"] == ADAPTIVE) & (every_pair["eps"] == finest["eps"].min())]
-    if ratios.empty:
+    costs = pairs.costs(finest).groupby("solver")[["certified", "seconds"]].mean()
+    order = list(costs.sort_values(["certified", "seconds"], ascending=[False, True]).index)
+    ratios = pairs.table(finest)
+    if not (ratios["other"] == order[0]).any():
         return
-    cells = ratios.assign(cell=[interval(*ends) for ends in ratios[["ratio", "low", "high"]].to_numpy()])
-    grid = cells.sort_values(["measure", "ratio"], ascending=[False, True])
-    grid = grid.pivot_table("cell", "solver", "measure", aggfunc="first", sort=False)
-    grid["not certified"] = (~finest["certified"]).groupby(finest["solver"]).sum()
-    for solver in dict.fromkeys([grid.index[0], *finest.loc[finest["on_trial"] == "True", "solver"]]):
-        if solver in grid.index:
-            costs = grid.loc[solver].drop("not certified").dropna()
-            shares = " and ".join(f"{ratio} times the {measure}" for measure, ratio in costs.items())
-            page.answer(escape(solver), f"At ε = {finest['eps'].min():g} it needs {shares} of `{ADAPTIVE}`.")
+    _answer(page, finest, order, ratios)
+    _figure(page, finest, order, ratios)
+    page.text(
+        f"**How it was measured.** Each solver runs on one thread, for at most {_SECONDS} seconds, until our",
+        "certificate proves that its rescaled answer is within ε. Its seconds include that certificate. The",
+        f"paper's algorithm takes part as `{ADAPTIVE}`, which stops in this way too.",
+        at_first_level(rows),
+    )
+    page.text(
+        "**What would have gone against it.** We name the solver that is certified most often, and among those the",
+        "quickest. It counts as the winner only if the interval of every other solver's ratio of seconds lies",
+        "above 1. The ratios are geometric means over the graphs.",
+    )
+
+
+def _answer(page: Page, runs: pd.DataFrame, order: list[str], ratios: pd.DataFrame) -> None:
+    best, to_best = order[0], ratios[ratios["other"] == order[0]]
+
+    def cost_of(solver: str) -> str:
+        lines = to_best[to_best["solver"] == solver].itertuples()
+        parts = [f"{interval(line.ratio, line.low, line.high)} times its {line.measure}" for line in lines]
+        missed = (~runs.loc[runs["solver"] == solver, "certified"]).sum()
+        return (
+            f"{escape(solver)} needs {' and '.join(parts) or 'more'}"
+            + f", and failed on {missed} graphs" * bool(missed)
+        )
+
+    seconds = to_best[to_best["measure"] == "seconds"]
+    is_clear = len(seconds) == len(order) - 1 and (seconds["low"] > 1).all()
+    named = dict.fromkeys([ADAPTIVE, *runs.loc[runs["on_trial"] == "True", "solver"]])
+    page.answer(
+        f"Use {escape(best)}" if is_clear else f"Probably {escape(best)}, but these runs cannot tell for sure",
+        f"It was the quickest of {len(order)} solvers to reach ε = {runs['eps'].min():g}, on",
+        f"{runs['instance'].nunique()} graphs. The runner-up {cost_of(order[1])}.",
+        *(f"The solver {cost_of(solver)}." for solver in named if solver in order[2:]),
+    )
+    to_paper = ratios[(ratios["other"] == ADAPTIVE) & (ratios["ratio"] < 1)]
+    complete = runs.groupby("solver")["certified"].all()
+    cheaper = to_paper[to_paper["solver"].map(complete)]["measure"].value_counts()
+    page.text(
+        f"The two measures of cost need not agree. Of the other {len(order) - 1} solvers,",
+        f"{cheaper.get('seconds', 0)} were certified on every graph in fewer seconds than the paper's algorithm,",
+        f"on average, and {cheaper.get('matvecs', 0)} in fewer matvecs. A matvec is quicker where a solver",
+        "multiplies many vectors at once, as the paper's does.",
+    )
+
+
+def _figure(page: Page, runs: pd.DataFrame, order: list[str], ratios: pd.DataFrame) -> None:
+    panels, legend = page.panels(NAME, 2, kinds=2, height=0.26 * len(order) + 0.5), {}
+    places = {solver: -place for place, solver in enumerate(order)}
+    for axes, measure, column in zip(panels, pairs.MEASURES, ("total_seconds", "matvecs"), strict=True):
+        of_best = runs[runs["solver"] == order[0]].groupby("instance")[column].mean()
+        dots = runs.assign(ratio=runs[column] / runs["instance"].map(of_best), place=runs["solver"].map(places))
+        for label, is_certified, mark in (
+            ("one graph", True, "o"),
+            ("not certified, so at least this", False, ">"),
+        ):
+            if len(own := dots[dots["certified"] == is_certified]):
+                look: Look = {"color": plots.GREY, "alpha": 0.5, "markersize": 4}
+                (legend[label],) = axes.plot(own["ratio"], own["place"], mark, **look)
+        means = ratios[(ratios["other"] == order[0]) & (ratios["measure"] == measure)]
+        colour, heights = page.looks["lee-padmanabhan"]["color"], means["solver"].map(places)
+        axes.hlines(heights, means["low"], means["high"], color=colour)
+        (legend["mean and its interval"],) = axes.plot(means["ratio"], heights, "D", color=colour)
+        plots.finish(axes, plots.label(f"{measure}, divided by {order[0]}'s", width=60), "", log="x")
+        axes.set_yticks(list(places.values()), [plots.label(name) * (axes is panels[0]) for name in order])
+    page.figure(
+        legend, f"Each solver's cost to reach ε = {runs['eps'].min():g}, relative to the quickest solver's."
+    )
+
+
+def details(page: Page, rows: pd.DataFrame) -> None:
     comparison.profiles(page, rows)
-    page.table("pairs", every_pair, shown=grid.reset_index())
+    ratios = pairs.table(rows)
+    shown = ratios[(ratios["other"] == ADAPTIVE) & (ratios["eps"] == rows["eps"].min())]
+    if len(shown):
+        page.text(
+            f"At ε = {rows['eps'].min():g}, these are the costs divided by those of `{ADAPTIVE}`.", pairs.RULE
+        )
+        cells = shown.assign(cell=[interval(*ends) for ends in shown[["ratio", "low", "high"]].to_numpy()])
+        grid = cells.sort_values("ratio").pivot_table("cell", "solver", "measure", aggfunc="first", sort=False)
+        page.table("pairs", ratios, shown=grid.reset_index())
     page.table("ranking", ranking.table(rows), ranking.FORMATS, folded=True)
 
 
@@ -51,6 +125,7 @@ STUDY = Study(
     "Which solver should I use?",
     cases,
     section=section,
+    details=details,
     solver=ADAPTIVE,
     fitted=(IN_EPS,),
     asv_class="Frontier",

@@ -44,11 +44,13 @@ def verdicts(rows: pd.DataFrame, solver: str) -> list[Claim]:
     )
     fails = any(slope.low > LIMIT_IN_EPS for slope in over_graphs + over_seeds)
     steepest = claims.largest(over_graphs)
+    overall = fits.exponent(runs, "matvecs", "inverse_eps")
     finding = f"{runs['certified'].sum()} of its {len(runs)} runs were certified."
     if over_graphs:
         finding += (
-            f" Between the two neighbouring ε where its matvecs grow fastest, their exponent in 1/ε is {steepest}, "
-            f"and on the worst graph it is {claims.largest(over_seeds).value:.2f}. The limit is {LIMIT_IN_EPS}."
+            f" Over the whole range, its matvecs grow as (1/ε)^b with b = {overall}. Between the two neighbouring "
+            f"ε where they grow fastest, b = {steepest}, and on the worst graph "
+            f"b = {claims.largest(over_seeds).value:.2f}. The limit is {LIMIT_IN_EPS}."
         )
     else:
         finding += " It has no counts of matvecs at two neighbouring ε, and so no exponent."
@@ -56,12 +58,13 @@ def verdicts(rows: pd.DataFrame, solver: str) -> list[Claim]:
 
 
 def section(page: Page, rows: pd.DataFrame) -> None:
-    against_eps.figure(page, NAME, rows, "total_seconds", CLAIMED_IN_EPS)
+    against_eps.figure(page, "matvecs-vs-eps", rows, "matvecs", CLAIMED_IN_EPS)
     page.text(
         f"**How it was measured.** `{ADAPTIVE}` is the paper's algorithm, and `{ADAPTIVE_RIVAL}` is the same loop",
         "without the cheap steps. Each run stops as soon as its answer is certified. The certificate first",
         "rescales the rows of the answer, which repairs its diagonal. So this study shows the cost of a usable",
         "answer, and does not test the paper's proof.",
+        at_first_level(rows),
     )
     page.text(
         "**What would have gone against it.** The answer is no if, between two neighbouring ε, the interval of the",
@@ -69,7 +72,7 @@ def section(page: Page, rows: pd.DataFrame) -> None:
         f"paper's {CLAIMED_IN_EPS} plus an allowance for logarithms. A yes needs every run certified, every",
         f"exponent within the limit, and ε falling by a factor of {LEAST_SPAN}.",
     )
-    against_eps.figure(page, "matvecs-vs-eps", rows, "matvecs", CLAIMED_IN_EPS)
+    against_eps.figure(page, NAME, rows, "total_seconds", CLAIMED_IN_EPS)
     against_eps.local_slopes(page, rows)
     if len(duels := _duels(rows)):
         page.text(
@@ -78,6 +81,17 @@ def section(page: Page, rows: pd.DataFrame) -> None:
             f"fewer in {duels['wins'].sum()}.",
         )
         page.table("adaptive-pairs", duels, folded=True)
+
+
+def at_first_level(rows: pd.DataFrame) -> str:
+    """Return the sentences that say how little the adaptive runs use the paper's mechanism."""
+    levels = [details.get("level") for details in rows.loc[rows["solver"] == ADAPTIVE, "details"]]
+    if 2 * levels.count(0) <= len(levels):
+        return ""
+    return (
+        f"In {levels.count(0)} of its {len(levels)} runs, `{ADAPTIVE}` was certified while it still made only one "
+        "cheap update after each full estimate of the diagonal. So these runs hardly use the paper's idea."
+    )
 
 
 def _duels(rows: pd.DataFrame) -> pd.DataFrame:

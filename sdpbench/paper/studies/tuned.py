@@ -28,23 +28,22 @@ _LARGER = {graph: graph.replace("n=200", "n=2000") for graph in CLIQUES}
 
 # All three search the same stride of β between two accurate estimates, and the same number of projections in one.
 # No range can begin below one block of 16 projections, or below one inner step.
-# Every other end of a range lies where trials on the cliques, at the largest budget, were clearly worse.
+# Every other end of a range lies where trials on the cliques, with 20 million matvecs, were clearly worse.
 # ε is so small that the budget, and not the schedule, ends every run.
 _SHARED = "eps=0.000001,stride=0.003..100,projections=16..16384"
 _INNER = "inner_steps=1..1024"
 _SPACES = (f"{PAPER}:{_SHARED},{_INNER}", f"{NO_UPDATES},{_SHARED},{_INNER}", f"{ARORA_KALE}:{_SHARED}")
-_BUDGETS = (80_000, 1_280_000, 20_480_000)
+_BUDGETS = (80_000, 1_280_000)  # The study `guarantee` compares the methods at larger budgets.
 _LEAST_GRAPHS, _LEAST_SEEDS = 3, 10  # for a verdict on a family of graphs
 
 
 def cases(full: bool, solver: str) -> Iterator[Tuning]:
     """Yield a search for each method, graph and budget. The default profile is a slice too small for a verdict."""
-    graphs, runs, budgets = ((*ORDINARY, *CLIQUES), 50, _BUDGETS) if full else (CLIQUES[:1], 15, _BUDGETS[:1])
+    graphs, runs, budgets = ((*ORDINARY, *CLIQUES), 30, _BUDGETS) if full else (CLIQUES[:1], 15, _BUDGETS[:1])
     # Each graph and budget has a seed of its own, so that the luck of one search says nothing about the next.
     for seed, (graph, budget) in enumerate(product(graphs, budgets)):
         for space in _SPACES:
-            # Only the cliques can afford the largest budget, and not for the many steps without updates.
-            if budget == _BUDGETS[-1] and (graph not in CLIQUES or space.startswith(NO_UPDATES)):
+            if budget == _BUDGETS[-1] and space.startswith(NO_UPDATES):  # Its many steps would take too long.
                 continue
             yield Tuning(
                 study=NAME,

@@ -40,7 +40,9 @@ def figure(page: Page, name: str, rows: pd.DataFrame, cost: str, slope: float) -
             legend[names[solver]] = plots.curve(axes, own, "inverse_eps", cost, page.looks[solver])
         legend |= plots.guide(axes, runs, "inverse_eps", cost, slope)
         plots.finish(axes, "inverse_eps", cost, graph)
-    sentences = [f"The {plots.LABELS.get(cost, cost)} against 1/ε, as geometric means over the seeds."]
+    sentences = [
+        f"The {plots.LABELS.get(cost, cost)} against 1/ε, as geometric means over the seeds, which a bar spans."
+    ]
     if not rows["certified"].all():
         sentences.append("A hollow mark has a run that was not certified, and so is a lower bound.")
     page.figure(legend, " ".join([*sentences, instances_shown(graphs, rows)]).strip())
@@ -79,4 +81,4 @@ def _with_slope(solver: str, runs: pd.DataFrame, cost: str) -> str:
     slope = fits.exponent(runs, cost, "inverse_eps").value
     if math.isnan(slope) or not runs["finished"].all():  # A fit without the dearest runs would flatter the solver.
         return solver
-    return f"{solver}, slope {slope:z.1f}"
+    return f"{solver}, slope {slope:z.2f}"

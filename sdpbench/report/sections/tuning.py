@@ -17,7 +17,7 @@ def write(page: Page, rows: pd.DataFrame) -> None:
     runs = frontiers.runs(rows)
     if runs.empty:
         return
-    page.heading("Tuned alike")
+    page.heading("Solvers with equal tuning")
     page.open_with(tables.as_text(frontiers.settings(rows)[["instance", "budget", "setting", "eps", "gap"]], {}))
     page.text(method(runs), instances_shown(graphs := some_instances(runs, _MOST_PANELS), runs))
     figure(page, {graph: runs[runs["instance"] == graph] for graph in graphs})
