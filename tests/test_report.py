@@ -11,11 +11,12 @@ from helpers import judged
 
 from sdpbench import proof_cost
 from sdpbench.measuring import journal, measurements
-from sdpbench.report import fits, ranking
+from sdpbench.report import fits, folder, ranking
 from sdpbench.report.rows import prepare
 from sdpbench.report.sections.comparison import performance_ratios
 
 PUBLISHED = Path(__file__).parents[1] / "reports"
+PAGES = ("README.md", "details.md")
 LADDER = (0.1, 0.0707, 0.05, 0.0354, 0.025)
 
 
@@ -127,19 +128,36 @@ def test_the_published_report_is_what_its_measurements_give(command):
     assert command("report", "--from", PUBLISHED, "--out", "report")[0] == 0
     rebuilt = Path("report")
     # Rounding may move a printed digit. So the page is compared by its words, and its numbers in their tables.
-    words = (re.findall(r"[A-Za-z]{2,}", (folder / "README.md").read_text()) for folder in (rebuilt, PUBLISHED))
+    pages = [{name: (place / name).read_text() for name in PAGES} for place in (rebuilt, PUBLISHED)]
+    words = (re.findall(r"[A-Za-z]{2,}", "".join(texts.values())) for texts in pages)
     assert next(words) == next(words)
     for table in PUBLISHED.rglob("*.csv"):
         pd.testing.assert_frame_equal(pd.read_csv(rebuilt / table.relative_to(PUBLISHED)), pd.read_csv(table))
-    links = re.findall(r"\]\(([\w/.-]+)\)", (rebuilt / "README.md").read_text())
+    first, second = pages[0].values()
+    links = re.findall(r"\]\(([\w/.-]+)\)", first + second)
     assert len(links) > 20
-    page, figures = (rebuilt / "README.md").read_text(), list(rebuilt.glob("figures/*.png"))
-    shown = re.findall(r"!\[.*?\]\(figures/(.*?)\.png", page)
-    assert {"runtime-vs-eps", "accuracy-vs-m"} <= set(shown) and len(shown) == len(figures)
-    places = re.findall(r"\]\(#(.*?)\)", page)
-    assert len(places) == page.count("\n## ")
-    assert all(f'id="{place}"' in (rebuilt / "index.html").read_text() for place in places)
     assert all((rebuilt / link).is_file() and (PUBLISHED / link).is_file() for link in links)
+    shown = [re.findall(r"!\[.*?\]\(figures/(.*?)\.png", page) for page in (first, second)]
+    assert shown[0] == ["guarantee", "accuracy-vs-m", "rivals", "race"]
+    assert sum(map(len, shown)) == len(list(rebuilt.glob("figures/*.png")))
+    places = re.findall(r"\]\(#(.*?)\)", second)
+    assert len(places) == second.count("\n## ")
+    assert all(f'id="{place}"' in (rebuilt / "index.html").read_text() for place in places)
+
+
+def test_the_second_page_leaves_a_users_file_of_its_name_alone(tmp_path):
+    def two_pages(page, rows):
+        page.text(f"[More]({page.second_name})")
+        page.turn("More")
+        page.table("runs", rows[["solver"]])
+
+    (mine := tmp_path / "details.md").write_text("mine")
+    for _ in range(2):
+        folder.write(made_up(), tmp_path, two_pages)
+    assert "(details-2.md)" in (tmp_path / "README.md").read_text()
+    assert "tables/runs.csv" in (tmp_path / "details-2.md").read_text()
+    folder.write(made_up(), tmp_path, lambda page, rows: page.text("One page"))
+    assert (mine.read_text(), list(tmp_path.glob("details-*")), list(tmp_path.glob("tables/*"))) == ("mine", [], [])
 
 
 def test_the_published_rows_name_no_folder_of_the_machine():

@@ -16,7 +16,7 @@ from sdpbench.instances.groups import families_of
 from sdpbench.measuring import measurements
 from sdpbench.paper import contents
 from sdpbench.report import exponents, folder, history, latex, looks, plots, ranking, tables
-from sdpbench.report.page import Page
+from sdpbench.report.page import Page, as_markdown
 from sdpbench.report.rows import prepare, some_instances
 from sdpbench.report.sections import against_eps, against_m, comparison, convergence
 from sdpbench.support.errors import InputError
@@ -144,7 +144,7 @@ def test_an_exponent_in_m_is_fitted_within_one_family():
     assert list(lines["runs"]) == [3, 3]
     assert list(fitted(runs, exponents.IN_EPS)["instances"]) == [2]
     page = Page.written(prepared(runs), against_m.write)
-    assert "No exponent in m is fitted to 3 of the graphs" in page.markdown()
+    assert "No exponent in m is fitted to 3 of the graphs" in as_markdown(page.blocks)
     first_panels = page.figures["accuracy-vs-m"].axes[::3]
     assert [(axes.get_title(), axes.lines[0].get_linestyle()) for axes in first_panels] == [
         *(("regular", "-"), ("delaunay", "-"), ("graphs of no one family", "None"))
@@ -187,7 +187,7 @@ def test_untested_verdicts_are_in_claims_csv_only(report):
     assert "Verdicts" not in (report / "README.md").read_text()
     assert "work-to-certify" in set(pd.read_csv(report / "claims.csv")["claim"])
     wide = prepared(grid("lee-padmanabhan", sizes=[1000], ladder=(0.1, 0.05, 0.025), status="solved", gap=0.01))
-    shown = re.findall(r"\*\*([\w-]+): supported", Page.written(wide, contents.write).markdown())
+    shown = re.findall(r"\*\*([\w-]+): supported", as_markdown(Page.written(wide, contents.write).blocks))
     assert shown == ["accuracy", "cost-vs-eps"]
 
 

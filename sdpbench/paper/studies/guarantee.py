@@ -14,7 +14,7 @@ from sdpbench.paper.claims import CLAIMED_IN_EPS, LEAST_POINTS, LIMIT_IN_EPS, Cl
 from sdpbench.paper.error_curves import COARSEST_FITTED, MEASURES
 from sdpbench.paper.probes.errors import errors_of_the_paper
 from sdpbench.paper.study import Study
-from sdpbench.paper.subjects import ARORA_KALE, CHALLENGER, CLIQUES, CONTROLS, described
+from sdpbench.paper.subjects import ARORA_KALE, CHALLENGER, CLIQUES, CONTROLS, PAPER, described
 from sdpbench.problems.problem import Problem
 from sdpbench.report import plots
 from sdpbench.report.fits import Estimate
@@ -123,9 +123,10 @@ def section(page: Page, rows: pd.DataFrame) -> None:
 
 def _figure(page: Page, rows: pd.DataFrame) -> None:
     panels = page.panels(NAME, 2, kinds=2, height=3.4)
+    lines = error_curves.mean_lines(rows)
     for axes, cost in zip(panels, ("matvecs", "seconds"), strict=True):
         drawn = error_curves.draw(page, axes, rows, cost, "proof_error")
-        ours = error_curves.mean_lines(rows).query("solver == @PAPER")
+        ours = lines[lines["solver"] == PAPER]
         guide = plots.guide(axes, ours, "proof_error", cost, -CLAIMED_IN_EPS, offset=1)
     curves, legend = error_curves.points(rows), {}
     for solver, line in drawn.items():

@@ -96,7 +96,8 @@ def at_first_level(rows: pd.DataFrame) -> str:
 
 def _duels(rows: pd.DataFrame) -> pd.DataFrame:
     """Compare the adaptive solvers' matvecs on each graph and ε that was run with several seeds."""
-    ratios = pairs.by_instance(rows).query("solver == @ADAPTIVE_RIVAL and other == @ADAPTIVE")
+    ratios = pairs.by_instance(rows)
+    ratios = ratios[(ratios["solver"] == ADAPTIVE_RIVAL) & (ratios["other"] == ADAPTIVE)]
     ratios = ratios[(ratios["measure"] == "matvecs") & ratios["low"].notna()]
     duels = ratios[["instance", "eps", "ratio"]].assign(wins=ratios["low"] > 1, loses=ratios["high"] < 1)
     return duels.rename(columns={"ratio": "their matvecs / the paper's"})
