@@ -86,8 +86,8 @@ class Result:
         lower_bound: A lower bound on the optimum. When minimising, it is the sum of `dual`.
         upper_bound: An upper bound on the optimum. When maximising, it is the sum of `dual`.
         sense: "max" or "min", as the problem has it.
-        gap: The width of the bracket over Σ|C_ij|, which is the measure of ε.
-        relative_gap: The width of the bracket over the larger magnitude of its two ends.
+        gap: The width of the bracket, divided by Σ|C_ij|, which is the measure of ε.
+        relative_gap: The width of the bracket, divided by the larger magnitude of its two ends.
         proof: How `dual` is known to be feasible: "factorisation" or "probabilistic".
         solver: The solver's name, with its options.
         eps: The ε that was demanded. With `rtol` alone, the ε that it came to.

@@ -5,6 +5,7 @@ import shlex
 from pathlib import Path
 
 import make_reference
+import pandas as pd
 import pytest
 
 import sdpbench
@@ -33,6 +34,21 @@ def test_the_commands_for_solving(command, page):
     (lines,) = blocks(ROOT / "docs" / page, "console")
     for line in lines.replace("\\\n", "").replace("--runs 20 --seeds 5", "--runs 2 --seeds 2").splitlines():
         assert command(*shlex.split(line, comments=True)[2:])[0] == 0, line
+
+
+def test_the_readmes_findings_are_those_of_the_published_rows():
+    published, readme = ROOT / "reports", " ".join((ROOT / "README.md").read_text().split())
+    cost = pd.read_csv(published / "claims.csv").query("claim == 'cost-vs-eps'").iloc[0]
+    leads = pd.read_csv(published / "tables/guarantee-leads.csv")
+    leads = leads.query("measure == 'proof_error' and cost == 'matvecs' and error == 0.01").set_index("solver")[
+        "ratio"
+    ]
+    race = pd.read_csv(published / "tables/pairs.csv").query("other == 'mixing' and measure == 'seconds'")
+    slower = race.sort_values("eps").query("solver == 'lee-padmanabhan-adaptive'")["ratio"].iloc[0]
+    assert f"is {cost.measured:.1f}, with a 95% interval from {cost.low:.1f} to {cost.high:.1f}." in readme
+    assert f"needs {leads['arora-kale-chebyshev']:.1f} times the matvecs" in readme
+    assert f"needs {1 / leads['averaged-scaling']:.0f} times fewer" in readme
+    assert f"took {slower:.0f} times as long" in readme
 
 
 @pytest.mark.slow

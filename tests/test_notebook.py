@@ -37,6 +37,7 @@ def test_a_figure_by_itself_or_on_a_users_axes(kind, rows, tmp_path, monkeypatch
     left, right = (own := Figure()).subplots(1, 2)
     assert sdpbench.plot(rows, kind, ax=right) is own
     assert (len(own.axes), bool(left.lines), bool(right.lines)) == (2, False, True)
+    assert "a" in " ".join(text.get_text() for text in right.get_legend().get_texts()).replace(",", " ").split()
     assert right.get_ylabel() == figure.axes[0].get_ylabel()
 
 

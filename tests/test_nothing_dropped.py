@@ -87,6 +87,9 @@ def test_a_constant_in_a_comment(tmp_path, comment, offset):
         (",A,B,C,Total/A,0,2,1,3/B,2,0,4,6/C,1,4,0,5/Total,3,6,5,14", 3, 7, "the column 'Total'"),
         ("My edges/(0, 1)/(1, 2)", 3, 2, "as a title"),
         (",A,B,Total/A,0,2,1/B,2,0,4/Total,1,4,0", 3, 7, ""),
+        ("source,target,value/Wages,Budget,15/Other,Budget,2/Budget,Total,17", 4, 34, "If it is a row of totals"),
+        ("source,target,weight/a,b,1/b,c,2/TOTAL,all,3/# Total: 2 edges", 3, 3, "row of totals"),
+        ("weight,source,target/km,,/1,a,b/2,b,c", 3, 3, "row of units"),
         ("3 4 100/2 2 3/1 1 3/1 2", 3, 4, "multigraph"),
         ("3 4 100/1 2 3/1 3/1 2", 3, 3, "multigraph"),
         ("3 3 100/9 2 3/9 1 3/9 1 2", 3, 3, "vertex weights"),
@@ -105,6 +108,7 @@ def test_graphs(tmp_path, text, n, total, notice):
         ("Id;Label;timeset;modularity_class/0;Mira;;1/1;Tom;;2", "table of vertices"),
         ("node x y/1 0.5 2/2 1 3/3 1 4", "table of vertices"),
         ("name,A,B,C/A,0,?,1/B,2,0,4/C,1,4,0", "line 2: The entry '\\?' is not"),
+        ("('a', 'b')/('b', 'c (d)')", "line 2: This tuple"),
         ("1 1.5/2 -3.5/1 2 2/1 3 4/2 3 1", "--as ising"),
         ('source,target,weight/"a/b",c,1/c,d,x', "line 4: The weight 'x'"),
     ],
@@ -128,6 +132,25 @@ def test_rows_of_two_fields_are_linear_terms(tmp_path, text):
     problem, notice = load(tmp_path, text.replace("/", "\n") + "\n", read_as="ising")
     assert (problem.cost != sdpbench.ising(J, H).cost).nnz == 0
     assert "linear term" in notice
+
+
+@pytest.mark.parametrize(
+    ("text", "fields"),
+    [
+        ("My model/3 3/1 2 2/1 3 3/2 3 -1", [0, 0, 0]),
+        ("source,target,weight,kind/1,2,2,ferro/1,3,3,ferro/2,3,-1,anti", [0, 0, 0]),
+        (",a,b,c/a,1,,/b,2,4,/c,3,-1,5", [1, 4, 5]),
+        ("a 1.5/a b 2/a c 3/b c -1", [1.5, 0, 0]),
+    ],
+)
+def test_other_models_keep_their_reading(tmp_path, text, fields):
+    problem, _ = load(tmp_path, text.replace("/", "\n") + "\n", read_as="ising")
+    assert (problem.cost != sdpbench.ising(J, fields).cost).nnz == 0
+
+
+def test_a_constant_counts_once_and_many_names_do_no_harm(tmp_path):
+    assert load(tmp_path, "c offset : 2\nc constant 2\nc Constant ---\np qubo 0 1 1 0\n0 0 -1\n")[0].offset == 2
+    assert load(tmp_path, mat({"A": J + J.T, "names": np.full(10_001, "a", object)}))[0].n == 3
 
 
 def test_qplib_takes_any_remark_and_a_diagonal_term(tmp_path):

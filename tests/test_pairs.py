@@ -85,7 +85,12 @@ def test_solvers_that_solved_nothing_are_not_ranked_by_their_time_limits():
                    (("a", 1), ("b", 100)))  # fmt: skip
     assert ranks(short, long) == {"a": 1, "b": 1}
     assert pairs.table(prepared(short, long)).empty
-    assert pairs.table(prepared(short, runs("b", [50] * 6)))["ratio"][0] == 1  # A short limit is no short time.
+    assert pairs.table(prepared(short, runs("b", [50] * 6))).empty  # A short limit is no short time.
+
+
+def test_across_machines_a_solver_without_counts_has_no_rank():
+    found = ranks(runs("a", [9] * 3, matvecs=None, host="one"), runs("b", [1] * 3), runs("c", [9] * 3))
+    assert (np.isnan(found["a"]), found["b"], found["c"]) == (True, 1, 2)
 
 
 def test_solvers_that_share_no_case_are_not_ranked_against_each_other(command):

@@ -71,6 +71,22 @@ def test_the_adaptive_loop_follows_a_diagonal_that_uses_no_projection():
     assert (result.status, result.details["ran_schedule"]) == ("solved", False)
 
 
+@pytest.mark.parametrize("loop", LOOPS)
+def test_blocks_of_ones_own_may_be_plain_arrays(loop):
+    class Plain(toolkit.RandProj):
+        width = 16
+
+        def draw(self):
+            return self.exponential.task.rng.standard_normal((60, self.width))
+
+        def project(self, y):
+            return super().project(y).astype(float)
+
+    assert solve(loop, Plain).status == "solved"
+    with pytest.raises(sdpbench.InputError, match=r"shape \(60, 16\)"):
+        solve(loop, type("Narrow", (Plain,), {"width": 8}))
+
+
 def test_a_step_rule_replaces_the_halving():
     loop, seen = toolkit.adaptive_algorithm_1, []
     result = solve(loop, step_rule=lambda level, beta: seen.append(beta) or 0.25)

@@ -156,3 +156,21 @@ def test_a_run_after_an_edit_is_not_kept_under_the_old_key(tmp_path, monkeypatch
     assert list(rows["status"]) == ["inaccurate", "failed", "failed"]
     helper.write_text("STEPS = 1\n")
     assert list(compare()["matvecs"]) == [1, 1, 1]
+
+
+def test_a_row_depends_on_a_class_that_the_solver_is_given(tmp_path):
+    def matvecs(steps):
+        (file := tmp_path / "given.py").write_text(
+            "import functools, sdpbench, test_store\n"
+            f"class Part:\n    steps = {steps}\n"
+            "sdpbench.register_solver('mine', functools.partial(test_store.with_a_part, Part))\n"
+        )
+        load_files([file])
+        return sdpbench.compare("torus:n=16", "mine", out=tmp_path / "out")["matvecs"][0]
+
+    assert [matvecs(1), matvecs(22)] == [1, 22]
+
+
+def with_a_part(part, problem, task):
+    task.matvecs += part.steps
+    return [[1.0]] * problem.n

@@ -14,7 +14,7 @@ from sdpbench.report import exponents as fitting
 from sdpbench.report import pairs as pairing
 from sdpbench.report import ranking
 from sdpbench.report.exponents import IN_EPS, IN_M
-from sdpbench.report.rows import prepare, untuned
+from sdpbench.report.rows import prepare, unlimited
 from sdpbench.report.single_figure import SingleFigure
 from sdpbench.support.errors import InputError, unknown
 from sdpbench.support.options import convert
@@ -61,7 +61,7 @@ def exponents(rows: pd.DataFrame) -> pd.DataFrame:
     """
     prepared = _prepared(rows, "exponents")
     if all(contents.to_fit(prepared, sweep).empty for sweep in (IN_EPS, IN_M)):  # A study's report may fit none.
-        found = {sweep: fitting.fit_all(untuned(prepared), sweep) for sweep in (IN_EPS, IN_M)}
+        found = {sweep: fitting.fit_all(unlimited(prepared), sweep) for sweep in (IN_EPS, IN_M)}
     else:
         found = {sweep: fitting.fit_all(contents.to_fit(prepared, sweep), sweep) for sweep in (IN_EPS, IN_M)}
     names = {IN_EPS: "eps", IN_M: "m"}
@@ -91,7 +91,7 @@ def plot(rows: pd.DataFrame, kind: str, ax: Axes | None = None) -> Figure:
         raise InputError(f"ax must be one Matplotlib Axes, not {type(ax).__name__}.")
     page = SingleFigure(prepared, name, ax)
     # Where the report has no such figure, the rows of a study can still be drawn as those of a comparison.
-    figure = page.draw(prepared, contents.write) or page.draw(untuned(prepared), contents.write_comparison)
+    figure = page.draw(prepared, contents.write) or page.draw(unlimited(prepared), contents.write_comparison)
     if figure is None and name in _NEEDS:
         raise InputError(f"The figure {kind} needs {_NEEDS[name]}.")
     if figure is None:

@@ -148,11 +148,11 @@ class Benchmark(ABC):
         return self._median("matvecs")
 
     def track_certified_gap(self, *_: Any) -> float:
-        """Return the certified gap, over Σ|C_ij|."""
+        """Return the certified gap, divided by Σ|C_ij|."""
         return self._median("gap")
 
     def track_true_error(self, *_: Any) -> float:
-        """Return the distance from a Gset graph's known optimum, over Σ|C_ij|."""
+        """Return the distance from a Gset graph's known optimum, divided by Σ|C_ij|."""
         return abs(self._median("error"))  # What a program merely claims may lie above the optimum.
 
     track_seconds.unit = "seconds"  # type: ignore[attr-defined]

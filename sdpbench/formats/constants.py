@@ -28,13 +28,15 @@ def read(text: Text, entries: Entries, is_model: bool, has_c_comments: bool) -> 
         """In other formats, a line that begins with c is an edge of the vertex c."""
         return {found.start(): found for found in pattern.finditer(data) if has_c_comments or found[1] not in b"cC"}
 
-    stated = comments(_IN_WORDS) | {found.start(): found for found in _CONSTANT.finditer(data)}
+    stated = {found.start(): found for found in _CONSTANT.finditer(data)}
+    if not entries.offset and "offset" not in map(_name, stated.values()):  # Or else the words only repeat that.
+        stated |= {start: found for start, found in comments(_IN_WORDS).items() if is_number(found[2].decode())}
     if not is_model:
         if any(_name(found) == "offset" for found in stated.values()):
             text.notes.append("Ignored the offset in the comments. It counts with --as qubo or --as ising.")
         return
     for start, found in comments(_MENTION).items():
-        if start not in stated and re.search(rb"\d", found[0]):
+        if start not in stated and not entries.offset and re.search(rb"\d", found[0]):
             comment = found[0].decode().strip()[:60]
             text.notes.append(f"Ignored the comment {comment!r}. To add a constant, write it as 'offset: NUMBER'.")
     values: dict[str, float] = {}

@@ -118,8 +118,9 @@ def _fields(line: Line) -> list[str]:
     if re.fullmatch(r"[-+\d\s.,e\[\]{}()]+", text):
         text = re.sub(r"[\[\]{}()]", " ", text).strip()
     unquoted = re.sub(r'"[^"]*"', "", text)
-    before_side = re.search(r"[^\W\d].*([\t;|,]) *[-+]?[01]$", unquoted)  # The other marks may be part of a label.
-    separator = before_side[1] if before_side else next((mark for mark in "\t;|," if mark in unquoted), " ")
+    separator = next((mark for mark in "\t;|," if mark in unquoted), " ")
+    if (before_side := re.search(r"([\t;|,]) *[-+]?[01]$", unquoted)) and re.search(r"[^\W\de]", unquoted):
+        separator = before_side[1]  # The other marks may be part of a label.
     if '"' not in text:
         fields = text.split(separator)
     else:

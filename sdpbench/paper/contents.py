@@ -14,7 +14,7 @@ from sdpbench.report import pairs, tables
 from sdpbench.report.exponents import IN_EPS, IN_M, Sweep
 from sdpbench.report.page import Page
 from sdpbench.report.ranking import time_warnings
-from sdpbench.report.rows import untuned
+from sdpbench.report.rows import unlimited, untuned
 from sdpbench.report.sections import against_eps, against_m, comparison, convergence, power_laws, runs, tuning
 
 
@@ -59,10 +59,16 @@ def _studies(page: Page, rows: pd.DataFrame) -> None:
         "Every error is a share of Σ|C_ij|. A pair [low, high] after a number is its 95% confidence interval.",
     )
     page.text(
-        "The algorithm's answer has a diagonal that is only nearly right, and there are two main ways to judge it.",
-        "The *proof error*, which the paper's proof bounds, charges for the wrong diagonal. The *rescaled error*",
-        "is what remains after the rows are rescaled to repair the diagonal, as our certificate of accuracy does.",
-        "Tracking the diagonal is the paper's whole idea, so only the proof error can test it.",
+        "The algorithm's answer has a diagonal that is only nearly right. There are three ways to judge it:",
+    )
+    page.bullets(
+        [
+            "The *proof error* charges for the wrong diagonal. It is what the paper's proof bounds. Tracking the "
+            "diagonal cheaply is the paper's whole idea, so we test the paper by this error.",
+            "The *rescaled error* is what remains once all rows are rescaled to repair the diagonal. It is what "
+            "matters to a user. Our *certificate*, which proves that an answer is within ε, makes this repair.",
+            "The *theorem error* lies between the two. Only the rows that are too long are rescaled.",
+        ]
     )
     page.bullets(time_warnings(rows))
     present = [study for study in STUDIES if len(study.own(rows)) and study.section]
@@ -140,7 +146,7 @@ def compared(rows: pd.DataFrame) -> pd.DataFrame:
     """Return the runs that the report compares in pairs: a user's, or else the race's. Without either, all."""
     if len(users := untuned(verdicts.outside_studies(rows))):
         return pd.concat([users, _ours_beside(users, rows)])
-    return raced if len(raced := race.STUDY.own(rows)) else untuned(rows)
+    return raced if len(raced := race.STUDY.own(rows)) else unlimited(rows)
 
 
 def _ours_beside(users: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:

@@ -20,7 +20,7 @@ MEASURES = ("seconds", "matvecs")
 LEAST_GRAPHS = 3  # With fewer, the interval over the graphs is missing, or too wide to show anything.
 RULE = (
     "A ratio is the solver's cost divided by the other's, as a geometric mean over the graphs, with a 95% interval "
-    "over the graphs. A verdict is stricter than that interval if there are several pairs. For seconds, a run that "
+    "over the graphs. The verdicts allow for the number of pairs. For seconds, a run that "
     "is not certified counts as its time limit. For matvecs, only the cases that both certified count."
 )
 
@@ -67,7 +67,7 @@ class Pair(NamedTuple):
         sides = self, self.reversed()
         for side, words in zip(sides, ("needs less", "needs more"), strict=True):
             if side.needs_less(chance):
-                return words
+                return words if side.log_ratio(chance).high < 0 else f"{words} on each of these graphs"
         if any(side._graphs_clearly_cheaper(chance / len(self.logs)) for side in sides):
             return "differs on some graphs"
         return "too few graphs to tell" if len(self.logs) < LEAST_GRAPHS else "cannot be told apart"
@@ -95,10 +95,8 @@ def pair(own: pd.DataFrame, theirs: pd.DataFrame, measure: str) -> Pair:
     both = own.merge(theirs, on=CASE)
     first, second = both["certified_x"].to_numpy(bool), both["certified_y"].to_numpy(bool)
     logs = (both[f"{measure}_x"] - both[f"{measure}_y"]).to_numpy(float)
-    # A time limit is only a lower bound on a cost. It never makes a run the cheaper one, and two say nothing.
-    logs = np.where(first, logs, np.maximum(logs, 0))
-    logs = np.where(second, logs, np.minimum(logs, 0))
-    usable = (first | second) & ~np.isnan(logs)
+    # A time limit is only a lower bound on a cost. It says something only if the other was certified in less.
+    usable = (first | second) & (first | (logs > 0)) & (second | (logs < 0)) & ~np.isnan(logs)
     if measure == "seconds":
         usable &= ((both["machine_x"] == both["machine_y"]) & both["machine_x"].notna()).to_numpy(bool)
     graphs = both.groupby("instance", sort=False).indices

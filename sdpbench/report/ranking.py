@@ -18,6 +18,7 @@ BY_GRAPH = "These are the ratios on each graph. Their intervals are over the see
 
 _GROUPS = "Solvers in different groups have no case in common to all, and are not ranked against each other."
 _TOO_FEW = "A shared rank is not a tie here: there are too few graphs to tell those solvers apart."
+_UNCOUNTED = "A solver that counts no matvecs has no rank, because seconds from several machines do not compare."
 _MOST_LINES_BY_GRAPH = 24  # on the terminal. The report has them all.
 _WIDTH_OF_TEXT = 100
 _MOST_SOLVERS_IN_ALL_PAIRS = 4  # With more, only the first solver's pairs are shown. The CSV file has them all.
@@ -26,6 +27,12 @@ _MOST_SOLVERS_IN_ALL_PAIRS = 4  # With more, only the first solver's pairs are s
 def measure(rows: pd.DataFrame) -> str:
     """Return the cost by which the runs can be compared. Counts carry over between machines, and seconds do not."""
     return "matvecs" if (rows["host"] + rows["cpu"]).nunique() > 1 else "seconds"
+
+
+def without_counts(rows: pd.DataFrame) -> list[str]:
+    """Return the solvers that were certified, and counted no matvecs."""
+    counted = rows[rows["certified"]].groupby("solver")["matvecs"].count()
+    return list(counted.index[counted == 0])
 
 
 def groups(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
@@ -83,6 +90,7 @@ def _ranked(runs: pd.DataFrame, cost: str, chance: float) -> pd.DataFrame:
         for solver, own in runs.groupby("solver")
     )
     lines["shifted mean s"] = lines["shifted mean s"].where(lines["solved"] > 0)  # Or else it is the time limit.
+    lines["rank"] = lines["rank"].where(~lines["solver"].isin(without_counts(runs) if cost == "matvecs" else []))
     order = ["rank", "success", "shifted mean s" if cost == "seconds" else "matvecs"]
     return lines.sort_values(order, ascending=[True, False, True])
 
@@ -101,7 +109,9 @@ def limits(rows: pd.DataFrame, ranks: pd.DataFrame) -> list[str]:
     """Return a sentence for each thing that the ranks of these runs do not show."""
     has_tie = "rank" in ranks and ranks.dropna(subset="rank").duplicated(["eps", "rank"]).any()
     too_few = has_tie and rows["instance"].nunique() < pairs.LEAST_GRAPHS
-    return [*([_GROUPS] if "group" in ranks else []), *([_TOO_FEW] if too_few else [])]
+    uncounted = measure(rows) == "matvecs" and without_counts(rows)
+    applies = {_GROUPS: "group" in ranks, _TOO_FEW: too_few, _UNCOUNTED: uncounted}
+    return [sentence for sentence, condition in applies.items() if condition]
 
 
 def not_installed(rows: pd.DataFrame) -> dict[str, str]:

@@ -16,9 +16,10 @@ def prepare(measurements: pd.DataFrame) -> pd.DataFrame:
     """Return a copy of the measurements with the derived columns, numbered from 0."""
     rows = measurements.astype({"n": float, "m": float, "iterations": float}).reset_index(drop=True)
     rows["details"] = [json.loads(text or "{}") for text in rows["details"]]
-    if "family" not in rows:  # A user may say which of their own graphs belong together.
-        rows["family"] = rows.groupby("study")["instance"].transform(lambda own: own.map(families_of(set(own))))
-    rows["family"] = rows["family"].astype(object).fillna("").astype(str)
+    known = rows.groupby("study")["instance"].transform(lambda own: own.map(families_of(set(own))))
+    # A user may say which of their own graphs belong together.
+    given = rows.get("family", known).astype(object).fillna("").astype(str)
+    rows["family"] = given.where(given != "", known.astype(object).fillna("").astype(str))
     _tell_namesakes_apart(rows)
     # A run that was cut short shows neither the cost nor the accuracy of its schedule.
     rows["finished"] = rows["status"].isin(["solved", "inaccurate"])
@@ -71,6 +72,11 @@ def bracket_columns(rows: pd.DataFrame) -> list[str]:
 def untuned(rows: pd.DataFrame) -> pd.DataFrame:
     """Return the runs whose options were not chosen by a search."""
     return rows[rows["space"] == ""]
+
+
+def unlimited(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return the runs that had no budget, whose work therefore shows what the solver needs."""
+    return rows[rows["budget"].isna()]
 
 
 def some_instances(rows: pd.DataFrame, most: int) -> list[str]:

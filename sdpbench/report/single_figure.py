@@ -34,7 +34,7 @@ class SingleFigure(Page):
     def panels(self, name: str, count: int, kinds: int = 1, height: float = plots.ROW_HEIGHT) -> list[Axes]:
         """A user's axes take the place of every panel of the first kind."""
         panels = super().panels(name, count, kinds, height)
-        if name == self._name and self._axes is not None:
+        if self._figure_name == self._name and self._axes is not None:
             return [panel if place % kinds else self._axes for place, panel in enumerate(panels)]
         return panels
 
@@ -44,6 +44,6 @@ class SingleFigure(Page):
         if self._axes is None:
             super().figure(legend, description)
         else:
-            shown = {plots.label(name): artist for name, artist in legend.items() if artist.axes is self._axes}
+            shown = {plots.label(name): artist for name, artist in legend.items()}
             self._axes.legend(list(shown.values()), list(shown), fontsize="small")
         raise _Drawn

@@ -30,16 +30,22 @@ _CALLS_SOLVE = re.compile(rb"sdpbench(\.| import .*)\bsolve\b")  # It may then h
 
 def fingerprint(function: Callable[..., Any]) -> str:
     """Return a hash of the values that the function captures, and of the user's code that it may run."""
-    pickled = io.BytesIO()
-    try:
-        _RepeatablePickler(pickled).dump(function)
-    except Exception as error:  # Pickling runs the object's own code.
-        raise InputError(f"The solver cannot be sent to another process: {error}") from None
-    digest = hashlib.sha256(pickled.getvalue())
+    pickled, captured = _pickled(function)
+    digest = hashlib.sha256(pickled)
     function = _unwrapped(function)
-    for part in sorted({_settings(function), *_code(function)}):
+    for part in sorted({_settings(function), *_code(function, captured)}):
         digest.update(part)
     return digest.hexdigest()
+
+
+def _pickled(function: Callable[..., Any]) -> tuple[bytes, list[Any]]:
+    """Return the function's pickle, and the classes and functions in it, such as the arguments of a `partial`."""
+    pickler = _RepeatablePickler(pickled := io.BytesIO())
+    try:
+        pickler.dump(function)
+    except Exception as error:  # Pickling runs the object's own code.
+        raise InputError(f"The solver cannot be sent to another process: {error}") from None
+    return pickled.getvalue(), pickler.code
 
 
 def homes_of(function: Callable[..., Any]) -> list[Path]:
@@ -79,12 +85,13 @@ def _settings(function: Any) -> bytes:
 def files_of(function: Callable[..., Any]) -> list[Path]:
     """Return the files that a run of the function imports. Its process does not import the caller's script."""
     script = _home_of(sys.modules["__main__"])
-    return [path for path in _dependencies(_unwrapped(function))[0] if path != script]
+    files, _ = _dependencies(_unwrapped(function), captured=_pickled(function)[1])
+    return [path for path in files if path != script]
 
 
-def _code(function: Any) -> Iterator[bytes]:
+def _code(function: Any, captured: list[Any]) -> Iterator[bytes]:
     """Yield the text of the user's files that the function may run, and the versions of their libraries."""
-    files, libraries = _dependencies(function)
+    files, libraries = _dependencies(function, captured)
     for path in files:
         yield path.name.encode() + (source := path.read_bytes())
         if _CALLS_SOLVE.search(source):
@@ -94,11 +101,11 @@ def _code(function: Any) -> Iterator[bytes]:
             yield f"{name} {version(name)}".encode()
 
 
-def _dependencies(function: Any) -> tuple[list[Path], list[str]]:
+def _dependencies(function: Any, captured: list[Any]) -> tuple[list[Path], list[str]]:
     """Return the user's files that the function's own reach by their imports, and the libraries that they reach."""
     own = _home_of(function)
     # A notebook has no file, so the modules that it has imported are found through its globals.
-    waiting = [own, *map(_home_of, getattr(function, "__globals__", {}).values())]
+    waiting = [own, *map(_home_of, [*captured, *getattr(function, "__globals__", {}).values()])]
     seen = {None, _SOLVERS.parent}  # A row records sdpbench's own code by other means.
     files, libraries = [], []
     while waiting:
@@ -140,8 +147,11 @@ class _RepeatablePickler(cloudpickle.Pickler):
     def __init__(self, file: io.BytesIO) -> None:
         super().__init__(file)
         self._described: set[type] = set()
+        self.code: list[Any] = []  # the classes and functions that it has met
 
     def persistent_id(self, value: Any) -> Any:
+        if isinstance(value, type) or inspect.isfunction(value):
+            self.code.append(value)
         if isinstance(value, Dispatcher):
             return value.py_func, value.targetoptions
         if not (isinstance(value, type) and value.__module__ == "__main__"):

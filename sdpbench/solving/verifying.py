@@ -26,7 +26,7 @@ class Verification:
         value: The objective at the solution.
         lower_bound: A lower bound on the optimum: the value, or when minimising what the dual vector proves.
         upper_bound: An upper bound on the optimum: what the dual vector proves, or when minimising the value.
-        gap: The width of the bracket over Σ|C_ij|.
+        gap: The width of the bracket, divided by Σ|C_ij|.
         proof: How the dual vector is known to be feasible: "factorisation" or "probabilistic".
         reason: Why the solution is invalid.
     """

@@ -57,7 +57,7 @@ class AdaptiveDescent:
         self.iterate = Iterate.zero(task.scaled.n)
         self.last_step = Step(0.0, np.zeros(task.scaled.n))
         # Each block of projections, with the β at which it was made. Probes are the projections of Y = 0.
-        self._recent = deque([(0.0, rand_proj.draw().copy())])
+        self._recent = deque([(0.0, rand_proj._drawn().copy())])
         self._has_own_factor = replaces(rand_proj, RandProj, "factor")
         self._estimated_at = 0.0  # the β of the latest accurate estimate
         self._last_look: tuple[float, float] | None = None  # β and the value
@@ -170,7 +170,7 @@ class AdaptiveDescent:
             return
         with within_budget():
             while self._task.seconds_left() > 0 and not self._is_full():
-                self._keep(self._rand_proj.project(self.iterate.exponent()))
+                self._keep(self._rand_proj._projected(self.iterate.exponent()))
 
     def _factor(self) -> np.ndarray:
         if not self._reuses_projections():

@@ -75,8 +75,8 @@ def algorithm_1(
         estimator: It updates the estimate in each cheap step. With None, the estimate stays as it is.
         margin: The working accuracy e is this share of ε.
         step_constant: The step size is this multiple of e². By default it is 774·e², but at most 0.6.
-        projection_constant: An accurate estimate takes this many projections over e².
-        inner_constant: An epoch has this many cheap steps over e².
+        projection_constant: An accurate estimate takes this many projections, divided by e².
+        inner_constant: An epoch has this many cheap steps, divided by e².
         projections: A fixed number of projections, in place of projection_constant.
         inner_steps: A fixed number of cheap steps, in place of inner_constant.
         stride: How far β rises from one accurate estimate to the next, in place of step_constant.

@@ -74,10 +74,10 @@ def read(source: Source) -> Entries:
         return named_arrays.read(arrays, source.request.meaning)
 
 
-def _elements(data: memoryview, order: str) -> list[Element]:
+def _elements(data: memoryview, order: str, most: float = math.inf) -> list[Element]:
     elements: list[Element] = []
     position = 0
-    while position < len(data):
+    while position < len(data) and len(elements) < most:
         if len(elements) == _MAX_ELEMENTS:
             raise InputError(f"It has more than the limit of {_MAX_ELEMENTS:,} variables. Save the matrix alone.")
         kind, size = struct.unpack_from(f"{order}II", data, position)
@@ -117,7 +117,7 @@ def _matrices(variable: Element, order: str, path: tuple[str, ...] = ()) -> Iter
     array_class = flags & 0xFF
     if array_class not in (_CELL, _STRUCT, _SPARSE, *_DENSE):
         return
-    parts = _elements(variable.content, order)
+    parts = _elements(variable.content, order, most=3 if array_class == _CELL else math.inf)  # up to its name
     shape = tuple(np.frombuffer(parts[1].content, f"{order}i4").tolist())
     path = path or (_name(parts[2].content),)
     if array_class != _STRUCT or shape != (1, 1) or len(path) > _MAX_DEPTH:

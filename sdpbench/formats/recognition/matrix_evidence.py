@@ -37,6 +37,11 @@ def is_matrix(text: Text, sample: Sample) -> bool:
     return grid.n > _EDGE_WIDTH and len(corner) > 2 and (is_symmetric or is_hollow)
 
 
+def is_labelled_matrix(text: Text, sample: Sample) -> bool:
+    grid = dense.find(text, sample)
+    return grid is not None and _has_labels_on_both_sides(grid)
+
+
 def _square_is_matrix(text: Text, grid: dense.Grid, looks_like_matrix: bool) -> bool:
     """Decide on a square of numbers that is not plainly the adjacency matrix of a simple graph."""
     is_wide = grid.n + grid.has_row_labels > _EDGE_WIDTH

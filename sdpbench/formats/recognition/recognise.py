@@ -10,6 +10,7 @@ from sdpbench.formats.binary import matlab, npz
 from sdpbench.formats.parsing.sample import Opening, Sample
 from sdpbench.formats.parsing.text import Text
 from sdpbench.formats.recognition import count_evidence, edge_evidence, matrix_evidence, unreadable
+from sdpbench.formats.request import MODELS
 from sdpbench.formats.source import Source
 from sdpbench.formats.tabular import (
     adjacency,
@@ -92,7 +93,8 @@ def _by_shape(source: Source) -> str:
     counts = count_evidence.possible_counts(text, opening)
     if counts and count_evidence.is_metis(source, opening, counts):
         return "metis"
-    if format := odd_rows.complete_linear_terms(text, sample):
+    is_list_of_terms = text.meaning in MODELS and not matrix_evidence.is_labelled_matrix(text, sample)
+    if is_list_of_terms and (format := odd_rows.complete_linear_terms(text, sample)):
         return format
     if count_evidence.fits_triples(opening, counts):
         return "gset"

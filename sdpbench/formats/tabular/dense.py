@@ -15,6 +15,7 @@ from sdpbench.formats.parsing.table import Table, without_comments
 from sdpbench.formats.parsing.text import Line, LineError, Text
 from sdpbench.formats.request import MODELS
 from sdpbench.formats.source import Source
+from sdpbench.formats.tabular.column_names import names_the_ends
 from sdpbench.formats.tabular.odd_rows import TOTAL
 
 
@@ -67,11 +68,13 @@ def _find_by_labels(text: Text, sample: Sample) -> Grid | None:
     for k, header in enumerate(sample.rows[: min(MAX_TITLES, len(sample.rows) - 2)]):
         rows = sample.rows[k + 1 :]
         labels = {row[0] for row in rows}
-        if len(labels) < len(rows) or not labels <= set(header) or all_numbers(header):
+        if names_the_ends(header, []):
+            return None
+        if len(labels) < len(rows) or not labels <= set(header) or is_number(header[0]):
             continue
         names = [""] * (header[0] in labels) + header  # R leaves out the corner.
         columns = {
-            place: [row[place] for row in rows if row[place:] and row[place]] for place in range(1, len(names))
+            place: [row[place] for row in rows if place < len(row) and row[place]] for place in range(1, len(names))
         }
         entries = [cell for place, cells in columns.items() if names[place] in labels for cell in cells]
         if 2 * sum(map(is_number, entries)) <= len(entries):
@@ -83,6 +86,8 @@ def _find_by_labels(text: Text, sample: Sample) -> Grid | None:
             if names[place] not in labels and (cells or height == len(rows))
             if not all_numbers(cells) or TOTAL.fullmatch(names[place])
         }
+        if height > len(rows) and len(names) - 1 - len(remarks) != height:
+            remarks = {}  # They may be the labels of rows that lie beyond the sample.
         if not remarks and all(is_number(cell) for cell in rows[0][1:] if cell):
             return None
         kept = [name for place, name in enumerate(names) if place and place not in remarks]

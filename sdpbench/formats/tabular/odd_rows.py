@@ -4,9 +4,9 @@ import re
 from itertools import islice
 
 from sdpbench.formats.parsing.numerals import is_number, to_float, whole_number
-from sdpbench.formats.parsing.sample import MAX_TITLES, Sample
+from sdpbench.formats.parsing.sample import MAX_TITLES, Sample, usual_width
 from sdpbench.formats.parsing.table import split
-from sdpbench.formats.parsing.text import Line, Text
+from sdpbench.formats.parsing.text import COMMENTS, Line, LineError, Text
 from sdpbench.formats.request import MODELS
 from sdpbench.formats.tabular.column_names import names_the_ends
 
@@ -36,6 +36,9 @@ def unwrap_tuples(text: Text) -> None:
 
     if are_printed_tuples(text):
         text.data = _PRINTED.sub(as_row, _one_tuple_to_a_line(text.data))
+        if left := re.search(rb"(?m)^[ \t]*\[?\(.*,", text.data):
+            line = text.data.count(b"\n", 0, left.start()) + 1
+            raise LineError(line, "This tuple is not closed, or holds parentheses. Write the edges as CSV instead.")
 
 
 def _one_tuple_to_a_line(data: bytes) -> bytes:
@@ -43,14 +46,10 @@ def _one_tuple_to_a_line(data: bytes) -> bytes:
 
 
 def has_linear_terms(text: Text, sample: Sample) -> bool:
-    """Return whether there are rows `i value` among rows `i j value`, other than a heading or a cut-off end."""
+    """Return whether there are rows `i value` among rows `i j value`, other than the counts or a cut-off end."""
     short, whole = _terms(sample.separator)
-    first = sample.lines[0].start
-    if len(sample.rows[0]) == 2 and (
-        None not in map(whole_number, sample.rows[0]) or not is_number(sample.rows[0][0])
-    ):
-        first = sample.lines[0].stop  # By itself, such a line is the counts or a title.
-    found = short.search(text.data, first)
+    first, counts = _first_term(sample)
+    found = short.search(text.data, first.stop if counts else first.start)
     return bool(found and found.end() < len(text.data) and whole.search(text.data))
 
 
@@ -59,17 +58,27 @@ def complete_linear_terms(text: Text, sample: Sample, may_have_counts: bool = Tr
     if text.meaning not in MODELS or not has_linear_terms(text, sample):
         return None
     short, whole = _terms(sample.separator)
-    first, counts = sample.lines[0], [whole_number(field) for field in sample.rows[0]]
+    first, counts = _first_term(sample)
     products, linear = (len(pattern.findall(text.data, first.stop)) for pattern in (whole, short))
-    is_pair = may_have_counts and len(counts) == 2 and None not in counts
-    has_counts = is_pair and counts[1] in (products, products + linear)
-    has_counts = has_counts and (counts[0] or 0) >= max(whole_number(row[0]) or 0 for row in sample.rows)
-    start = first.stop if has_counts else 0
+    highest = max(whole_number(row[0]) or 0 for row in sample.rows)
+    has_counts = may_have_counts and counts and counts[0] >= highest and counts[1] in (products, products + linear)
+    start = first.stop if has_counts else first.start
     text.data = text.data[:start] + short.sub(rb"\1\2\1\2\3", text.data[start:])
     text.notes.append("Took each row of two fields as a linear term.")
     if has_counts:
         text.notes.append(f"Read line {first.number} as the counts. If it is a linear term, move it down.")
     return "gset" if has_counts else "edges"
+
+
+def _first_term(sample: Sample) -> tuple[Line, list[int]]:
+    """Return the first line below any titles, and its two whole numbers if it could be the counts."""
+    labels = [label for row in sample.rows for label in row[:-1]]
+    for line, row in zip(sample.lines, sample.rows, strict=True):
+        is_title = not is_number(row[0]) and labels.count(row[0]) < 2 and whole_number(row[-1]) is not None
+        if is_number(row[-1]) and not is_title:
+            counts = [number for number in map(whole_number, row) if number is not None]
+            return line, counts if len(counts) == len(row) == 2 else []
+    return sample.lines[0], []
 
 
 def _terms(separator: str | None) -> tuple[re.Pattern[bytes], re.Pattern[bytes]]:
@@ -118,26 +127,37 @@ def _are_units(header: list[str], row: list[str], below: list[list[str]]) -> boo
 
 def _skip_last_total(text: Text, separator: str | None) -> bool:
     """Blank out the last row if it is one of totals. The word is not enough: a vertex may be called Total."""
-    data = text.data.rstrip(b" \t\n,;")
-    start = data.rfind(b"\n") + 1
-    row = split(data[start:].decode(), separator)
+    row = split(_last_line(text.data), separator)
     words = [cell for cell in row[:2] if TOTAL.fullmatch(cell)]
     has_no_ends = len(row) > 2 and all(map(_BLANK.fullmatch, row[:2]))
     if not (words or has_no_ends):
         return False
     *lines, last = text.lines()
     above = [split(line.text, separator) for line in lines]
-    if last.start != start or any(word in other for word in words for other in above[1:]):
+    if not above:
         return False
-    widest = max(map(len, above), default=0)
-    lacks_an_end = len(row) < (2 if separator else widest) or any(map(_BLANK.fullmatch, row[:2]))
+    vertices = {cell for other in above[1:] for cell in other[:2] if cell and not is_number(cell)}
+    lacks_an_end = len(row) < (2 if separator else usual_width(above)) or any(map(_BLANK.fullmatch, row[:2]))
     sums = [_is_sum(row, above, k) for k in range(min(len(row) - 1, 2), len(row)) if is_number(row[k])]
-    if (words and (lacks_an_end or len(words) == 2)) or (sums and all(sums)):
+    looks_like_totals = (words and (lacks_an_end or len(words) == 2)) or (sums and all(sums))
+    if looks_like_totals and vertices.isdisjoint(row[:2]):
         _blank_out(text, last, "totals")
         return True
-    if words and words[0] not in above[0]:
+    if words and words[0] not in (*vertices, *above[0]):
         text.notes.append(f"Read line {last.number} as an edge. If it is a row of totals, delete it.")
     return False
+
+
+def _last_line(data: bytes) -> str:
+    """Return the last line that is neither blank nor a comment, without reading those above it."""
+    end = len(data)
+    while end > 0:
+        start = data.rfind(b"\n", 0, end) + 1
+        line = data[start:end].decode().strip(" ")
+        if line.strip(" \t,;") and not line.lstrip().startswith(COMMENTS):
+            return line
+        end = start - 1
+    return ""
 
 
 def _is_sum(row: list[str], above: list[list[str]], column: int) -> bool:

@@ -107,21 +107,36 @@ def _parts(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
 def section(page: Page, rows: pd.DataFrame) -> None:
     at_eps, within_budget = _parts(rows)
     if at_eps["finished"].any():
+        _what_grows_faster(page, at_eps[(at_eps["solver"] == PAPER) & at_eps["finished"]])
         _figure(page, at_eps, within_budget)
     page.text(
         f"**How it was measured.** The paper's algorithm runs at ε = {_SCHEDULE_EPS} on 8-regular graphs and on",
         "Delaunay meshes. It takes the same steps at every size, and nothing stops it when it reaches ε. For",
         f"comparison, the solvers that have no fixed schedule each get {_BUDGET:,} matvecs. Their *true error* is",
-        f"the distance of their rescaled answer from the optimum, which is known to within {_BUDGET_EPS:g}.",
+        f"the rescaled error of their answer. We know each optimum to within {_BUDGET_EPS:g}.",
     )
     growth = _growth_table(within_budget)
     failing = sorted(growth.loc[[k.low > _LIMIT for k in growth["k"]], "solver"].unique())
     page.text(
         "**What would have gone against it.** The answer would be no if, on either kind of graph, the interval of",
-        f"k lay above {_LIMIT}. The test can fail: within the budget, {len(failing)} of the",
-        f"{growth['solver'].nunique()} other solvers do fail it{': ' * bool(failing)}{escape(', '.join(failing))}.",
+        f"k lay above {_LIMIT}. Such a test can fail: the true errors of {len(failing)} of the",
+        f"{growth['solver'].nunique()} other solvers fail it{': ' * bool(failing)}{escape(', '.join(failing))}.",
         "A flat curve need not be a low one, as the middle panels show.",
     )
+
+
+def _what_grows_faster(page: Page, runs: pd.DataFrame) -> None:
+    """Give the two figures of the paper's algorithm that the verdict leaves out."""
+    families = [family for _, family in runs.groupby("family") if family["m"].nunique() >= claims.LEAST_POINTS]
+    if families:
+        rescaled = claims.largest([_growth(family, "true_error") for family in families])
+        largest = [family[family["m"] >= sorted(family["m"].unique())[-2]] for family in families]
+        seconds = claims.largest([fits.exponent(family, "seconds", "m") for family in largest])
+        page.text(
+            "The verdict leaves out two things. The rescaled error is smaller than the proof error, but it has",
+            f"k = {rescaled}. And the seconds depend on the machine: between the two largest sizes, they grow as",
+            f"m^{seconds.value:.1f}.",
+        )
 
 
 def _figure(page: Page, at_eps: pd.DataFrame, within_budget: pd.DataFrame) -> None:
@@ -148,8 +163,8 @@ def _figure(page: Page, at_eps: pd.DataFrame, within_budget: pd.DataFrame) -> No
         plots.finish(seconds, "m", "seconds", f"{family}: time")
     page.figure(
         legend,
-        "Left: the errors of the paper's algorithm at one ε. For the theorem error, only rows that are too long "
-        "are rescaled. Middle: the other solvers at equal work. Right: the seconds of both. A bar spans the seeds.",
+        "Left: the three errors of the paper's algorithm at one ε. Middle: the other solvers at equal work. Right: "
+        "the seconds of all. A bar spans the seeds.",
     )
 
 

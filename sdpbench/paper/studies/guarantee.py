@@ -105,6 +105,12 @@ def _where_controls_fail(rows: pd.DataFrame) -> tuple[int, int]:
 def section(page: Page, rows: pd.DataFrame) -> None:
     if error_curves.measured(rows).empty:
         return
+    broken = rows[rows["solver"].isin(CONTROLS)]
+    if broken["certified"].any():
+        page.text(
+            f"Our certificate still accepted {broken['certified'].sum()} of the {len(broken)} broken runs, because",
+            "it first repairs the diagonal that they failed to track. That is why we judge by the proof error.",
+        )
     _figure(page, rows)
     page.text(
         "**How it was measured.** Each solver follows a schedule of steps that ε fixes in advance, with the same",

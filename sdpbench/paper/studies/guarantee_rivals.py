@@ -10,12 +10,13 @@ from sdpbench.paper.claims import LEAST_POINTS
 from sdpbench.paper.error_curves import MEASURES
 from sdpbench.paper.studies import guarantee
 from sdpbench.paper.study import Study
-from sdpbench.paper.subjects import CONTROLS, PAPER, described, in_words
+from sdpbench.paper.subjects import ARORA_KALE, CONTROLS, PAPER, described, in_words
 from sdpbench.report import fits, plots
 from sdpbench.report.page import Page
 from sdpbench.report.text import interval
 
 _LEVELS = (0.05, 0.03, 0.02, 0.015, 0.01, 0.007, 0.005, 0.003, 0.002, 0.001, 0.0005, 0.0003)  # of the error
+_MOST = 0.75  # The text quotes the finest error that this share of the graphs reached.
 _SHOWN = ("proof_error", "rescaled_error")
 
 
@@ -24,13 +25,21 @@ def leads(rows: pd.DataFrame) -> pd.DataFrame:
     curves = dict(iter(error_curves.points(rows).groupby("solver", sort=False)))
     rivals = [solver for solver in curves if solver not in (PAPER, *CONTROLS) and PAPER in curves]
     lines = []
-    for solver, measure, cost, level in product(rivals, MEASURES, ("matvecs", "seconds"), _LEVELS):
-        theirs, ours = (error_curves.cost_to_reach(curves[name], level, cost, measure) for name in (solver, PAPER))
-        logs = np.log(theirs / ours).dropna()
-        if len(logs) >= LEAST_POINTS:
+    for solver, measure, cost in product(rivals, MEASURES, ("matvecs", "seconds")):
+        by_level = {level: _log_ratios(curves[solver], curves[PAPER], level, cost, measure) for level in _LEVELS}
+        by_level = {level: logs for level, logs in by_level.items() if len(logs) >= LEAST_POINTS}
+        for level, logs in by_level.items():
             mean = fits.mean(logs)
-            lines.append([solver, measure, cost, level, len(logs), *np.exp([mean.value, mean.low, mean.high])])
-    return pd.DataFrame(lines, columns=["solver", "measure", "cost", "error", "graphs", "ratio", "low", "high"])
+            strict = fits.mean(logs, fits.CHANCE / len(by_level))  # One of many levels could stand out by chance.
+            ratio = np.exp([mean.value, mean.low, mean.high])
+            lines.append([solver, measure, cost, level, len(logs), *ratio, strict.low > 0, strict.high < 0])
+    columns = ["solver", "measure", "cost", "error", "graphs", "ratio", "low", "high", "ahead", "behind"]
+    return pd.DataFrame(lines, columns=columns)
+
+
+def _log_ratios(theirs: pd.DataFrame, ours: pd.DataFrame, level: float, cost: str, measure: str) -> pd.Series:
+    first, second = (error_curves.cost_to_reach(curves, level, cost, measure) for curves in (theirs, ours))
+    return np.log(first / second).dropna()
 
 
 def section(page: Page, rows: pd.DataFrame) -> None:
@@ -48,14 +57,23 @@ def section(page: Page, rows: pd.DataFrame) -> None:
     _figure(page, table)
     page.text(
         "**How it was measured.** These are the runs of the first question. Our challenger drops the cheap",
-        "updates, and instead averages many noisy corrections of the diagonal. It has no proof. All three methods",
-        "got their constants from the same search, which used the proof error on other graphs. On each graph we",
+        "updates, and instead averages many noisy corrections of the diagonal. It has no proof. On each graph we",
         "fit a power law to a method's errors, and read from it the matvecs that an error takes. Nothing is",
-        "extrapolated, so the finest errors rest on fewer graphs. No method was tuned for the rescaled error.",
+        "extrapolated, so the finest errors rest on fewer graphs.",
+    )
+    by_theorem = table[(table["solver"] == ARORA_KALE) & (table["measure"] == "theorem_error")]
+    page.text(
+        "All three methods got their constants from the same search, which used the proof error on other graphs.",
+        "So a lead in the rescaled error may come from constants that do not suit it. The study `tuned` tunes both",
+        "published methods for rescaled answers, and has a verdict of its own.",
+        f"By the theorem error, the paper's algorithm is {_state(by_theorem)}, against Arora and Kale's."
+        if len(by_theorem)
+        else "",
     )
     page.text(
         "**What would have gone against it.** We call a method ahead at an error only if the interval of the ratio",
-        "excludes 1. Either method could have been ahead at any error.",
+        "excludes 1, even after it is widened to allow for the number of errors that we tried.",
+        "Either method could have been ahead at any error.",
     )
 
 
@@ -68,6 +86,8 @@ def _figure(page: Page, table: pd.DataFrame) -> None:
             axes.vlines(own["error"], own["low"], own["high"], color=look["color"], linewidth=1)
         legend[described(PAPER)] = axes.axhline(1, color=page.looks[PAPER]["color"])
         plots.finish(axes, MEASURES[measure], "matvecs, divided by the paper's")
+        axes.set_xticks(table.loc[table["measure"] == measure, "error"].unique())
+        axes.tick_params("x", labelsize="small")
         axes.xaxis.set_inverted(True)
     page.figure(
         legend,
@@ -77,7 +97,7 @@ def _figure(page: Page, table: pd.DataFrame) -> None:
 
 
 def _verdict(lines: pd.DataFrame) -> str:
-    ahead, behind = lines["low"] > 1, lines["high"] < 1
+    ahead, behind = lines["ahead"], lines["behind"]
     if ahead.any() and behind.any():
         return "it depends on the error"
     if ahead.any():
@@ -85,20 +105,25 @@ def _verdict(lines: pd.DataFrame) -> str:
     return "no" if behind.any() else "these runs cannot tell"
 
 
+def _state(lines: pd.DataFrame) -> str:
+    """Say at which errors the paper's algorithm is ahead, and at which it is behind."""
+    places = [
+        f"{word} {_errors(lines.loc[lines[word], 'error'])}" for word in ("ahead", "behind") if lines[word].any()
+    ]
+    return " and ".join(places) or f"neither clearly ahead nor behind {_errors(lines['error'])}"
+
+
 def _comparison(opening: str, lines: pd.DataFrame) -> str:
-    """Say where the paper's algorithm is ahead and behind, and by how much at the finest error of most graphs."""
+    """Add by how much, and where the two cross."""
     if lines.empty:
         return ""
-    ahead, behind = lines.loc[lines["low"] > 1, "error"], lines.loc[lines["high"] < 1, "error"]
-    places = [f"{word} {_errors(levels)}" for word, levels in (("ahead", ahead), ("behind", behind)) if len(levels)]
-    state = " and ".join(places) or f"neither clearly ahead nor behind {_errors(lines['error'])}"
-    last = lines[lines["graphs"] > lines["graphs"].max() / 2].iloc[-1]
+    last = lines[lines["graphs"] >= _MOST * lines["graphs"].max()].iloc[-1]
     text = (
-        f"{opening}, the paper's algorithm is {state}. To reach {last['error']:g}, the rival needs "
+        f"{opening}, the paper's algorithm is {_state(lines)}. To reach {last['error']:g}, the rival needs "
         f"{interval(last['ratio'], last['low'], last['high'])} times as many matvecs."
     )
     for coarser, finer in pairwise(lines.itertuples()):
-        if (coarser.ratio > 1) != (finer.ratio > 1) and places:
+        if (coarser.ratio > 1) != (finer.ratio > 1) and (lines["ahead"] | lines["behind"]).any():
             return f"{text} The two are level between {coarser.error:g} and {finer.error:g}."
     return text
 
@@ -120,8 +145,7 @@ def details(page: Page, rows: pd.DataFrame) -> None:
         drawn = error_curves.draw(page, axes, rows, cost, measure)
     page.figure(
         {described(solver): line for solver, line in drawn.items()},
-        "The work against each of three errors. The theorem error lies between the other two: only the rows that "
-        "are too long are rescaled.",
+        "The work against each of the three errors.",
     )
     page.text("Each cell is the matvecs that a solver needs to reach an error, divided by those of the paper's.")
     counted = table[table["cost"] == "matvecs"]

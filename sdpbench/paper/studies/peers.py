@@ -8,13 +8,12 @@ from sdpbench.instances.gset import catalogue
 from sdpbench.measuring.case import Case
 from sdpbench.paper.probes.speed import command_seconds
 from sdpbench.paper.study import Study
-from sdpbench.paper.subjects import MIXING, REALISTIC, seeds
+from sdpbench.paper.subjects import MIXING, seeds
 from sdpbench.report.page import Page
 from sdpbench.report.rows import geometric_mean
 
 NAME = "peers"
 EPS = 5e-5
-REALISTIC_GRAPHS = tuple(f"{family}:n=10000,seed=1" for family in REALISTIC)
 
 _GSET_GRAPHS = ("G1", "G14", "G22", "G32", "G55", "G67", "G81")
 # Each at its defaults, and with one setting for all graphs that suits the comparison's ε better.
@@ -28,7 +27,7 @@ _SECONDS = 20  # for each run of another solver
 
 def cases(full: bool, solver: str) -> Iterator[Case]:
     """Yield the runs. The outside programs are slow and seldom installed, so only the full profile has them."""
-    for graph in (*_GSET_GRAPHS, *REALISTIC_GRAPHS) if full else ("G14",):
+    for graph in _GSET_GRAPHS if full else ("G14",):
         for seed in seeds(full):
             yield Case(NAME, MIXING, graph, EPS, seed, probe=command_seconds if full else None)
         others = [] if solver == MIXING else [solver]

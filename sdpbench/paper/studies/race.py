@@ -29,6 +29,9 @@ def cases(full: bool, solver: str) -> Iterator[Case]:
 
 
 def section(page: Page, rows: pd.DataFrame) -> None:
+    rows = ranking.attempted(rows)
+    if rows.empty:
+        return
     finest = rows[rows["eps"] == rows["eps"].min()]
     costs = pairs.costs(finest).groupby("solver")[["certified", "seconds"]].mean()
     order = list(costs.sort_values(["certified", "seconds"], ascending=[False, True]).index)
@@ -42,6 +45,7 @@ def section(page: Page, rows: pd.DataFrame) -> None:
         "certificate proves that its rescaled answer is within ε. Its seconds include that certificate. The",
         f"paper's algorithm takes part as `{ADAPTIVE}`, which stops in this way too.",
         at_first_level(rows),
+        "The solver `mixing` is the low-rank method of Wang, Chang and Kolter, and is sdpbench's default.",
     )
     page.text(
         "**What would have gone against it.** We name the solver that is certified most often, and among those the",
@@ -75,10 +79,10 @@ def _answer(page: Page, runs: pd.DataFrame, order: list[str], ratios: pd.DataFra
     complete = runs.groupby("solver")["certified"].all()
     cheaper = to_paper[to_paper["solver"].map(complete)]["measure"].value_counts()
     page.text(
-        f"The two measures of cost need not agree. Of the other {len(order) - 1} solvers,",
-        f"{cheaper.get('seconds', 0)} were certified on every graph in fewer seconds than the paper's algorithm,",
-        f"on average, and {cheaper.get('matvecs', 0)} in fewer matvecs. A matvec is quicker where a solver",
-        "multiplies many vectors at once, as the paper's does.",
+        f"Seconds and matvecs need not agree. Of the other {len(order) - 1} solvers, the number that were",
+        f"certified on every graph and beat the paper's algorithm on average is {cheaper.get('seconds', 0)} in",
+        f"seconds, and {cheaper.get('matvecs', 0)} in matvecs. A matvec is quicker where a solver multiplies many",
+        "vectors at once, as the paper's does.",
     )
 
 
@@ -107,6 +111,9 @@ def _figure(page: Page, runs: pd.DataFrame, order: list[str], ratios: pd.DataFra
 
 
 def details(page: Page, rows: pd.DataFrame) -> None:
+    rows = ranking.attempted(rows)
+    if rows.empty:
+        return
     comparison.profiles(page, rows)
     ratios = pairs.table(rows)
     shown = ratios[(ratios["other"] == ADAPTIVE) & (ratios["eps"] == rows["eps"].min())]

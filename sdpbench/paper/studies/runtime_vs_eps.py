@@ -78,7 +78,7 @@ def section(page: Page, rows: pd.DataFrame) -> None:
         page.text(
             f"We compared the two adaptive solvers on {len(duels)} combinations of a graph and an ε. Beyond the",
             f"noise of the seeds, the paper's algorithm needed more matvecs in {duels['loses'].sum()} of them, and",
-            f"fewer in {duels['wins'].sum()}.",
+            f"fewer in {duels['wins'].sum()}. Chance alone would set apart about one combination in twenty.",
         )
         page.table("adaptive-pairs", duels, folded=True)
 

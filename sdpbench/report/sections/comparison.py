@@ -69,7 +69,12 @@ def _pairs(page: Page, rows: pd.DataFrame) -> None:
 
 def profiles(page: Page, rows: pd.DataFrame) -> None:
     """Add a Dolan–Moré performance profile for each ε."""
-    groups, measure = list(ranking.groups(rows)), ranking.measure(rows)
+    measure = ranking.measure(rows)
+    if measure == "matvecs":
+        rows = rows[~rows["solver"].isin(ranking.without_counts(rows))]
+    groups = list(ranking.groups(rows))
+    if not groups:
+        return
     panels = page.panels("performance-profile", len(groups))
     legend = {}
     for axes, runs in zip(panels, groups, strict=True):

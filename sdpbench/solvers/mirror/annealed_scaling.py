@@ -77,7 +77,7 @@ def averaged_scaling(
 
     Args:
         margin: The working accuracy e is this share of ε. The run ends at β = 1/e.
-        hold_constant: At that β, it takes this many steps over e², and averages d over them.
+        hold_constant: At that β, it takes this many steps, divided by e², and averages d over them.
         settling: The number of those steps after which their gain begins to fall.
         tolerance: The error at which the exponential's series is cut.
         probes: The random vectors: signs or gaussian.

@@ -54,7 +54,7 @@ def _with_series(series: type[Exponential], defaults: _Constants, summary: str) 
         Args:
             margin: The working accuracy e is this share of ε.
             step_constant: The step size is this multiple of e. By default it is {step:g}·e, but at most 0.6.
-            projection_constant: An accurate estimate takes this many projections over e².
+            projection_constant: An accurate estimate takes this many projections, divided by e².
             projections: A fixed number of projections, in place of that.
             stride: A fixed step size, by which β rises from one estimate to the next, in place of step_constant.
             tolerance: The error at which the exponential's series is cut.

@@ -10,6 +10,7 @@ import numpy as np
 from sdpbench.kernels.blocks import add_row_products, fill_signs
 from sdpbench.kernels.lanes import WIDTH
 from sdpbench.kernels.polynomial import add_squared_projections
+from sdpbench.support.errors import InputError
 from sdpbench.toolkit.estimators.exponential import Exponent, Exponential, new_blocks, replaces
 
 Probes = Literal["signs", "gaussian"]
@@ -30,6 +31,15 @@ def whole_blocks(columns: float) -> int:
     return max(math.ceil(columns / WIDTH - 1e-9), 1)
 
 
+def _as_block(given: np.ndarray, own: np.ndarray) -> np.ndarray:
+    """Return a block of our own with what a method gave. The kernels would misread a user's array, or change it."""
+    if given is not own:
+        if np.shape(given) != own.shape:
+            raise InputError(f"draw and project must return an array of shape {own.shape}, not {np.shape(given)}.")
+        own[:] = given
+    return own
+
+
 class RandProj:
     """Estimates of exp(Y) from the products of exp(Y/2) with random vectors, which are called probes.
 
@@ -44,6 +54,7 @@ class RandProj:
         self.exponential = exponential
         self._task, self._probes = exponential.task, probes
         self._block, self._image = new_blocks(self._task, 1)[0], new_blocks(self._task, 1)
+        self._latest = self._image[0]
 
     def draw(self) -> np.ndarray:
         """Return a fresh block of 16 probes. The next call overwrites it."""
@@ -58,8 +69,8 @@ class RandProj:
         Args:
             y: The exponent.
         """
-        self.exponential._fill(y, (0.5,), self.draw(), self._image)
-        return self._image[0]
+        self.exponential._fill(y, (0.5,), self._drawn(), self._image)
+        return self._latest
 
     def diagonal(self, y: Exponent, projections: float) -> np.ndarray:
         """Return an unbiased estimate of the diagonal of exp(Y).
@@ -72,7 +83,7 @@ class RandProj:
             return self._batched_diagonal(y, whole_blocks(projections))
         total, done = np.zeros(self._task.scaled.n), 0
         while done < whole_blocks(projections) and not (done and self._task.expired()):
-            image = self.project(y)
+            image = self._projected(y)
             add_row_products(image, image, 1 / WIDTH, total)
             done += 1
         return total / done
@@ -87,8 +98,14 @@ class RandProj:
         blocks = int(max(min(whole_blocks(columns), self._affordable_blocks(y)), 1))
         factor = np.empty((len(self._block), blocks * WIDTH), np.float32)
         for part in np.hsplit(factor, blocks):
-            np.divide(self.project(y), math.sqrt(blocks * WIDTH), out=part)
+            np.divide(self._projected(y), math.sqrt(blocks * WIDTH), out=part)
         return factor
+
+    def _drawn(self) -> np.ndarray:
+        return _as_block(self.draw(), self._block)
+
+    def _projected(self, y: Exponent) -> np.ndarray:
+        return _as_block(self.project(y), self._latest)
 
     @contextmanager
     def _showing_projections(self, y: Exponent, show: Callable[[np.ndarray], None]) -> Iterator[None]:
@@ -159,7 +176,7 @@ class RandProj:
         if self._affordable_blocks(y) > 0:
             return self.factor(y, columns)
         # The latest projections are paid for. If there are none, probes stand for X = I.
-        latest = self._image[0] if self.exponential.degree else self.draw()
+        latest = self._latest if self.exponential.degree else self._drawn()
         return latest / np.float32(math.sqrt(WIDTH))
 
     def _affordable_blocks(self, y: Exponent) -> float:

@@ -73,7 +73,7 @@ class UpdateEstimator:
         """
         total = 0.0
         for pair in self._pairs_of_samples:
-            total += half_mean_squares(self._rand_proj.project(y), pair)
+            total += half_mean_squares(self._rand_proj._projected(y), pair)
         self.trace = total / len(self._samples)
         return self._samples
 
@@ -96,7 +96,7 @@ class UpdateEstimator:
         inner, outer = tau - 0.5, 1 - tau
         if self._printed:
             inner, outer = outer, inner
-        zeta, scaled = self._rand_proj.draw(), self._task.scaled
+        zeta, scaled = self._rand_proj._drawn(), self._task.scaled
         if inner <= 0.5:
             self._exp._fill(y, (0.5, inner), zeta, self._pair)
             root, image = self._pair[0], self._pair[1]
