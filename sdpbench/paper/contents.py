@@ -7,7 +7,7 @@ import pandas as pd
 from sdpbench.paper import claims, verdicts
 from sdpbench.paper.claims import CLAIMED_IN_EPS
 from sdpbench.paper.proof_cost import proof_cost
-from sdpbench.paper.studies import MAIN, STUDIES, race
+from sdpbench.paper.studies import MAIN, STUDIES, guarantee_rivals, race, tuned
 from sdpbench.paper.study import Study
 from sdpbench.paper.subjects import in_words
 from sdpbench.report import pairs, tables
@@ -63,11 +63,13 @@ def _studies(page: Page, rows: pd.DataFrame) -> None:
     )
     page.bullets(
         [
-            "The *proof error* charges for the wrong diagonal. It is what the paper's proof bounds. Tracking the "
-            "diagonal cheaply is the paper's whole idea, so we test the paper by this error.",
+            "The *proof error* is the distance from the optimum, plus a penalty for each diagonal entry that is "
+            "too large. The paper's proof bounds it. Tracking the diagonal cheaply is the paper's whole idea, so "
+            "we test the paper by this error.",
             "The *rescaled error* is what remains once all rows are rescaled to repair the diagonal. It is what "
             "matters to a user. Our *certificate*, which proves that an answer is within ε, makes this repair.",
-            "The *theorem error* lies between the two. Only the rows that are too long are rescaled.",
+            "The *theorem error* lies between the two. Only the rows that are too long are rescaled, as in "
+            "the statement of the paper's theorem.",
         ]
     )
     page.bullets(time_warnings(rows))
@@ -75,9 +77,20 @@ def _studies(page: Page, rows: pd.DataFrame) -> None:
     main = MAIN if all(study in present for study in MAIN) else []
     for study in main:
         write_study(page, rows, study)
+        if study is guarantee_rivals.STUDY and tuned.STUDY in present:
+            page.text(
+                "**With equal tuning for the rescaled answer.** A study on the second page tunes both published",
+                "methods for the smallest *gap*, which is the certified bound on the rescaled error. A ratio below",
+                "1 favours Arora and Kale.",
+                *(claim.finding for claim in tuned.STUDY.judge(rows)),
+            )
     if main:
         _limits(page)
-        page.text(f"[The second page]({page.second_name}) has the tables, the further studies and the hardware.")
+        page.text(
+            f"[The second page]({page.second_name}) has the tables, the further studies and the hardware.",
+            "To put a variant of your own through the first question, register it in a file, and run",
+            "`sdpbench study guarantee --load FILE --solver NAME`. `sdpbench list studies` names the others.",
+        )
         page.turn("Tables, further studies and provenance")
     for study in present:
         if study not in main:

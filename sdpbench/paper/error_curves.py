@@ -74,6 +74,18 @@ def cost_to_reach(curves: pd.DataFrame, level: float, cost: str, measure: str) -
     return pd.Series(found, dtype=float)
 
 
+def cost_between_points(curves: pd.DataFrame, level: float, cost: str, measure: str) -> pd.Series:
+    """Return the same without a fit: where the line through a curve's points first falls to the error."""
+    found = {}
+    for graph, curve in curves[curves[cost] > 0].sort_values(cost).groupby("instance", sort=False):
+        errors, costs = np.log(curve[measure].to_numpy()), np.log(curve[cost].to_numpy())
+        below = np.flatnonzero(errors <= math.log(level))
+        if len(below) and below[0] > 0:
+            ends = [below[0], below[0] - 1]
+            found[graph] = math.exp(np.interp(math.log(level), errors[ends], costs[ends]))
+    return pd.Series(found, dtype=float)
+
+
 def mean_lines(rows: pd.DataFrame) -> pd.DataFrame:
     """Return each solver's geometric means at each ε. They are all over the graphs that were run furthest."""
     means = points(rows)

@@ -112,14 +112,14 @@ def section(page: Page, rows: pd.DataFrame) -> None:
     page.text(
         f"**How it was measured.** The paper's algorithm runs at ε = {_SCHEDULE_EPS} on 8-regular graphs and on",
         "Delaunay meshes. It takes the same steps at every size, and nothing stops it when it reaches ε. For",
-        f"comparison, the solvers that have no fixed schedule each get {_BUDGET:,} matvecs. Their *true error* is",
-        f"the rescaled error of their answer. We know each optimum to within {_BUDGET_EPS:g}.",
+        f"comparison, the solvers that have no fixed schedule each get {_BUDGET:,} matvecs.",
+        f"We judge them by the rescaled error, and know each optimum to within {_BUDGET_EPS:g}.",
     )
     growth = _growth_table(within_budget)
     failing = sorted(growth.loc[[k.low > _LIMIT for k in growth["k"]], "solver"].unique())
     page.text(
         "**What would have gone against it.** The answer would be no if, on either kind of graph, the interval of",
-        f"k lay above {_LIMIT}. Such a test can fail: the true errors of {len(failing)} of the",
+        f"k lay above {_LIMIT}. Such a test can fail: the rescaled errors of {len(failing)} of the",
         f"{growth['solver'].nunique()} other solvers fail it{': ' * bool(failing)}{escape(', '.join(failing))}.",
         "A flat curve need not be a low one, as the middle panels show.",
     )
@@ -133,9 +133,11 @@ def _what_grows_faster(page: Page, runs: pd.DataFrame) -> None:
         largest = [family[family["m"] >= sorted(family["m"].unique())[-2]] for family in families]
         seconds = claims.largest([fits.exponent(family, "seconds", "m") for family in largest])
         page.text(
-            "The verdict leaves out two things. The rescaled error is smaller than the proof error, but it has",
-            f"k = {rescaled}. And the seconds depend on the machine: between the two largest sizes, they grow as",
-            f"m^{seconds.value:.1f}.",
+            "This verdict is about the proof error and the matvecs. The rescaled error is smaller than the proof",
+            f"error, but it has k = {rescaled}"
+            + (", and so would fail this test." if rescaled.low > _LIMIT else "."),
+            "The seconds depend on the machine. Between the two largest sizes,",
+            f"they grow as m^{seconds.value:.1f}.",
         )
 
 
@@ -159,7 +161,7 @@ def _figure(page: Page, at_eps: pd.DataFrame, within_budget: pd.DataFrame) -> No
                 legend[solver] = _curve(seconds, own, "seconds", page.looks[solver])
         legend["requested ε"] = errors.axhline(_SCHEDULE_EPS, color=plots.GREY, linewidth=2.5, alpha=0.4)
         plots.finish(errors, "m", "error", f"{family}: at ε = {_SCHEDULE_EPS}")
-        plots.finish(budget, "m", "true error", f"{family}: within {_BUDGET:,} matvecs")
+        plots.finish(budget, "m", "rescaled error", f"{family}: within {_BUDGET:,} matvecs")
         plots.finish(seconds, "m", "seconds", f"{family}: time")
     page.figure(
         legend,

@@ -109,7 +109,8 @@ def section(page: Page, rows: pd.DataFrame) -> None:
     if broken["certified"].any():
         page.text(
             f"Our certificate still accepted {broken['certified'].sum()} of the {len(broken)} broken runs, because",
-            "it first repairs the diagonal that they failed to track. That is why we judge by the proof error.",
+            "it first repairs the diagonal that they failed to track, and little of the error survives that",
+            "repair. This is why we judge by the proof error.",
         )
     _figure(page, rows)
     page.text(
@@ -142,7 +143,8 @@ def _figure(page: Page, rows: pd.DataFrame) -> None:
     page.figure(
         legend | guide,
         "Work against the proof error that was reached, with smaller errors to the right. A dot is one run. A line "
-        "is the mean over the graphs that were run furthest. The legend gives b for the matvecs.",
+        "is the mean over the graphs that were run furthest. The legend gives b for the matvecs. The grey line "
+        "shows only a slope, and its height means nothing.",
     )
 
 

@@ -12,6 +12,7 @@ from sdpbench.paper.studies import guarantee
 from sdpbench.paper.study import Study
 from sdpbench.paper.subjects import ARORA_KALE, CONTROLS, PAPER, described, in_words
 from sdpbench.report import fits, plots
+from sdpbench.report.looks import Look
 from sdpbench.report.page import Page
 from sdpbench.report.text import interval
 
@@ -57,23 +58,38 @@ def section(page: Page, rows: pd.DataFrame) -> None:
     _figure(page, table)
     page.text(
         "**How it was measured.** These are the runs of the first question. Our challenger drops the cheap",
-        "updates, and instead averages many noisy corrections of the diagonal. It has no proof. On each graph we",
+        "updates, and instead averages many noisy corrections of the diagonal. It has no proof. All three methods",
+        "got their constants from the same search, which used the proof error on other graphs. On each graph we",
         "fit a power law to a method's errors, and read from it the matvecs that an error takes. Nothing is",
         "extrapolated, so the finest errors rest on fewer graphs.",
     )
-    by_theorem = table[(table["solver"] == ARORA_KALE) & (table["measure"] == "theorem_error")]
-    page.text(
-        "All three methods got their constants from the same search, which used the proof error on other graphs.",
-        "So a lead in the rescaled error may come from constants that do not suit it. The study `tuned` tunes both",
-        "published methods for rescaled answers, and has a verdict of its own.",
-        f"By the theorem error, the paper's algorithm is {_state(by_theorem)}, against Arora and Kale's."
-        if len(by_theorem)
-        else "",
-    )
+    _how_firm(page, rows, table[table["solver"] == ARORA_KALE])
     page.text(
         "**What would have gone against it.** We call a method ahead at an error only if the interval of the ratio",
         "excludes 1, even after it is widened to allow for the number of errors that we tried.",
         "Either method could have been ahead at any error.",
+    )
+
+
+def _how_firm(page: Page, rows: pd.DataFrame, against_arora_kale: pd.DataFrame) -> None:
+    """Give the comparison with Arora and Kale's method by other choices than ours."""
+    by_proof, by_theorem = (
+        against_arora_kale[against_arora_kale["measure"] == measure] for measure in ("proof_error", "theorem_error")
+    )
+    if by_proof.empty:
+        return
+    level, curves = _quoted(by_proof)["error"], dict(iter(error_curves.points(rows).groupby("solver")))
+    theirs, ours = (
+        error_curves.cost_between_points(curves[name], level, "matvecs", "proof_error")
+        for name in (ARORA_KALE, PAPER)
+    )
+    mean = fits.mean(np.log(theirs / ours))
+    unfitted = interval(*np.exp([mean.value, mean.low, mean.high]))
+    page.text(
+        "**How firm the comparison with Arora and Kale is.** The fit smooths the noise of single runs. Without it,",
+        f"the ratio at a proof error of {level:g} is {unfitted}.",
+        f"By the theorem error, the paper's algorithm is {_state(by_theorem)}." if len(by_theorem) else "",
+        "A lead in the rescaled error may come from constants that were not chosen for that error.",
     )
 
 
@@ -83,6 +99,9 @@ def _figure(page: Page, table: pd.DataFrame) -> None:
         for solver, own in table[table["measure"] == measure].groupby("solver", sort=False):
             look = page.looks[solver]
             (legend[described(solver)],) = axes.plot(own["error"], own["ratio"], **look)
+            undecided = own[~(own["ahead"] | own["behind"])]
+            hollow: Look = look | {"linestyle": "", "markerfacecolor": "white", "zorder": 3}
+            axes.plot(undecided["error"], undecided["ratio"], **hollow)
             axes.vlines(own["error"], own["low"], own["high"], color=look["color"], linewidth=1)
         legend[described(PAPER)] = axes.axhline(1, color=page.looks[PAPER]["color"])
         plots.finish(axes, MEASURES[measure], "matvecs, divided by the paper's")
@@ -92,7 +111,8 @@ def _figure(page: Page, table: pd.DataFrame) -> None:
     page.figure(
         legend,
         "The matvecs that each rival needs to reach an error, divided by those of the paper's algorithm. Above 1, "
-        "the paper's algorithm is ahead. A bar is the 95% interval over the graphs.",
+        "the paper's algorithm is ahead. A bar is the 95% interval over the graphs. At a hollow mark, neither is "
+        "ahead by the rule below.",
     )
 
 
@@ -117,15 +137,22 @@ def _comparison(opening: str, lines: pd.DataFrame) -> str:
     """Add by how much, and where the two cross."""
     if lines.empty:
         return ""
-    last = lines[lines["graphs"] >= _MOST * lines["graphs"].max()].iloc[-1]
+    last = _quoted(lines)
+    dearer, cheaper, ratio = "the rival", "the paper's algorithm", last[["ratio", "low", "high"]].tolist()
+    if last["ratio"] < 1:
+        dearer, cheaper, ratio = cheaper, dearer, [1 / last[name] for name in ("ratio", "high", "low")]
     text = (
-        f"{opening}, the paper's algorithm is {_state(lines)}. To reach {last['error']:g}, the rival needs "
-        f"{interval(last['ratio'], last['low'], last['high'])} times as many matvecs."
+        f"{opening}, the paper's algorithm is {_state(lines)}. To reach {last['error']:g}, {dearer} needs "
+        f"{interval(*ratio)} times the matvecs of {cheaper}."
     )
     for coarser, finer in pairwise(lines.itertuples()):
         if (coarser.ratio > 1) != (finer.ratio > 1) and (lines["ahead"] | lines["behind"]).any():
             return f"{text} The two are level between {coarser.error:g} and {finer.error:g}."
     return text
+
+
+def _quoted(lines: pd.DataFrame) -> pd.Series:
+    return lines[lines["graphs"] >= _MOST * lines["graphs"].max()].iloc[-1]
 
 
 def _errors(levels: pd.Series) -> str:

@@ -46,6 +46,7 @@ def section(page: Page, rows: pd.DataFrame) -> None:
         f"paper's algorithm takes part as `{ADAPTIVE}`, which stops in this way too.",
         at_first_level(rows),
         "The solver `mixing` is the low-rank method of Wang, Chang and Kolter, and is sdpbench's default.",
+        "Our challenger follows a fixed schedule, so its relative `annealed-scaling` races in its place.",
     )
     page.text(
         "**What would have gone against it.** We name the solver that is certified most often, and among those the",
@@ -79,10 +80,9 @@ def _answer(page: Page, runs: pd.DataFrame, order: list[str], ratios: pd.DataFra
     complete = runs.groupby("solver")["certified"].all()
     cheaper = to_paper[to_paper["solver"].map(complete)]["measure"].value_counts()
     page.text(
-        f"Seconds and matvecs need not agree. Of the other {len(order) - 1} solvers, the number that were",
-        f"certified on every graph and beat the paper's algorithm on average is {cheaper.get('seconds', 0)} in",
-        f"seconds, and {cheaper.get('matvecs', 0)} in matvecs. A matvec is quicker where a solver multiplies many",
-        "vectors at once, as the paper's does.",
+        "Seconds and matvecs need not agree. Among the solvers that were certified on every graph, the paper's",
+        f"algorithm is beaten by {cheaper.get('seconds', 0)} in seconds, and by {cheaper.get('matvecs', 0)} in",
+        "matvecs. It multiplies many vectors at once, which makes each matvec quicker.",
     )
 
 
