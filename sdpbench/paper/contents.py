@@ -88,8 +88,8 @@ def _studies(page: Page, rows: pd.DataFrame) -> None:
         _limits(page)
         page.text(
             f"[The second page]({page.second_name}) has the tables, the further studies and the hardware.",
-            "To put a variant of your own through the first question, register it in a file, and run",
-            "`sdpbench study guarantee --load FILE --solver NAME`. `sdpbench list studies` names the others.",
+            "To put a variant of your own through the first question, run",
+            "`sdpbench study guarantee --load FILE --solver NAME`. sdpbench's own README shows such a file.",
         )
         page.turn("Tables, further studies and provenance")
     for study in present:

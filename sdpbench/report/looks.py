@@ -17,6 +17,8 @@ _FIXED = {
     "lee-padmanabhan:updates=false": ("#CC79A7", "o"),
     "lee-padmanabhan:update=zero": ("#CC79A7", "v"),
     "lee-padmanabhan:update=wrong-sign": ("#999933", "^"),
+    "lee-padmanabhan-adaptive:update=zero": ("#CC79A7", "v"),
+    "lee-padmanabhan-adaptive:update=wrong-sign": ("#332288", "^"),
     "averaged-scaling": ("#117733", "s"),
     "arora-kale": ("#0072B2", "s"),
     "arora-kale-chebyshev": ("#56B4E9", "D"),

@@ -53,7 +53,7 @@ def section(page: Page, rows: pd.DataFrame) -> None:
         page.answer(
             f"Against {in_words(solver)}: {_verdict(by_proof)}",
             _comparison("By the proof error", by_proof),
-            _comparison("Once rows are rescaled", rescaled),
+            _comparison("Once rows are rescaled, but with constants still chosen for the proof error", rescaled),
         )
     _figure(page, table)
     page.text(
@@ -89,7 +89,7 @@ def _how_firm(page: Page, rows: pd.DataFrame, against_arora_kale: pd.DataFrame) 
         "**How firm the comparison with Arora and Kale is.** The fit smooths the noise of single runs. Without it,",
         f"the ratio at a proof error of {level:g} is {unfitted}.",
         f"By the theorem error, the paper's algorithm is {_state(by_theorem)}." if len(by_theorem) else "",
-        "A lead in the rescaled error may come from constants that were not chosen for that error.",
+        "A lead in the rescaled error may reverse when the constants are chosen for that error.",
     )
 
 

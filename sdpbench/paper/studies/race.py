@@ -80,9 +80,10 @@ def _answer(page: Page, runs: pd.DataFrame, order: list[str], ratios: pd.DataFra
     complete = runs.groupby("solver")["certified"].all()
     cheaper = to_paper[to_paper["solver"].map(complete)]["measure"].value_counts()
     page.text(
-        "Seconds and matvecs need not agree. Among the solvers that were certified on every graph, the paper's",
-        f"algorithm is beaten by {cheaper.get('seconds', 0)} in seconds, and by {cheaper.get('matvecs', 0)} in",
-        "matvecs. It multiplies many vectors at once, which makes each matvec quicker.",
+        "Seconds and matvecs need not agree. Of the solvers that were certified on every graph,",
+        f"{cheaper.get('seconds', 0)} needed fewer seconds than the paper's algorithm, and",
+        f"{cheaper.get('matvecs', 0)} needed fewer matvecs. The paper's algorithm multiplies many vectors at once,",
+        "which makes each matvec quicker.",
     )
 
 

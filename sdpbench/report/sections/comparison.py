@@ -88,7 +88,7 @@ def profiles(page: Page, rows: pd.DataFrame) -> None:
             (legend[solver],) = axes.step(steps, shares, where="post", **page.looks[solver], markevery=spacing)
         axes.set_ylim(-0.03, 1.03)
         title = f"ε = {runs['eps'].iloc[0]:g}"
-        plots.finish(axes, f"{measure} divided by the best solver's", "share of cases solved", title, log="x")
+        plots.finish(axes, f"{measure} / the best solver's", "share of cases solved", title, log="x")
     page.figure(legend, "The share of cases solved within a factor of the best solver.")
 
 
