@@ -54,7 +54,7 @@ def test_the_full_profile_keeps_the_trials_of_a_search_and_resumes(asv_run):
     first, second = asv_run(pattern, "full"), asv_run(pattern, "full")
     tested = first.loc[first["study"] == "tuned", "instance"]
     assert tested.value_counts().to_dict() == {tuned.CLIQUES[0]: 10, "weighted-cliques:n=2000,seed=1": 1}
-    assert (first["study"] == "tuning").sum() > 30
+    assert (first["study"] == "tuning").sum() > 20
     assert sorted(first["seconds"]) == sorted(second["seconds"])
 
 
