@@ -116,7 +116,9 @@ def test_an_exponent_in_the_error_and_the_cost_of_an_error():
     for _ in range(TRIALS):
         ours, theirs = curves(), curves()
         exponents.append(error_curves.exponent(ours, "matvecs"))
-        first, second = (error_curves.cost_to_reach(own, 0.007, "matvecs", "proof_error") for own in (ours, theirs))
+        first, second = (
+            error_curves.costs_to_reach(own, [0.007], "matvecs", "proof_error")[0.007] for own in (ours, theirs)
+        )
         ratios.append(fits.mean(np.log(first / second)))
     assert_covers("exponent in the error", [(fit.low, fit.high) for fit in exponents], 3.5)
     assert_covers("ratio at one error", [(fit.low, fit.high) for fit in ratios], 0)

@@ -60,12 +60,14 @@ def exponents(rows: pd.DataFrame) -> pd.DataFrame:
         InputError: The rows are not measurements.
     """
     prepared = _prepared(rows, "exponents")
-    if all(contents.to_fit(prepared, sweep).empty for sweep in (IN_EPS, IN_M)):  # A study's report may fit none.
-        found = {sweep: fitting.fit_all(unlimited(prepared), sweep) for sweep in (IN_EPS, IN_M)}
-    else:
-        found = {sweep: fitting.fit_all(contents.to_fit(prepared, sweep), sweep) for sweep in (IN_EPS, IN_M)}
-    names = {IN_EPS: "eps", IN_M: "m"}
-    tables = [fitting.table(fits).assign(against=names[sweep]) for sweep, fits in found.items() if fits]
+    runs = {sweep: contents.to_fit(prepared, sweep) for sweep in (IN_EPS, IN_M)}
+    if all(own.empty for own in runs.values()):  # A study's report may fit none.
+        runs = dict.fromkeys(runs, unlimited(prepared))
+    tables = [
+        fitting.table(fits).assign(against=name)
+        for name, sweep in (("eps", IN_EPS), ("m", IN_M))
+        if (fits := fitting.fit_all(runs[sweep], sweep))
+    ]
     empty = pd.DataFrame(columns=["solver", "exponent", "low", "high", "against"])
     return pd.concat(tables or [empty], ignore_index=True)
 

@@ -1,13 +1,14 @@
 """Work against the error that was reached. A *curve* is one solver on one graph, with a point for each ε."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
+from sdpbench.paper.claims import LEAST_POINTS
 from sdpbench.report import fits, plots
 from sdpbench.report.fits import Estimate
 from sdpbench.report.page import Page
@@ -17,7 +18,6 @@ MEASURES = {"proof_error": "proof error", "theorem_error": "theorem error", "res
 # Above this ε an estimate has only one block of probes, and an epoch hardly a cheap step, so no power of ε shows.
 COARSEST_FITTED = 0.05
 
-_LEAST_POINTS = 3  # for the slope of a curve
 _SMALLEST_ERROR = 1e-6  # The optimum is known to this accuracy.
 
 
@@ -45,7 +45,7 @@ def _power_laws(curves: pd.DataFrame, cost: str, measure: str) -> Iterator[tuple
     """
     fitted = curves[(curves["eps"] <= COARSEST_FITTED) & (curves[cost] > 0)]
     for graph, curve in fitted.groupby("instance", sort=False):
-        if curve[cost].nunique() >= _LEAST_POINTS:
+        if curve[cost].nunique() >= LEAST_POINTS:
             costs = np.log(curve[cost].to_numpy())
             ends = np.array([costs.min(), costs.max()])
             yield graph, ends, np.polyval(np.polyfit(costs, np.log(curve[measure]), 1), ends)
@@ -65,17 +65,21 @@ def exponent(curves: pd.DataFrame, cost: str, measure: str = "proof_error") -> E
     return Estimate() if by_graph.isna().any() else fits.mean(by_graph)
 
 
-def cost_to_reach(curves: pd.DataFrame, level: float, cost: str, measure: str) -> pd.Series:
-    """Return the cost at which each of one solver's fitted curves falls to an error, without extrapolating."""
-    found = {}
-    for graph, costs, errors in _power_laws(curves, cost, measure):
-        if errors[1] <= math.log(level) <= errors[0]:
-            found[graph] = math.exp(np.interp(math.log(level), errors[::-1], costs[::-1]))
-    return pd.Series(found, dtype=float)
+def costs_to_reach(curves: pd.DataFrame, levels: Sequence[float], cost: str, measure: str) -> pd.DataFrame:
+    """Return the cost at which each of one solver's fitted curves falls to each error, without extrapolating.
+
+    The table has a row for each graph and a column for each level of the error.
+    """
+    found = {
+        graph: np.exp(np.interp(np.log(levels), errors[::-1], costs[::-1], left=math.nan, right=math.nan))
+        for graph, costs, errors in _power_laws(curves, cost, measure)
+        if errors[1] <= errors[0]
+    }
+    return pd.DataFrame(list(found.values()), index=list(found), columns=list(levels), dtype=float)
 
 
 def cost_between_points(curves: pd.DataFrame, level: float, cost: str, measure: str) -> pd.Series:
-    """Return the same without a fit: where the line through a curve's points first falls to the error."""
+    """Return the cost of one error without a fit: where the line through each curve's points first falls to it."""
     found = {}
     for graph, curve in curves[curves[cost] > 0].sort_values(cost).groupby("instance", sort=False):
         errors, costs = np.log(curve[measure].to_numpy()), np.log(curve[cost].to_numpy())

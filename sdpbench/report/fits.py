@@ -21,6 +21,10 @@ class Estimate:
     low: float = math.nan
     high: float = math.nan
 
+    def exp(self) -> list[float]:
+        """Return the value and the two ends of the quantity whose logarithm this estimates."""
+        return np.exp([self.value, self.low, self.high]).tolist()
+
     def __str__(self) -> str:
         if math.isnan(self.value):
             return "no fit"

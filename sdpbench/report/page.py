@@ -73,7 +73,7 @@ class Page:
         self._question = title
 
     def turn(self, title: str) -> None:
-        """Go on on the second page, which gets this title."""
+        """Begin the second page, with this title. All that is added from now on goes there."""
         self._current = self.second_page
         self.text("#", title)
 

@@ -116,7 +116,7 @@ def table(rows: pd.DataFrame) -> pd.DataFrame:
     """Return the ratios at each ε, for each ordered pair of solvers that share a case."""
     chance = chance_for_each(rows)
     lines = [
-        [*names, sum(map(len, both.logs.values())), *_ratio(both.log_ratio()), len(both.logs), both.verdict(chance)]
+        [*names, sum(map(len, both.logs.values())), *both.log_ratio().exp(), len(both.logs), both.verdict(chance)]
         for names, both in _every_pair(rows)
     ]
     columns = ["solver", "other", "eps", "measure", "cases", "ratio", "low", "high", "graphs", "verdict"]
@@ -126,7 +126,7 @@ def table(rows: pd.DataFrame) -> pd.DataFrame:
 def by_instance(rows: pd.DataFrame) -> pd.DataFrame:
     """Return the same ratios for each graph. Their intervals are over the seeds, and hold for that graph alone."""
     lines = [
-        [*names, graph, len(seeds), *_ratio(fits.mean(seeds))]
+        [*names, graph, len(seeds), *fits.mean(seeds).exp()]
         for names, both in _every_pair(rows)
         for graph, seeds in both.logs.items()
     ]
@@ -140,10 +140,6 @@ def _every_pair(rows: pd.DataFrame) -> Iterator[tuple[list[object], Pair]]:
             for measure in MEASURES:
                 if (both := pair(own, theirs, measure)).logs:
                     yield [solver, other, eps, measure], both
-
-
-def _ratio(logarithm: Estimate) -> np.ndarray:
-    return np.exp([logarithm.value, logarithm.low, logarithm.high])
 
 
 def _only_machine(machines: pd.Series) -> str | None:

@@ -10,7 +10,7 @@ import pandas as pd
 from sdpbench.measuring.case import DECLINED, MACHINE, NOT_INSTALLED
 from sdpbench.report import pairs, tables
 from sdpbench.report.rows import geometric_mean
-from sdpbench.report.text import interval, printable
+from sdpbench.report.text import intervals, printable
 
 FORMATS = {"success": ".0%"}
 SHIFT = 0.1  # seconds; it keeps the noise of very short runs out of the mean
@@ -101,8 +101,7 @@ def shown_pairs(ratios: pd.DataFrame) -> pd.DataFrame:
     shown = ratios[ratios["solver"].map(place) < ratios["other"].map(place)]
     if len(place) > _MOST_SOLVERS_IN_ALL_PAIRS:
         shown = shown[shown["solver"].map(place) == 0]
-    intervals = [interval(*ends) for ends in shown[["ratio", "low", "high"]].to_numpy()]
-    return shown.drop(columns=["low", "high"]).assign(ratio=intervals)
+    return shown.drop(columns=["low", "high"]).assign(ratio=intervals(shown))
 
 
 def limits(rows: pd.DataFrame, ranks: pd.DataFrame) -> list[str]:

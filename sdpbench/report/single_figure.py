@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from typing import cast
 
 import pandas as pd
 from matplotlib.artist import Artist
@@ -28,7 +29,7 @@ class SingleFigure(Page):
         with plots.style(), suppress(_Drawn):
             sections(self, rows)
         if self._axes is not None and self._name in self.figures:
-            return self._axes.get_figure(root=True)
+            return cast(Figure, self._axes.figure.figure)  # The axes may lie in a subfigure.
         return self.figures.get(self._name)
 
     def panels(self, name: str, count: int, kinds: int = 1, height: float = plots.ROW_HEIGHT) -> list[Axes]:

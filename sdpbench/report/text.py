@@ -29,6 +29,11 @@ def interval(value: float, low: float, high: float) -> str:
     return f"{number(value)} [{number(low)}, {number(high)}]"
 
 
+def intervals(ratios: pd.DataFrame) -> list[str]:
+    """Format each line of a table that has the columns `ratio`, `low` and `high`."""
+    return [interval(*ends) for ends in ratios[["ratio", "low", "high"]].to_numpy()]
+
+
 def printable(name: str) -> str:
     """Replace line breaks and other control characters by spaces."""
     return "".join(letter if letter.isprintable() else " " for letter in name)

@@ -14,7 +14,7 @@ from sdpbench.paper.subjects import ARORA_KALE, CONTROLS, PAPER, described, in_w
 from sdpbench.report import fits, plots
 from sdpbench.report.looks import Look
 from sdpbench.report.page import Page
-from sdpbench.report.text import interval
+from sdpbench.report.text import interval, intervals
 
 _LEVELS = (0.05, 0.03, 0.02, 0.015, 0.01, 0.007, 0.005, 0.003, 0.002, 0.001, 0.0005, 0.0003)  # of the error
 _MOST = 0.75  # The text quotes the finest error that this share of the graphs reached.
@@ -27,20 +27,17 @@ def leads(rows: pd.DataFrame) -> pd.DataFrame:
     rivals = [solver for solver in curves if solver not in (PAPER, *CONTROLS) and PAPER in curves]
     lines = []
     for solver, measure, cost in product(rivals, MEASURES, ("matvecs", "seconds")):
-        by_level = {level: _log_ratios(curves[solver], curves[PAPER], level, cost, measure) for level in _LEVELS}
-        by_level = {level: logs for level, logs in by_level.items() if len(logs) >= LEAST_POINTS}
+        theirs, ours = (
+            error_curves.costs_to_reach(curves[name], _LEVELS, cost, measure) for name in (solver, PAPER)
+        )
+        by_level = np.log(theirs / ours).dropna(axis="columns", thresh=LEAST_POINTS)
         for level, logs in by_level.items():
-            mean = fits.mean(logs)
-            strict = fits.mean(logs, fits.CHANCE / len(by_level))  # One of many levels could stand out by chance.
-            ratio = np.exp([mean.value, mean.low, mean.high])
-            lines.append([solver, measure, cost, level, len(logs), *ratio, strict.low > 0, strict.high < 0])
+            # One of many levels could stand out by chance.
+            strict = fits.mean(logs, fits.CHANCE / len(by_level.columns))
+            ratio = fits.mean(logs).exp()
+            lines.append([solver, measure, cost, level, logs.count(), *ratio, strict.low > 0, strict.high < 0])
     columns = ["solver", "measure", "cost", "error", "graphs", "ratio", "low", "high", "ahead", "behind"]
     return pd.DataFrame(lines, columns=columns)
-
-
-def _log_ratios(theirs: pd.DataFrame, ours: pd.DataFrame, level: float, cost: str, measure: str) -> pd.Series:
-    first, second = (error_curves.cost_to_reach(curves, level, cost, measure) for curves in (theirs, ours))
-    return np.log(first / second).dropna()
 
 
 def section(page: Page, rows: pd.DataFrame) -> None:
@@ -83,8 +80,7 @@ def _how_firm(page: Page, rows: pd.DataFrame, against_arora_kale: pd.DataFrame) 
         error_curves.cost_between_points(curves[name], level, "matvecs", "proof_error")
         for name in (ARORA_KALE, PAPER)
     )
-    mean = fits.mean(np.log(theirs / ours))
-    unfitted = interval(*np.exp([mean.value, mean.low, mean.high]))
+    unfitted = interval(*fits.mean(np.log(theirs / ours)).exp())
     page.text(
         "**How firm the comparison with Arora and Kale is.** The fit smooths the noise of single runs. Without it,",
         f"the ratio at a proof error of {level:g} is {unfitted}.",
@@ -134,7 +130,7 @@ def _state(lines: pd.DataFrame) -> str:
 
 
 def _comparison(opening: str, lines: pd.DataFrame) -> str:
-    """Add by how much, and where the two cross."""
+    """Say where the paper's algorithm is ahead or behind, by how much, and where the two cross."""
     if lines.empty:
         return ""
     last = _quoted(lines)
@@ -176,7 +172,7 @@ def details(page: Page, rows: pd.DataFrame) -> None:
     )
     page.text("Each cell is the matvecs that a solver needs to reach an error, divided by those of the paper's.")
     counted = table[table["cost"] == "matvecs"]
-    cells = counted.assign(cell=[interval(*ends) for ends in counted[["ratio", "low", "high"]].to_numpy()])
+    cells = counted.assign(cell=intervals(counted))
     grid = cells.pivot_table("cell", ["solver", "error"], "measure", aggfunc="first", sort=False)
     page.table("guarantee-leads", table, shown=grid.rename(columns=MEASURES).reset_index())
 

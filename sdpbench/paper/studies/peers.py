@@ -13,7 +13,7 @@ from sdpbench.report.page import Page
 from sdpbench.report.rows import geometric_mean
 
 NAME = "peers"
-EPS = 5e-5
+_EPS = 5e-5
 
 _GSET_GRAPHS = ("G1", "G14", "G22", "G32", "G55", "G67", "G81")
 # Each at its defaults, and with one setting for all graphs that suits the comparison's ε better.
@@ -29,14 +29,14 @@ def cases(full: bool, solver: str) -> Iterator[Case]:
     """Yield the runs. The outside programs are slow and seldom installed, so only the full profile has them."""
     for graph in _GSET_GRAPHS if full else ("G14",):
         for seed in seeds(full):
-            yield Case(NAME, MIXING, graph, EPS, seed, probe=command_seconds if full else None)
+            yield Case(NAME, MIXING, graph, _EPS, seed, probe=command_seconds if full else None)
         others = [] if solver == MIXING else [solver]
         if full:
             others += _SPARSE_PEERS
         if full and graph in ("G1", "G14"):  # The dense methods are run on the two smallest graphs only.
             others += _DENSE_PEERS
         for name in others:
-            yield Case(NAME, name, graph, EPS, time_limit=_SECONDS)
+            yield Case(NAME, name, graph, _EPS, time_limit=_SECONDS)
 
 
 def section(page: Page, rows: pd.DataFrame) -> None:

@@ -8,13 +8,13 @@ import pandas as pd
 from sdpbench.measuring.case import Case
 from sdpbench.paper.studies.runtime_vs_eps import at_first_level
 from sdpbench.paper.study import Study
-from sdpbench.paper.subjects import ADAPTIVE, SIX_GRAPHS, UNTIL_CERTIFIED
+from sdpbench.paper.subjects import ADAPTIVE, PAPER, SIX_GRAPHS, UNTIL_CERTIFIED
 from sdpbench.report import pairs, plots, ranking
 from sdpbench.report.exponents import IN_EPS
 from sdpbench.report.looks import Look
 from sdpbench.report.page import Page
 from sdpbench.report.sections import comparison
-from sdpbench.report.text import escape, interval
+from sdpbench.report.text import escape, interval, intervals
 
 NAME = "race"
 
@@ -62,10 +62,8 @@ def _answer(page: Page, runs: pd.DataFrame, order: list[str], ratios: pd.DataFra
         lines = to_best[to_best["solver"] == solver].itertuples()
         parts = [f"{interval(line.ratio, line.low, line.high)} times its {line.measure}" for line in lines]
         missed = (~runs.loc[runs["solver"] == solver, "certified"]).sum()
-        return (
-            f"{escape(solver)} needs {' and '.join(parts) or 'more'}"
-            + f", and failed on {missed} graphs" * bool(missed)
-        )
+        failures = f", and failed on {missed} graphs" if missed else ""
+        return f"{escape(solver)} needs {' and '.join(parts) or 'more'}{failures}"
 
     seconds = to_best[to_best["measure"] == "seconds"]
     is_clear = len(seconds) == len(order) - 1 and (seconds["low"] > 1).all()
@@ -101,7 +99,7 @@ def _figure(page: Page, runs: pd.DataFrame, order: list[str], ratios: pd.DataFra
                 look: Look = {"color": plots.GREY, "alpha": 0.5, "markersize": 4}
                 (legend[label],) = axes.plot(own["ratio"], own["place"], mark, **look)
         means = ratios[(ratios["other"] == order[0]) & (ratios["measure"] == measure)]
-        colour, heights = page.looks["lee-padmanabhan"]["color"], means["solver"].map(places)
+        colour, heights = page.looks[PAPER]["color"], means["solver"].map(places)
         axes.hlines(heights, means["low"], means["high"], color=colour)
         (legend["mean and its interval"],) = axes.plot(means["ratio"], heights, "D", color=colour)
         plots.finish(axes, plots.label(f"{measure}, divided by {order[0]}'s", width=60), "", log="x")
@@ -122,7 +120,7 @@ def details(page: Page, rows: pd.DataFrame) -> None:
         page.text(
             f"At ε = {rows['eps'].min():g}, these are the costs divided by those of `{ADAPTIVE}`.", pairs.RULE
         )
-        cells = shown.assign(cell=[interval(*ends) for ends in shown[["ratio", "low", "high"]].to_numpy()])
+        cells = shown.assign(cell=intervals(shown))
         grid = cells.sort_values("ratio").pivot_table("cell", "solver", "measure", aggfunc="first", sort=False)
         page.table("pairs", ratios, shown=grid.reset_index())
     page.table("ranking", ranking.table(rows), ranking.FORMATS, folded=True)
