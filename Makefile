@@ -47,7 +47,7 @@ lint: $(VENV)/installed-dev
 
 # The search that chose the default constants of the three schedules in the study `guarantee`
 constants: $(VENV)/installed
-	$(BIN)/python -m sdpbench.experiments.constants
+	$(BIN)/python docs/search_constants.py
 
 reference: $(VENV)/installed
 	$(BIN)/python docs/make_reference.py

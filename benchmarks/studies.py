@@ -4,18 +4,18 @@ import os
 import statistics
 from collections.abc import Callable
 
-from sdpbench import Benchmark
+from sdpbench.experiments import benchmark
+from sdpbench.experiments.instances import Listed
 from sdpbench.measuring.case import Row
 from sdpbench.paper.studies import STUDIES
 from sdpbench.paper.study import Study, Work
-from sdpbench.solvers.registry import OURS
 
 _PROFILE = os.environ.get("SDPBENCH_PROFILE", "default")
 _FULL = {"default": False, "full": True}[_PROFILE]
 
 
 def _tracking(figure: Callable[[Row], float], name: str) -> Callable[..., float]:
-    def track(self: Benchmark, *_: object) -> float:
+    def track(self: benchmark.Tracked, *_: object) -> float:
         return statistics.median(map(figure, self.rows))
 
     track.__name__ = name  # asv finds the method by it.
@@ -23,18 +23,12 @@ def _tracking(figure: Callable[[Row], float], name: str) -> Callable[..., float]
 
 
 def _benchmark(name: str, study: Study, cases: list[Work]) -> type:
-    graphs = sorted({case.instance for case in cases})
-    members = {
-        "__module__": __name__,
-        "__doc__": study.question,
-        "instances": {name: study.problems[name]() if name in study.problems else name for name in graphs},
-        "_cases": staticmethod(lambda: cases),  # Few of our studies are full grids.
-        "_prefix": OURS,
-        "_profile": _PROFILE,
-        "_rerun": "failed" if _FULL else "all",  # The full profile is long, and so resumes where it was stopped.
-    }
+    graphs = {case.instance: study.problems.get(case.instance) for case in cases}
+    instances = {graph: Listed(graph, build() if build else graph) for graph, build in graphs.items()}
+    # The full profile is long, and so resumes where it was stopped.
+    plan = benchmark.Plan(cases, instances, _PROFILE, rerun="failed" if _FULL else "all", only_ours=True)
     tracks = {f"track_{label}": _tracking(figure, f"track_{label}") for label, figure in study.tracked.items()}
-    return type(name, (Benchmark,), members | tracks)
+    return type(name, (benchmark.Tracked,), {"__module__": __name__, "__doc__": study.question} | tracks, plan=plan)
 
 
 for _study in STUDIES:

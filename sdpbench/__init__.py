@@ -11,9 +11,9 @@ if TYPE_CHECKING:
     from sdpbench import toolkit
     from sdpbench.experiments.analysis import exponents, pairs, plot
     from sdpbench.experiments.benchmark import Benchmark
-    from sdpbench.experiments.comparing import compare
-    from sdpbench.experiments.studying import study
-    from sdpbench.experiments.tuning import tune
+    from sdpbench.experiments.compare import compare
+    from sdpbench.experiments.study import study
+    from sdpbench.experiments.tune import tune
     from sdpbench.instances.loading import load
     from sdpbench.paper.proof_cost import proof_cost
     from sdpbench.problems.maxcut import maxcut
@@ -22,9 +22,9 @@ if TYPE_CHECKING:
     from sdpbench.result import Result, Status
     from sdpbench.rounding.cut import Cut, round_cut
     from sdpbench.solvers.registry import register_program, register_solver
-    from sdpbench.solving.guarantee import paper_errors
-    from sdpbench.solving.sequence import solve
-    from sdpbench.solving.verifying import Verification, verify
+    from sdpbench.solving.paper_errors import paper_errors
+    from sdpbench.solving.solve import solve
+    from sdpbench.solving.verify import Verification, verify
     from sdpbench.support.errors import InputError, Notice
 
 __version__ = "0.4.0"
@@ -37,24 +37,24 @@ _HOMES = {
     "Problem": "problems.problem",
     "Result": "result",
     "Status": "result",
-    "Verification": "solving.verifying",
-    "compare": "experiments.comparing",
+    "Verification": "solving.verify",
+    "compare": "experiments.compare",
     "exponents": "experiments.analysis",
     "ising": "problems.quadratic",
     "load": "instances.loading",
     "maxcut": "problems.maxcut",
     "pairs": "experiments.analysis",
-    "paper_errors": "solving.guarantee",
+    "paper_errors": "solving.paper_errors",
     "plot": "experiments.analysis",
     "proof_cost": "paper.proof_cost",
     "qubo": "problems.quadratic",
     "register_program": "solvers.registry",
     "register_solver": "solvers.registry",
     "round_cut": "rounding.cut",
-    "solve": "solving.sequence",
-    "study": "experiments.studying",
-    "tune": "experiments.tuning",
-    "verify": "solving.verifying",
+    "solve": "solving.solve",
+    "study": "experiments.study",
+    "tune": "experiments.tune",
+    "verify": "solving.verify",
 }
 __all__ = [*_HOMES, "toolkit"]
 

@@ -5,16 +5,16 @@ import pytest
 import scipy.linalg
 import scipy.special
 import scipy.stats
-
-import sdpbench
-from sdpbench.kernels.exponential import series_weights
-from sdpbench.paper.probes.speed import Recurrence
-from sdpbench.solving.attempt import Attempt
 from sdpbench.toolkit.estimators.exponential import ChebyExp, Exponent, TaylorExp
 from sdpbench.toolkit.estimators.inv_sqrt import inv_sqrt, samples_needed
 from sdpbench.toolkit.estimators.rand_proj import RandProj
 from sdpbench.toolkit.estimators.update import Step, UpdateEstimator
 from sdpbench.toolkit.task import Settings
+
+import sdpbench
+from sdpbench.kernels.exponential import series_weights
+from sdpbench.paper.probes.speed import Recurrence
+from sdpbench.solving.attempt import Attempt
 
 
 @pytest.fixture

@@ -7,11 +7,11 @@ import warnings
 
 import numpy as np
 import pytest
+from sdpbench.support.durations import in_words
 
 import sdpbench
 from sdpbench.certificate import history
 from sdpbench.support import progress
-from sdpbench.support.durations import in_words
 
 BRACKET = r"([-\d.e]+) ≤ optimum ≤ ([-\d.e]+), gap"
 

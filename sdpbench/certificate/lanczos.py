@@ -15,8 +15,7 @@ from scipy.special import gammaincinv
 from sdpbench.kernels import lanczos
 from sdpbench.kernels.lanczos import STARTS
 from sdpbench.kernels.lanes import new_block
-from sdpbench.kernels.low_rank import add_off_diagonal
-from sdpbench.kernels.sparse import multiply
+from sdpbench.kernels.sparse import add_off_diagonal, multiply
 from sdpbench.problems.low_rank import LowRank
 from sdpbench.problems.scaled import ScaledProblem
 

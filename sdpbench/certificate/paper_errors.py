@@ -11,9 +11,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from sdpbench.kernels.blocks import add_entry_products, add_row_products, fill_signs
-from sdpbench.kernels.exponential import coefficients
 from sdpbench.kernels.lanes import WIDTH, new_block
-from sdpbench.kernels.polynomial import apply_series
+from sdpbench.kernels.series import apply_series, coefficients
 from sdpbench.kernels.sparse import pack
 from sdpbench.problems.scaled import ScaledProblem
 from sdpbench.support.errors import InputError, notify

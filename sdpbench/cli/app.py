@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from sdpbench import __version__
-from sdpbench.cli import catalogue, reporting, scoring, solving, terminal, tuning
+from sdpbench.cli import catalogue, reporting, solving, terminal
 from sdpbench.support.errors import InputError, SolverFailed
 
 app = typer.Typer(
@@ -23,10 +23,10 @@ app = typer.Typer(
 for command in (
     solving.solve,
     solving.verify,
-    scoring.score,
+    solving.score,
     reporting.compare,
     reporting.study,
-    tuning.tune,
+    reporting.tune,
     reporting.report,
     catalogue.export,
 ):

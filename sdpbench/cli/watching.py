@@ -9,11 +9,11 @@ from sdpbench.formats.solution import Solution
 from sdpbench.problems.problem import Problem
 from sdpbench.result import Result
 from sdpbench.solvers.registry import Variant
-from sdpbench.solving.sequence import notify_of_wide_bracket, solve_variant
+from sdpbench.solving.solve import notify_of_wide_bracket, solve_variant
 from sdpbench.support import clock
 from sdpbench.support.errors import SolverFailed
 from sdpbench.support.progress import Bracket, ProgressDisplay
-from sdpbench.toolkit.task import Settings
+from sdpbench.task import Settings
 
 
 def solve_in_view(problem: Problem, variant: Variant, settings: Settings, start: Solution | None) -> Result:

@@ -9,23 +9,17 @@ from matplotlib.figure import Figure
 
 from sdpbench.measuring import measurements
 from sdpbench.measuring.case import TRIAL
-from sdpbench.paper import contents
+from sdpbench.paper import contents, verdicts
 from sdpbench.report import exponents as fitting
+from sdpbench.report import looks, plots, ranking
 from sdpbench.report import pairs as pairing
-from sdpbench.report import ranking
+from sdpbench.report.charts import OF_OUR_STUDIES, Canvas
 from sdpbench.report.exponents import IN_EPS, IN_M
 from sdpbench.report.rows import prepare, unlimited
-from sdpbench.report.single_figure import SingleFigure
 from sdpbench.support.errors import InputError, unknown
 from sdpbench.support.options import convert
 
 _SHORT_NAMES = {"convergence": "convergence-seconds", "profile": "performance-profile"}
-_NEEDS = {  # the runs that the figures of a comparison need
-    **dict.fromkeys(["runtime-vs-eps", "matvecs-vs-eps"], "runs of one solver on one instance at several ε"),
-    **dict.fromkeys(["convergence-seconds", "convergence-matvecs"], "runs with a history, as compare's have"),
-    **dict.fromkeys(["performance-profile", "gap-vs-time"], "runs of solvers that are installed"),
-    "accuracy-vs-m": "runs on instances of several sizes",
-}
 
 
 def pairs(rows: pd.DataFrame, by: Literal["instance"] | None = None) -> pd.DataFrame:
@@ -91,17 +85,28 @@ def plot(rows: pd.DataFrame, kind: str, ax: Axes | None = None) -> Figure:
     prepared, name = _prepared(rows, "plot"), _SHORT_NAMES.get(str(kind), str(kind))
     if ax is not None and not isinstance(ax, Axes):
         raise InputError(f"ax must be one Matplotlib Axes, not {type(ax).__name__}.")
-    page = SingleFigure(prepared, name, ax)
-    # Where the report has no such figure, the rows of a study can still be drawn as those of a comparison.
-    figure = page.draw(prepared, contents.write) or page.draw(unlimited(prepared), contents.write_comparison)
-    if figure is None and name in _NEEDS:
-        raise InputError(f"The figure {kind} needs {_NEEDS[name]}.")
-    if figure is None:
-        raise unknown("kind of figure for these rows", kind, [*_NEEDS, *page.figures])
+    figure = _drawn(prepared, name, Canvas(looks.of(prepared), ax))
     size = matplotlib.rcParams["figure.figsize"]
     if ax is None and list(size) != list(matplotlib.rcParamsDefault["figure.figsize"]):
         figure.set_size_inches(size)
     return figure
+
+
+def _drawn(rows: pd.DataFrame, name: str, canvas: Canvas) -> Figure:
+    """Draw the first chart of this name that the rows can support."""
+    # Where the report has no such figure, the rows of a study can still be drawn as those of a comparison.
+    charts = [*contents.charts(rows), *contents.comparison_charts(unlimited(rows))]
+    if name.endswith(OF_OUR_STUDIES):
+        charts = list(contents.charts(rows.drop(verdicts.outside_studies(rows).index)))
+    named = [(chart, own) for chart, own in charts if chart.name == name.removesuffix(OF_OUR_STUDIES)]
+    if not named:
+        raise unknown("kind of figure for these rows", name, [chart.name for chart, _ in charts])
+    for chart, own in named:
+        with plots.style():
+            chart.draw(canvas, own)
+        if canvas.figure is not None:
+            return canvas.figure
+    raise InputError(f"The figure {name} needs {named[0][0].needs}.")
 
 
 def _prepared(rows: pd.DataFrame, function: str) -> pd.DataFrame:

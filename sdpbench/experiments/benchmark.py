@@ -10,90 +10,66 @@ import statistics
 import sys
 import zlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
-from contextlib import chdir, closing, suppress
-from dataclasses import replace
-from functools import partial
+from contextlib import chdir, suppress
+from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 from sdpbench.experiments.instances import Listed, expanded, listed_seeds
 from sdpbench.formats.request import Request
-from sdpbench.measuring import asv_project, batches
+from sdpbench.measuring import asv_project, journal
 from sdpbench.measuring.case import SKIPPED, Case, Row, Tuning
-from sdpbench.measuring.isolation import run_isolated
-from sdpbench.measuring.jobs import Job, Version, make_job
+from sdpbench.measuring.jobs import Version, make_job
 from sdpbench.measuring.measure import load_kernels
-from sdpbench.measuring.store import Rerun, Store, has_failed
-from sdpbench.measuring.workers import Workers
-from sdpbench.solvers.registry import resolve
+from sdpbench.measuring.store import Rerun, Store, has_failed, open_store
+from sdpbench.solvers.registry import OURS, resolve
 from sdpbench.support.errors import harmless, notify
 from sdpbench.support.options import Count, Positive, convert, listed
 
 
-class Benchmark(ABC):
-    """The base of a class in your asv project's benchmarks folder. `asv run` then tracks each solver on each case.
-
-    asv's parameters are the solver, the instance and ε. Each figure is the median over the seeds.
+@dataclass(frozen=True)
+class Plan:
+    """What one of asv's classes measures.
 
     Attributes:
-        instances: Whatever `compare` takes. A path is relative to the file of your class.
-        solvers: Names of solvers. Options may follow each, as in "mixing:rank=16".
-        eps: One ε or several.
-        seeds: A number of seeds from 0, or a list of seeds.
-        time_limit: The seconds that each run may take.
-        threads: The threads of each run.
-        rows: Within a method `track_…` of your own, the case's rows, as dictionaries. There is one for each seed.
+        work: Its cases and searches.
+        instances: The instances that they name.
+        profile: The name of the profile. Rows of different profiles are never mixed.
+        rerun: Which stored rows are measured again.
+        only_ours: Whether each solver's name means sdpbench's own solver, even if a user has taken that name.
     """
 
-    solvers: Any = "mixing"
-    eps: Any = 0.01
-    seeds: Any = 1
-    time_limit: float | None = 300.0
-    threads = 1
+    work: list[Case | Tuning]
+    instances: dict[str, Listed]
+    profile: str = "default"
+    rerun: Rerun = "all"
+    only_ours: bool = False
+
+
+class Tracked:
+    """A class for asv, made as `class Name(Tracked, plan=...)`. Each figure is the median over the seeds."""
 
     version = "1"  # asv would otherwise drop its results whenever this file changes.
     timeout = 86_400  # Each run has a time limit of its own.
     params: list[list[Any]]
     param_names: list[str]
 
-    _prefix = ""  # of the solvers' names
-    _profile = "default"
-    _rerun: Rerun = "all"
-    _folder: Path
+    _plan: Plan
     _results: Path
     _batch: str
-    _listed: dict[str, Listed]
     _work: dict[tuple[Any, ...], list[Case | Tuning]]  # for each combination of asv's parameters
 
-    @property
-    @abstractmethod
-    def instances(self) -> Any:
-        """asv passes over a class that has not set this."""
-
-    def __init_subclass__(cls) -> None:
-        if isinstance(cls.instances, property):
+    def __init_subclass__(cls, plan: Plan | None = None) -> None:
+        if plan is None:
             return
-        cls._folder = Path(getattr(sys.modules[cls.__module__], "__file__", "")).resolve().parent
-        with chdir(cls._folder):
-            cls._listed = {instance.name: instance for instance in expanded(cls.instances)}
-        cases = list(cls._cases())
-        cls._set_parameters(cases)
+        cls._plan = plan
+        cls._set_parameters(plan.work)
         # asv may import this once, and then fork a process for each case. What they all need is done here.
-        cls._results = asv_project.results_folder(cls._folder)
-        cls._batch = batches.current(cls._profile, asv_project.commit(cls._folder))
-        for solver in {case.solver for case in cases}:
+        cls._results = asv_project.results_folder(_folder_of(cls))
+        cls._batch = journal.current_batch(plan.profile, asv_project.commit(_folder_of(cls)))
+        for solver in {case.solver for case in plan.work}:
             load_kernels(solver)
-
-    @classmethod
-    def _cases(cls) -> Iterable[Case | Tuning]:
-        accuracies = [convert("eps", value, Positive) for value in listed(cls.eps, "eps")]
-        limit = convert("time_limit", cls.time_limit, Positive | None)
-        threads = convert("threads", cls.threads, Count)
-        grid = product(listed(cls.solvers, "solvers"), cls._listed, accuracies, listed_seeds(cls.seeds))
-        for solver, instance, eps, seed in grid:
-            yield Case(cls.__name__, solver, instance, eps, seed, time_limit=limit, threads=threads, history=True)
 
     @classmethod
     def _set_parameters(cls, cases: list[Case | Tuning]) -> None:
@@ -126,17 +102,15 @@ class Benchmark(ABC):
         if not memo.exists():
             # asv finds the benchmarks by a means of its own, and a worker may need a solver that they define.
             sys.path += [str(Path(top).parent) for top in getattr(sys.modules[name.split(".")[0]], "__path__", ())]
-            with closing(Workers()) as workers:
-                store = Store(self._results, partial(_run, workers), self._rerun, self._batch)
+            with open_store(self._results, self._plan.rerun, batch=self._batch) as store:
                 rows = [row for work in self._work[values] for row in self._measure(work, store)]
             memo.write_text(json.dumps(rows))
         self.rows: list[Row] = json.loads(memo.read_text())
         for row in self.rows:
             if row["status"] == SKIPPED:
                 raise NotImplementedError(harmless(row["reason"]))
-            if has_failed(
-                row
-            ):  # A run that hung has no figures, and asv would take NaN for a case that was skipped.
+            # A run that hung has no figures, and asv would take NaN for a case that was skipped.
+            if has_failed(row):
                 raise RuntimeError(harmless(row["reason"]))
 
     def track_seconds(self, *_: Any) -> float:
@@ -163,17 +137,18 @@ class Benchmark(ABC):
         return statistics.median([row[column] for row in self.rows if column in row] or [math.nan])
 
     def _measure(self, work: Case | Tuning, store: Store) -> list[Row]:
-        with chdir(self._folder):
-            instance = self._listed[work.instance].read(Request())
+        folder, solver = _folder_of(type(self)), OURS + work.solver if self._plan.only_ours else work.solver
+        with chdir(folder):
+            instance = self._plan.instances[work.instance].read(Request())
         if isinstance(work, Tuning):
             from sdpbench.experiments.search import search_and_test  # Only a search pays for importing Optuna.
             from sdpbench.experiments.space import Space
 
-            _, tests = search_and_test(work, Space(self._prefix + work.solver), instance, store)
+            _, tests = search_and_test(work, Space(solver), instance, store)
             return [row for row in tests if row["instance"] == work.instance]
-        variant = resolve(self._prefix + work.solver)
-        commit = asv_project.commit(self._folder)
-        if not all(asv_project.is_from_commit(home.resolve(), self._folder) for home in variant.solver.homes()):
+        variant = resolve(solver)
+        commit = asv_project.commit(folder)
+        if not all(asv_project.is_from_commit(home.resolve(), folder) for home in variant.solver.homes()):
             _warn(
                 f"asv does not take the solver {variant.name} from the commit that it measures, so these results "
                 "say nothing about that commit. Put the solver in your package, and name it in an entry point."
@@ -181,6 +156,53 @@ class Benchmark(ABC):
             commit = ""
         case = replace(work, solver=variant.name)
         return store.rows([make_job(case, variant, instance, Version.of(variant.solver), commit=commit)])
+
+
+class Benchmark(Tracked, ABC):
+    """The base of a class in your asv project's benchmarks folder. `asv run` then tracks each solver on each case.
+
+    asv's parameters are the solver, the instance and ε. Each figure is the median over the seeds.
+
+    Attributes:
+        instances: Whatever `compare` takes. A path is relative to the file of your class.
+        solvers: Names of solvers. Options may follow each, as in "mixing:rank=16".
+        eps: One ε or several.
+        seeds: A number of seeds from 0, or a list of seeds.
+        time_limit: The seconds that each run may take.
+        threads: The threads of each run.
+        rows: Within a method `track_…` of your own, the case's rows, as dictionaries. There is one for each seed.
+    """
+
+    solvers: Any = "mixing"
+    eps: Any = 0.01
+    seeds: Any = 1
+    time_limit: float | None = 300.0
+    threads = 1
+
+    @property
+    @abstractmethod
+    def instances(self) -> Any:
+        """asv passes over a class that has not set this."""
+
+    def __init_subclass__(cls) -> None:
+        if isinstance(cls.instances, property):
+            return
+        with chdir(_folder_of(cls)):
+            instances = {instance.name: instance for instance in expanded(cls.instances)}
+        accuracies = [convert("eps", value, Positive) for value in listed(cls.eps, "eps")]
+        limit = convert("time_limit", cls.time_limit, Positive | None)
+        threads = convert("threads", cls.threads, Count)
+        grid = product(listed(cls.solvers, "solvers"), instances, accuracies, listed_seeds(cls.seeds))
+        cases = [
+            Case(cls.__name__, solver, instance, eps, seed, limit, threads, history=True)
+            for solver, instance, eps, seed in grid
+        ]
+        super().__init_subclass__(plan=Plan([*cases], instances))
+
+
+def _folder_of(benchmark: type) -> Path:
+    """Return the folder of the file that defines a class."""
+    return Path(getattr(sys.modules[benchmark.__module__], "__file__", "")).resolve().parent
 
 
 def _warn(message: str) -> None:
@@ -191,12 +213,3 @@ def _warn(message: str) -> None:
         told.touch(exist_ok=False)
         with open(os.open("/dev/tty", os.O_WRONLY), "w") as terminal:
             print(f"\nWarning: {message}", file=terminal)
-
-
-def _run(workers: Workers, jobs: list[Job]) -> Iterator[tuple[Job, Row]]:
-    """Fork our solvers' runs from asv's process, which is quickest, and a user's from a worker.
-
-    This process has imported the user's solver. That may have started OpenMP's threads, which forbid a fork.
-    """
-    for job in jobs:
-        yield from workers.run([job]) if job.columns["origin"] == "user" else [(job, run_isolated(job))]

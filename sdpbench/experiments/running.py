@@ -4,19 +4,16 @@ import os
 import sys
 import textwrap
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
 from sdpbench.measuring import journal, measurements
 from sdpbench.measuring.case import TRIAL, Row
-from sdpbench.measuring.cluster import run_on_dask
 from sdpbench.measuring.jobs import Job, Version
-from sdpbench.measuring.store import Rerun, Store
-from sdpbench.measuring.workers import Workers
+from sdpbench.measuring.store import Rerun, Store, open_store
 from sdpbench.paper import contents
 from sdpbench.report import folder
 from sdpbench.solvers.registry import Variant
@@ -63,8 +60,11 @@ class Runner:
     @contextmanager
     def store(self, out: str | os.PathLike[str] | None) -> Iterator[Store]:
         """Yield the store of a folder, which no other command may use meanwhile."""
-        with folder.claim(out, self.command) as path, closing(Workers(self.slots)) as workers:
-            yield Store(path, partial(run_on_dask, self.scheduler) if self.scheduler else workers.run, self.rerun)
+        with (
+            folder.claim(out, self.command) as path,
+            open_store(path, self.rerun, slots=self.slots, scheduler=self.scheduler) as store,
+        ):
+            yield store
 
     def measure(self, store: Store, jobs: list[Job], beside: pd.DataFrame | None = None) -> list[Row]:
         """Return a row for each job. The folder's measurements.csv also keeps the rows `beside` them."""

@@ -1,9 +1,9 @@
-"""Eight independent float64 Lanczos recurrences in the lanes of one block, without reorthogonalisation."""
+"""Lanczos recurrences in float64, without reorthogonalisation: eight in the lanes of one block, or a single one."""
 
 import numpy as np
 from numba import prange
 
-from sdpbench.kernels.jit import Threadable, helper, kernel
+from sdpbench.kernels.jit import Threadable, helper, kernel, reassociating_kernel
 from sdpbench.kernels.lanes import ONE_LINE, fma, load, store, zero_row
 from sdpbench.kernels.sparse import Matrix, gather
 
@@ -125,3 +125,36 @@ def first_point_below(
         else:
             low = middle
     return high
+
+
+@reassociating_kernel
+def tridiagonalise(
+    matrix: Matrix, diagonal: np.ndarray, basis: np.ndarray, alpha: np.ndarray, beta: np.ndarray
+) -> int:
+    """Extend the unit vector basis[0] for A = matrix + diag(diagonal), and return the number of steps taken.
+
+    This is the single recurrence. It keeps its basis, for the methods that work with one vector.
+    """
+    indptr, indices, data = matrix.indptr, matrix.indices, matrix.data
+    for k in range(len(alpha)):
+        current, new = basis[k], basis[k + 1]
+        for row in range(len(new)):
+            product = diagonal[row] * current[row]
+            entry, stop = np.uint64(indptr[row]), np.uint64(indptr[row + 1])
+            while entry < stop:
+                product += data[entry] * current[indices[entry]]
+                entry += np.uint64(1)
+            new[row] = product
+        previous, carry = (basis[k - 1], beta[k - 1]) if k else (current, 0.0)
+        inner = squares = 0.0
+        for row in range(len(new)):
+            new[row] -= carry * previous[row]
+            inner += new[row] * current[row]
+        for row in range(len(new)):
+            new[row] -= inner * current[row]
+            squares += new[row] * new[row]
+        alpha[k], beta[k] = inner, np.sqrt(squares)
+        if beta[k] < 1e-10:  # The Krylov space is exhausted, up to rounding.
+            return k + 1
+        new *= 1 / beta[k]
+    return len(alpha)

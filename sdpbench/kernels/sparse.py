@@ -1,11 +1,11 @@
-"""The sparse matrix that kernels take, and its product with a block."""
+"""The sparse matrix that kernels take, and the products of a block with it and with a low-rank term."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 from numba import prange
 
-from sdpbench.kernels.jit import Threadable, helper
+from sdpbench.kernels.jit import Threadable, helper, reassociating_kernel
 from sdpbench.kernels.lanes import CHUNK, ONE_LINE, fma, load, prefetch, store, zero_row
 
 LOOKAHEAD = 24  # entries between a prefetch and its use
@@ -87,3 +87,21 @@ def multiply_chunks(matrix: Matrix, diagonal: np.ndarray, chunks: np.ndarray, ou
                 store(
                     out, row * width + chunk, fma(diagonal[row], load(chunks, row * width + chunk, CHUNK), others)
                 )
+
+
+@reassociating_kernel
+def add_off_diagonal(
+    vectors: np.ndarray, weights: np.ndarray, gain: float, block: np.ndarray, out: np.ndarray
+) -> None:
+    """Add gain·A @ block to `out`, where A is vectors·diag(weights)·vectorsᵀ with its diagonal set to zero."""
+    rows, columns = block.shape
+    for k in range(len(weights)):
+        sums = np.zeros(columns)
+        for row in range(rows):
+            entry = vectors[row, k]
+            for column in range(columns):
+                sums[column] += entry * block[row, column]
+        for row in range(rows):
+            entry = vectors[row, k]
+            for column in range(columns):
+                out[row, column] += gain * weights[k] * entry * (sums[column] - entry * block[row, column])

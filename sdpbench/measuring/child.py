@@ -22,7 +22,7 @@ from sdpbench.measuring.measure import measure
 from sdpbench.problems.problem import Problem
 from sdpbench.support import clock, compilation
 from sdpbench.support.threads import thread_variables
-from sdpbench.toolkit.task import Task
+from sdpbench.task import Task
 
 WARM_UP_ENDED = "[sdpbench: the warm-up has ended.]\n"
 _HEARTBEAT_SECONDS = 0.25

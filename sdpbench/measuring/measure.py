@@ -17,11 +17,11 @@ from sdpbench.measuring.case import DECLINED, FAILED, MACHINE, NOT_INSTALLED, SK
 from sdpbench.problems.problem import Problem, trace
 from sdpbench.result import Result
 from sdpbench.solvers.registry import OURS, Variant, is_built_in, resolve
-from sdpbench.solving.sequence import solve_variant
+from sdpbench.solving.solve import solve_variant
 from sdpbench.support import compilation
 from sdpbench.support.errors import Declined, NotInstalled
 from sdpbench.support.threads import available_threads
-from sdpbench.toolkit.task import Settings
+from sdpbench.task import Settings
 
 # Small and coarse enough to cost nothing, yet with more rows than a usual rank has columns.
 _WARM_UP_INSTANCE = "torus:n=64,weights=pm1"

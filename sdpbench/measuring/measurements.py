@@ -7,7 +7,6 @@ from pathlib import Path
 import pandas as pd
 
 from sdpbench.measuring import journal, namesakes
-from sdpbench.measuring.batches import best_of_each_study
 from sdpbench.measuring.case import Row
 from sdpbench.support.errors import InputError, notify
 from sdpbench.support.output import from_cell, write_csv
@@ -87,7 +86,7 @@ def _as_json(cell: object) -> str:
 def _read_journal(path: Path) -> pd.DataFrame:
     """Return each case's latest row. A journal also keeps those of earlier code, which must not be mixed in."""
     try:
-        frame = to_frame(best_of_each_study(path.parent, path.name))
+        frame = to_frame(journal.best_of_each_study(path.parent, path.name))
     except (KeyError, ValueError, TypeError, AttributeError, OverflowError, OSError) as error:
         raise InputError(f"{path} cannot be read as measurements: {error}") from None
     case = ["study", "solver", "origin", "instance", "eps", "seed", "budget", "space"]

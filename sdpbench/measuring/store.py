@@ -1,12 +1,17 @@
 """The one owner of the rows. It decides whether a stored row can be reused, for asv and every command alike."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
 from sdpbench.measuring import journal
 from sdpbench.measuring.case import FAILED, MACHINE, SKIPPED, Row
+from sdpbench.measuring.cluster import run_on_dask
+from sdpbench.measuring.isolation import run_isolated
 from sdpbench.measuring.jobs import Job, lost
+from sdpbench.measuring.workers import Workers
 from sdpbench.support.errors import notify
 
 Runner = Callable[[list[Job]], Iterator[tuple[Job, Row]]]  # It yields each row as soon as it is measured.
@@ -64,6 +69,34 @@ class Store:
                 journal.append(self.folder, place, row | {"batch": self._batch, "identity": job.key})
             else:
                 journal.append(self.folder, job.key, row)
+
+
+@contextmanager
+def open_store(
+    folder: Path | None,
+    rerun: Rerun | None = None,
+    *,
+    slots: int = 1,
+    scheduler: str | None = None,
+    batch: str = "",
+) -> Iterator[Store]:
+    """Yield the store of a folder. Its jobs run on `slots` workers, on a Dask cluster, or as a batch of asv."""
+    with closing(Workers(slots)) as workers:
+        run: Runner = workers.run
+        if scheduler:
+            run = partial(run_on_dask, scheduler)
+        elif batch:
+            run = partial(_run_under_asv, workers)
+        yield Store(folder, run, rerun, batch)
+
+
+def _run_under_asv(workers: Workers, jobs: list[Job]) -> Iterator[tuple[Job, Row]]:
+    """Fork our solvers' runs from asv's process, which is quickest, and a user's from a worker.
+
+    This process has imported the user's solver. That may have started OpenMP's threads, which forbid a fork.
+    """
+    for job in jobs:
+        yield from workers.run([job]) if job.columns["origin"] == "user" else [(job, run_isolated(job))]
 
 
 def _is_final(row: Row, rerun: Rerun | None = None) -> bool:

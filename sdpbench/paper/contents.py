@@ -1,16 +1,18 @@
 """The sections of the report, in the order in which they appear, and the rows that each is given."""
 
 import math
+from collections.abc import Iterator
 
 import pandas as pd
 
-from sdpbench.paper import claims, verdicts
+from sdpbench.paper import claims, gap_rules, verdicts
 from sdpbench.paper.claims import CLAIMED_IN_EPS
 from sdpbench.paper.proof_cost import proof_cost
-from sdpbench.paper.studies import MAIN, STUDIES, guarantee_rivals, race, tuned
+from sdpbench.paper.studies import MAIN, guarantee_rivals, race, tuned
 from sdpbench.paper.study import Study
 from sdpbench.paper.subjects import in_words
 from sdpbench.report import pairs, tables
+from sdpbench.report.charts import Chart
 from sdpbench.report.exponents import IN_EPS, IN_M, Sweep
 from sdpbench.report.page import Page
 from sdpbench.report.ranking import time_warnings
@@ -24,7 +26,9 @@ def write(page: Page, rows: pd.DataFrame) -> None:
     outside = verdicts.outside_studies(rows)
     users = untuned(outside)
 
-    write_comparison(page, users, beside=_ours_beside(users, rows))
+    comparison.write(page, pd.concat([users, _ours_beside(users, rows)]))
+    against_eps.write(page, users, CLAIMED_IN_EPS)
+    against_m.write(page, users)
     convergence.write(page, rows)
     tuning.write(page, outside)
 
@@ -38,11 +42,25 @@ def write(page: Page, rows: pd.DataFrame) -> None:
         page.insert_contents()
 
 
-def write_comparison(page: Page, rows: pd.DataFrame, beside: pd.DataFrame | None = None) -> None:
-    """Write the sections that suit any solvers on any graphs. The runs `beside` them join only the ranking."""
-    comparison.write(page, pd.concat([rows, beside]))
-    against_eps.write(page, rows, CLAIMED_IN_EPS)
-    against_m.write(page, rows)
+def charts(rows: pd.DataFrame) -> Iterator[tuple[Chart, pd.DataFrame]]:
+    """Yield each chart with the rows that the report gives it. Those of a user's runs come before the studies'."""
+    outside = verdicts.outside_studies(rows)
+    users = untuned(outside)
+    yield from comparison_charts(users, beside=_ours_beside(users, rows))
+    yield from ((chart, rows) for chart in convergence.CHARTS)
+    yield tuning.CHART, outside
+    for study in verdicts.REPORTED:
+        if len(own := study.own(rows)):
+            yield from ((chart, own) for chart in study.charts)
+
+
+def comparison_charts(
+    rows: pd.DataFrame, beside: pd.DataFrame | None = None
+) -> Iterator[tuple[Chart, pd.DataFrame]]:
+    """Yield the charts that suit any solvers on any graphs. The runs `beside` them join only the ranking's."""
+    yield from ((chart, pd.concat([rows, beside])) for chart in (comparison.PROFILES, comparison.GAP_AGAINST_TIME))
+    yield from ((chart.of(against_eps.fitted), rows) for chart in against_eps.charts(CLAIMED_IN_EPS))
+    yield against_m.CHART, rows
 
 
 def _studies(page: Page, rows: pd.DataFrame) -> None:
@@ -73,7 +91,7 @@ def _studies(page: Page, rows: pd.DataFrame) -> None:
         ]
     )
     page.bullets(time_warnings(rows))
-    present = [study for study in STUDIES if len(study.own(rows)) and study.section]
+    present = [study for study in verdicts.REPORTED if len(study.own(rows)) and study.section]
     main = MAIN if all(study in present for study in MAIN) else []
     for study in main:
         write_study(page, rows, study)
@@ -117,7 +135,7 @@ def _limits(page: Page) -> None:
 
 def _verdicts_of_comparison(page: Page, rows: pd.DataFrame) -> None:
     """A comparison that includes the paper's solver tests no claim, unless it is wide enough to decide one."""
-    decided = [claim for claim in verdicts.of_comparison(rows) if claim.verdict != claims.INCONCLUSIVE]
+    decided = [claim for claim in gap_rules.of_comparison(rows) if claim.verdict != claims.INCONCLUSIVE]
     if {claim.claim for claim in decided} - {"accuracy"}:
         page.heading("Verdicts")
         page.bullets(
@@ -141,7 +159,7 @@ def answers(rows: pd.DataFrame, study: Study) -> str:
     """Return a study's answers as plain text, or the table of its runs if it gives none."""
 
     def sections(page: Page, rows: pd.DataFrame) -> None:
-        for part in STUDIES:
+        for part in verdicts.REPORTED:
             if part.name == study.name:
                 write_study(page, rows, part)
 
@@ -152,7 +170,7 @@ def answers(rows: pd.DataFrame, study: Study) -> str:
 def to_fit(rows: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
     """Return the runs to which the report fits exponents."""
     users = untuned(verdicts.outside_studies(rows))
-    return pd.concat([*(study.own(rows) for study in STUDIES if sweep in study.fitted), users])
+    return pd.concat([*(study.own(rows) for study in verdicts.REPORTED if sweep in study.fitted), users])
 
 
 def compared(rows: pd.DataFrame) -> pd.DataFrame:

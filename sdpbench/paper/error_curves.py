@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 
 from sdpbench.paper.claims import LEAST_POINTS
 from sdpbench.report import fits, plots
+from sdpbench.report.charts import Canvas
 from sdpbench.report.fits import Estimate
-from sdpbench.report.page import Page
 from sdpbench.report.rows import geometric_mean
 
 MEASURES = {"proof_error": "proof error", "theorem_error": "theorem error", "rescaled_error": "rescaled error"}
@@ -99,12 +99,12 @@ def mean_lines(rows: pd.DataFrame) -> pd.DataFrame:
     return furthest.groupby(["solver", "eps"], sort=False, as_index=False)[columns].agg(geometric_mean)
 
 
-def draw(page: Page, axes: Axes, rows: pd.DataFrame, cost: str, measure: str) -> dict[str, Artist]:
+def draw(canvas: Canvas, axes: Axes, rows: pd.DataFrame, cost: str, measure: str) -> dict[str, Artist]:
     """Draw a dot for each run, and each solver's mean line."""
     legend: dict[str, Artist] = {}
     runs = measured(rows)
     for solver, line in mean_lines(rows).dropna(subset=cost).groupby("solver", sort=False):
-        look, dots = page.looks[solver], runs[(runs["solver"] == solver) & (runs[cost] > 0)]
+        look, dots = canvas.looks[solver], runs[(runs["solver"] == solver) & (runs[cost] > 0)]
         axes.plot(dots[measure], dots[cost], ".", color=look["color"], markersize=5, alpha=0.3, markeredgewidth=0)
         (legend[solver],) = axes.plot(line[measure], line[cost], **look)
     plots.finish(axes, MEASURES[measure], cost)

@@ -8,6 +8,7 @@ import pandas as pd
 from sdpbench.measuring.case import Case, Row, Tuning
 from sdpbench.paper.claims import Claim
 from sdpbench.problems.problem import Problem
+from sdpbench.report.charts import Chart
 from sdpbench.report.exponents import Sweep
 from sdpbench.report.page import Page
 
@@ -26,6 +27,7 @@ class Study:
         verdicts: `verdicts(rows, solver)` judges one solver on trial. It sees only this study's rows.
         section: `section(page, rows)` adds the figures and the words. It too sees only this study's rows.
         details: The same for its further tables.
+        charts: The figures that those two add, so that `plot` can find them. Each is given this study's rows.
         solver: The solver of ours that is on trial. A user's solver is put on trial beside it.
         takes_solvers: Whether a user's solver can be put on trial.
         problems: A function that builds each of its instances that `load` does not know, by its name.
@@ -42,6 +44,7 @@ class Study:
     verdicts: Callable[[pd.DataFrame, str], list[Claim]] = lambda rows, solver: []
     section: Callable[[Page, pd.DataFrame], None] | None = None
     details: Callable[[Page, pd.DataFrame], None] | None = None
+    charts: tuple[Chart, ...] = ()
     solver: str = "lee-padmanabhan"
     takes_solvers: bool = True
     problems: Mapping[str, Callable[[], Problem]] = field(default_factory=dict)

@@ -1,4 +1,4 @@
-"""Operations on blocks of the scaled problem, which the solvers and the certificate share."""
+"""Operations on blocks, which the solvers and the certificate share."""
 
 import math
 from collections.abc import Callable
@@ -7,15 +7,17 @@ import numpy as np
 
 from sdpbench.kernels.blocks import fill_signs
 from sdpbench.kernels.lanes import CHUNK, LINE_BYTES, WIDTH, new_block
-from sdpbench.kernels.low_rank import add_off_diagonal
-from sdpbench.kernels.polynomial import apply_series
-from sdpbench.kernels.sparse import multiply
+from sdpbench.kernels.series import apply_series
+from sdpbench.kernels.sparse import add_off_diagonal, multiply, multiply_chunks, pack
 from sdpbench.kernels.sweep import sweep_with_low_rank, sweeps
+from sdpbench.problems.problem import Problem
 from sdpbench.problems.scaled import ScaledProblem
+from sdpbench.support.errors import InputError
 
 FLOAT32_GAP = 1e-6  # A smaller gap, in scaled units, is lost in the rounding of float32.
 _CHUNK_BYTES = len(CHUNK) * LINE_BYTES
 _WORK_BETWEEN_STOPS = 2e8  # multiply-adds, which take some tens of milliseconds
+_FEWEST_COLUMNS = 8  # The kernel always works on 16 columns or more, so SciPy is faster for a narrower block.
 
 
 def new_vectors(rows: int, rank: int, dtype: type) -> np.ndarray:
@@ -125,3 +127,30 @@ class PositiveFilter:
         work, image = self._blocks[1:3], self._blocks[3:]
         series(scaled, 1 / radius, diagonal, True, only_last, self.block, work, image)
         self.block[:] = image[0]
+
+
+class CostProduct:
+    """The product of the unscaled cost matrix with any block that a solver may have."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._cost, self._low_rank = problem.cost, problem.low_rank
+        self._matrix = pack(problem.cost.indptr, problem.cost.indices, problem.cost.data)
+        self._no_diagonal = np.zeros(problem.n)  # The matrix holds its own.
+
+    def __call__(self, block: np.ndarray) -> np.ndarray:
+        block, n = np.asarray(block), len(self._no_diagonal)
+        if block.ndim not in (1, 2) or len(block) != n or block.dtype.kind not in "biufc":
+            raise InputError(f"A block must hold numbers in {n} rows, not {block.dtype} of shape {block.shape}.")
+        image = self._sparse_product(block)
+        return image if self._low_rank is None else image + self._low_rank @ block
+
+    def _sparse_product(self, block: np.ndarray) -> np.ndarray:
+        if block.ndim == 1 or block.shape[1] < _FEWEST_COLUMNS or block.dtype.kind == "c":
+            return self._cost @ block
+        columns = block.shape[1]
+        image = new_vectors(len(block), columns, np.float64)
+        if block.shape != image.shape:  # The kernel needs whole chunks.
+            block = np.pad(block, [(0, 0), (0, image.shape[1] - columns)])
+        chunks = as_chunks(np.require(block, np.float64, ["C", "W"]))
+        multiply_chunks(self._matrix, self._no_diagonal, chunks, as_chunks(image))
+        return np.ascontiguousarray(image[:, :columns])

@@ -11,9 +11,10 @@ import pandas as pd
 
 from sdpbench.measuring import journal, measurements, sources
 from sdpbench.measuring.case import TRIAL
-from sdpbench.report import exponents, history, plots, web
+from sdpbench.report import exponents, plots, web
 from sdpbench.report.page import GENERATED, SECOND_PAGE, Page, Sections, as_markdown
 from sdpbench.report.rows import prepare
+from sdpbench.report.sections import convergence
 from sdpbench.support.errors import InputError
 from sdpbench.support.output import atomic, exclusive, make_folder, write_text
 
@@ -29,7 +30,7 @@ _BEGINNINGS = {
     "index.html": web.BEGINNING,
     "claims.csv": "claim,expected,measured,",
     measurements.TRIALS_FILE: ",".join(measurements.REQUIRED),
-    history.FILE_NAME: ",".join(history.COLUMNS),
+    convergence.FILE_NAME: ",".join(convergence.COLUMNS),
     exponents.IN_EPS.file_name: exponents.BEGINNING,
     exponents.IN_M.file_name: exponents.BEGINNING,
 }

@@ -5,7 +5,11 @@ from itertools import cycle
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.colors import to_hex, to_rgb
+
+from sdpbench.report import frontiers
+from sdpbench.report.rows import untuned
 
 Look = dict[str, Any]  # keyword arguments of Matplotlib's `plot`
 
@@ -27,6 +31,11 @@ _FIXED = {
 _MARKERS = "^v<>dph8H"
 _LEVELS = np.linspace(0.1, 0.85, 6)  # of red, green and blue. Lighter colours do not show on white.
 _GREYS = ("#555555", "#aaaaaa", "#ffffff")  # These are for guides and for the page.
+
+
+def of(rows: pd.DataFrame) -> dict[str, Look]:
+    """Return a look for each solver in the prepared rows, and for each method that was tuned."""
+    return assign([*untuned(rows)["solver"], *frontiers.runs(rows)["method"]])
 
 
 def assign(solvers: Iterable[str]) -> dict[str, Look]:

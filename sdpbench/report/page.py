@@ -1,24 +1,21 @@
 """The page that the sections write on: blocks of Markdown, and the files that they link to."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from itertools import pairwise
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import pandas as pd
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sdpbench.report import frontiers, looks, plots, tables
-from sdpbench.report.rows import untuned
+from sdpbench.report import looks, plots, tables
+from sdpbench.report.charts import OF_OUR_STUDIES, Canvas, Chart
 from sdpbench.report.text import as_plain_text
 
 GENERATED = "<!-- Written by sdpbench from measurements.csv. Edits are lost when it is rebuilt. -->"
 SECOND_PAGE = "details.md"
 
 _LONG_TABLE = 24  # rows; about what one screen shows
-_OF_OUR_STUDIES = "-studies"  # A user's comparison comes first on the page, and keeps the plain names.
 
 
 class Block(NamedTuple):
@@ -46,11 +43,10 @@ class Page:
 
     def __init__(self, rows: pd.DataFrame, second_name: str = SECOND_PAGE) -> None:
         self.second_name = second_name
-        self.looks = looks.assign([*untuned(rows)["solver"], *frontiers.runs(rows)["method"]])
+        self.looks = looks.of(rows)
         self.title = ""
         self.opening = ""
         self._question = ""  # the latest heading, until the opening has named it
-        self._figure_name = ""  # of the figure that is being drawn
         self.blocks: list[Block] = []
         self.second_page: list[Block] = []
         self._current = self.blocks
@@ -118,7 +114,7 @@ class Page:
         formats = formats or {}
         shown = table if shown is None else shown
         if f"tables/{name}.csv" in self.tables:
-            name += _OF_OUR_STUDIES
+            name += OF_OUR_STUDIES
         csv, tex = f"tables/{name}.csv", f"tables/{name}.tex"
         self.tables[csv] = tables.for_csv(table)
         self.files[tex] = tables.as_latex(shown, formats).encode("ascii")
@@ -128,18 +124,13 @@ class Page:
         else:
             self._add(f"{content}\n\n[CSV]({csv}) · [LaTeX]({tex})")
 
-    def panels(self, name: str, count: int, kinds: int = 1, height: float = plots.ROW_HEIGHT) -> list[Axes]:
-        """Begin a figure, and return its panels. They are of `kinds` different kinds, which come in turn."""
-        self._figure_name = name + _OF_OUR_STUDIES if name in self.figures else name
-        axes = plots.panels(count, height)
-        self.figures[self._figure_name] = cast(Figure, axes[0].figure)
-        return axes
-
-    def figure(self, legend: Mapping[str, Artist], description: str) -> None:
-        """Add the figure that `panels` has begun, with the description below it. It is saved as PNG and as PDF."""
-        name = self._figure_name
-        plots.legend(self.figures[name], legend)
-        self._add(f"![{name}](figures/{name}.png)\n\n{description} ([PDF](figures/{name}.pdf))")
+    def figure(self, chart: Chart, rows: pd.DataFrame) -> None:
+        """Add a chart of these rows with its caption, if they can support it. It is saved as PNG and as PDF."""
+        chart.draw(canvas := Canvas(self.looks), rows)
+        if canvas.figure is not None:
+            name = chart.name + OF_OUR_STUDIES if chart.name in self.figures else chart.name
+            self.figures[name] = canvas.figure
+            self._add(f"![{name}](figures/{name}.png)\n\n{canvas.caption} ([PDF](figures/{name}.pdf))")
 
     def _add(self, markdown: str) -> None:
         if markdown:

@@ -8,8 +8,7 @@ import math
 
 import numpy as np
 
-from sdpbench.kernels.cuts import BITS
-from sdpbench.kernels.phases import align_phases
+from sdpbench.kernels.cuts import BITS, align_phases
 from sdpbench.problems.low_rank import LowRank
 from sdpbench.problems.problem import Problem
 

@@ -24,7 +24,7 @@ from numba.core.dispatcher import Dispatcher
 from sdpbench.support.errors import InputError
 
 _CLASS_MACHINERY = {"__dict__", "__weakref__", "_abc_impl", "__slotnames__"}
-_SOLVERS = Path(__file__).parent
+_PACKAGE = Path(__file__).parents[1]
 _CALLS_SOLVE = re.compile(rb"sdpbench(\.| import .*)\bsolve\b")  # It may then hand its work to any of our solvers.
 
 
@@ -95,7 +95,8 @@ def _code(function: Any, captured: list[Any]) -> Iterator[bytes]:
     for path in files:
         yield path.name.encode() + (source := path.read_bytes())
         if _CALLS_SOLVE.search(source):
-            yield from map(Path.read_bytes, _SOLVERS.rglob("*.py"))
+            for folder in ("solvers", "mirror"):
+                yield from map(Path.read_bytes, (_PACKAGE / folder).rglob("*.py"))
     for name in libraries:
         with suppress(PackageNotFoundError):
             yield f"{name} {version(name)}".encode()
@@ -106,7 +107,7 @@ def _dependencies(function: Any, captured: list[Any]) -> tuple[list[Path], list[
     own = _home_of(function)
     # A notebook has no file, so the modules that it has imported are found through its globals.
     waiting = [own, *map(_home_of, [*captured, *getattr(function, "__globals__", {}).values()])]
-    seen = {None, _SOLVERS.parent}  # A row records sdpbench's own code by other means.
+    seen = {None, _PACKAGE}  # A row records sdpbench's own code by other means.
     files, libraries = [], []
     while waiting:
         home = waiting.pop()

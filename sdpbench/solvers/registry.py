@@ -10,17 +10,18 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any, Literal
 
+from sdpbench.mirror.adaptive_solvers import arora_kale_adaptive, lee_padmanabhan_adaptive
+from sdpbench.mirror.arora_kale import arora_kale, arora_kale_chebyshev
+from sdpbench.mirror.lee_padmanabhan import lee_padmanabhan
 from sdpbench.solvers import custom
 from sdpbench.solvers.fingerprint import files_of, fingerprint, homes_of
 from sdpbench.solvers.low_rank.mixing import mixing
 from sdpbench.solvers.low_rank.trust_region import trust_region
-from sdpbench.solvers.mirror.annealed_scaling import annealed_scaling, averaged_scaling
-from sdpbench.solvers.mirror.arora_kale import arora_kale, arora_kale_adaptive, arora_kale_chebyshev
-from sdpbench.solvers.mirror.exact_mirror_descent import exact_mirror_descent
-from sdpbench.solvers.mirror.lee_padmanabhan import lee_padmanabhan, lee_padmanabhan_adaptive
 from sdpbench.solvers.peers import interior_point, low_rank, splitting
 from sdpbench.solvers.peers.program import Program
 from sdpbench.solvers.peers.users_program import FILE_NAMES, UsersProgram
+from sdpbench.solvers.relatives.annealed_scaling import annealed_scaling, averaged_scaling
+from sdpbench.solvers.relatives.exact_mirror_descent import exact_mirror_descent
 from sdpbench.solvers.rivals.compressed_leader import compressed_leader
 from sdpbench.solvers.rivals.frank_wolfe import frank_wolfe
 from sdpbench.solvers.rivals.garber_hazan import garber_hazan

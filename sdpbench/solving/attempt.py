@@ -19,7 +19,7 @@ from sdpbench.solvers.registry import Variant
 from sdpbench.support import clock
 from sdpbench.support.errors import SolverFailed
 from sdpbench.support.threads import foreign_thread_limit
-from sdpbench.toolkit.task import Settings, Task
+from sdpbench.task import Settings, Task
 
 
 class Attempt:

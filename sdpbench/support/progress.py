@@ -7,12 +7,19 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from sdpbench.support.durations import in_words
-
 _QUIET_SECONDS = 2.0  # A short run shows no progress.
 _REDRAW_SECONDS = 0.2
 _LOG_SECONDS = 5.0  # In a log, lines are at least this far apart, and further as the run goes on.
 _ERASE_LINE = "\r\x1b[K"
+_UNITS = {"years": 365.25 * 86_400, "days": 86_400, "hours": 3600, "minutes": 60}
+
+
+def in_words(seconds: float) -> str:
+    """Return the time as a person would say it, in the largest unit of which it has at least two."""
+    for unit, length in _UNITS.items():
+        if (count := seconds / length) >= 2:
+            return f"{count:,.0f} {unit}" if count < 1e6 else f"{count:.0e} {unit}"
+    return f"{seconds:.0f} s"
 
 
 class ProgressDisplay:

@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from sdpbench.result import Candidate
-from sdpbench.toolkit.budget import within_budget
-from sdpbench.toolkit.task import Task
+from sdpbench.task import Task, within_budget
 
 _CHECK_GROWTH = 1.2  # With checks this far apart, a run overshoots by a tenth on average.
 

@@ -14,7 +14,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from sdpbench.kernels.lanes import WIDTH, new_block
-from sdpbench.kernels.polynomial import apply_series
+from sdpbench.kernels.series import apply_series
 from sdpbench.problems.problem import Problem
 from sdpbench.problems.scaled import ScaledProblem
 from sdpbench.result import Result

@@ -3,18 +3,14 @@
 from sdpbench.paper.studies import (
     accuracy_vs_m,
     controls,
+    default_solver,
     gset,
     guarantee,
     guarantee_rivals,
     kernels,
-    large_graphs,
     peers,
     race,
-    realistic_graphs,
-    references,
     runtime_vs_eps,
-    stored_adaptive,
-    stored_schedule,
     tuned,
 )
 from sdpbench.paper.study import Study
@@ -23,16 +19,14 @@ MAIN = [guarantee.STUDY, accuracy_vs_m.STUDY, guarantee_rivals.STUDY, race.STUDY
 STUDIES = [
     *MAIN,
     runtime_vs_eps.STUDY,
-    stored_adaptive.STUDY,
-    stored_schedule.STUDY,
     controls.STUDY,
     tuned.STUDY,
     gset.STUDY,
     peers.STUDY,
-    realistic_graphs.STUDY,
-    large_graphs.STUDY,
+    default_solver.ON_REALISTIC_GRAPHS,
+    default_solver.ON_LARGE_GRAPHS,
     kernels.STUDY,
-    references.STUDY,
+    tuned.REFERENCES,
 ]
 
 

@@ -15,10 +15,11 @@ from sdpbench.measuring.case import Case
 from sdpbench.paper import claims
 from sdpbench.paper.claims import Claim
 from sdpbench.paper.error_curves import MEASURES, measured
-from sdpbench.paper.probes.errors import errors_of_the_paper
+from sdpbench.paper.probes.answers import errors_of_the_paper
 from sdpbench.paper.study import Study, Work
 from sdpbench.paper.subjects import ADAPTIVE, MIXING, PAPER, UNTIL_CERTIFIED
 from sdpbench.report import fits, plots
+from sdpbench.report.charts import Canvas, Chart
 from sdpbench.report.fits import Estimate
 from sdpbench.report.looks import Look
 from sdpbench.report.page import Page
@@ -108,7 +109,7 @@ def section(page: Page, rows: pd.DataFrame) -> None:
     at_eps, within_budget = _parts(rows)
     if at_eps["finished"].any():
         _what_grows_faster(page, at_eps[(at_eps["solver"] == PAPER) & at_eps["finished"]])
-        _figure(page, at_eps, within_budget)
+    page.figure(_CHART, rows)
     page.text(
         f"**How it was measured.** The paper's algorithm runs at ε = {_SCHEDULE_EPS} on 8-regular graphs and on",
         "Delaunay meshes. It takes the same steps at every size, and nothing stops it when it reaches ε. For",
@@ -141,9 +142,12 @@ def _what_grows_faster(page: Page, runs: pd.DataFrame) -> None:
         )
 
 
-def _figure(page: Page, at_eps: pd.DataFrame, within_budget: pd.DataFrame) -> None:
+def _draw(canvas: Canvas, rows: pd.DataFrame) -> None:
+    at_eps, within_budget = _parts(rows)
+    if not at_eps["finished"].any():
+        return
     families = at_eps["family"].unique()
-    panels = page.panels(NAME, 3 * len(families), kinds=3)
+    panels = canvas.panels(3 * len(families), kinds=3)
     legend: dict[str, Artist] = {}
     for family, errors, budget, seconds in zip(families, panels[0::3], panels[1::3], panels[2::3], strict=True):
         scheduled, budgeted = (
@@ -151,19 +155,19 @@ def _figure(page: Page, at_eps: pd.DataFrame, within_budget: pd.DataFrame) -> No
         )
         for solver, own in measured(scheduled).groupby("solver", sort=False):
             for (measure, label), style in zip(MEASURES.items(), ("-", "--", ":"), strict=True):
-                _curve(errors, own, measure, page.looks[solver] | {"linestyle": style})
+                _curve(errors, own, measure, canvas.looks[solver] | {"linestyle": style})
                 (legend[label],) = errors.plot([], [], style, color=plots.GREY)
         for solver, own in budgeted.groupby("solver", sort=False):
-            legend[solver] = _curve(budget, own, "true_error", page.looks[solver])
-            _curve(seconds, own, "seconds", page.looks[solver])
+            legend[solver] = _curve(budget, own, "true_error", canvas.looks[solver])
+            _curve(seconds, own, "seconds", canvas.looks[solver])
         for solver, own in scheduled.groupby("solver", sort=False):
             if solver not in set(budgeted["solver"]):
-                legend[solver] = _curve(seconds, own, "seconds", page.looks[solver])
+                legend[solver] = _curve(seconds, own, "seconds", canvas.looks[solver])
         legend["requested ε"] = errors.axhline(_SCHEDULE_EPS, color=plots.GREY, linewidth=2.5, alpha=0.4)
         plots.finish(errors, "m", "error", f"{family}: at ε = {_SCHEDULE_EPS}")
         plots.finish(budget, "m", "rescaled error", f"{family}: within {_BUDGET:,} matvecs")
         plots.finish(seconds, "m", "seconds", f"{family}: time")
-    page.figure(
+    canvas.finish(
         legend,
         "Left: the three errors of the paper's algorithm at one ε. Middle: the other solvers at equal work. Right: "
         "the seconds of all. A bar spans the seeds.",
@@ -200,4 +204,7 @@ def _asv_class(case: Work) -> str:
     return "FixedWork" if case.instance.startswith("regular") else "RealisticAccuracy"
 
 
-STUDY = Study(NAME, "Does its accuracy hold as m grows?", cases, verdicts, section, details, asv_class=_asv_class)
+_CHART = Chart(NAME, _draw)
+STUDY = Study(
+    NAME, "Does its accuracy hold as m grows?", cases, verdicts, section, details, (_CHART,), asv_class=_asv_class
+)

@@ -1,6 +1,7 @@
 """A solver that runs until it is certified, beside the paper's algorithm with two broken estimators."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import product
 
 import pandas as pd
@@ -10,6 +11,7 @@ from sdpbench.paper import claims
 from sdpbench.paper.claims import CLAIMED_IN_EPS, Claim
 from sdpbench.paper.study import Study
 from sdpbench.paper.subjects import ADAPTIVE, CLIQUES, SIX_GRAPHS
+from sdpbench.report.charts import Chart
 from sdpbench.report.fits import Estimate
 from sdpbench.report.page import Page
 from sdpbench.report.sections import against_eps
@@ -49,7 +51,7 @@ def verdicts(rows: pd.DataFrame, solver: str) -> list[Claim]:
 
 
 def section(page: Page, rows: pd.DataFrame) -> None:
-    against_eps.figure(page, NAME, rows, "matvecs", CLAIMED_IN_EPS)
+    page.figure(_CHART, rows)
     outcomes = _outcomes(rows, ADAPTIVE)
     if outcomes.empty:
         return
@@ -92,12 +94,14 @@ def _outcomes(rows: pd.DataFrame, solver: str) -> pd.DataFrame:
     return pd.DataFrame(lines, columns=["instance", "eps", "seeds", *_COUNTS, "apart", "least", "greatest"])
 
 
+_CHART = Chart(NAME, partial(against_eps.draw, cost="matvecs", slope=CLAIMED_IN_EPS))
 STUDY = Study(
     NAME,
     "Is there a graph on which the solver is certified, and broken estimators are not?",
     cases,
     verdicts,
     section,
+    charts=(_CHART,),
     solver=ADAPTIVE,
     asv_class="Ablations",
 )

@@ -8,7 +8,7 @@ from sdpbench.instances.gset import catalogue
 from sdpbench.measuring.case import Case
 from sdpbench.paper import claims
 from sdpbench.paper.claims import LEAST_POINTS, Claim
-from sdpbench.paper.probes.cuts import rounded_cut
+from sdpbench.paper.probes.answers import rounded_cut
 from sdpbench.paper.study import Study
 from sdpbench.paper.subjects import ADAPTIVE, MIXING
 from sdpbench.report.fits import Estimate

@@ -12,11 +12,12 @@ from sdpbench.measuring.case import Case
 from sdpbench.paper import claims, error_curves
 from sdpbench.paper.claims import CLAIMED_IN_EPS, LEAST_POINTS, LIMIT_IN_EPS, Claim
 from sdpbench.paper.error_curves import COARSEST_FITTED, MEASURES
-from sdpbench.paper.probes.errors import errors_of_the_paper
+from sdpbench.paper.probes.answers import errors_of_the_paper
 from sdpbench.paper.study import Study
 from sdpbench.paper.subjects import ARORA_KALE, CHALLENGER, CLIQUES, CONTROLS, PAPER, described
 from sdpbench.problems.problem import Problem
 from sdpbench.report import plots
+from sdpbench.report.charts import Canvas, Chart
 from sdpbench.report.fits import Estimate
 from sdpbench.report.page import Page
 
@@ -112,7 +113,7 @@ def section(page: Page, rows: pd.DataFrame) -> None:
             "it first repairs the diagonal that they failed to track, and little of the error survives that",
             "repair. This is why we judge by the proof error.",
         )
-    _figure(page, rows)
+    page.figure(_CHART, rows)
     page.text(
         "**How it was measured.** Each solver follows a schedule of steps that ε fixes in advance, with the same",
         f"constants on every graph. We compute the proof error of its answer exactly, for {rows['seed'].nunique()}",
@@ -128,11 +129,13 @@ def section(page: Page, rows: pd.DataFrame) -> None:
     )
 
 
-def _figure(page: Page, rows: pd.DataFrame) -> None:
-    panels = page.panels(NAME, 2, kinds=2, height=3.4)
+def _draw(canvas: Canvas, rows: pd.DataFrame) -> None:
+    if error_curves.measured(rows).empty:
+        return
+    panels = canvas.panels(2, kinds=2, height=3.4)
     lines = error_curves.mean_lines(rows)
     for axes, cost in zip(panels, ("matvecs", "seconds"), strict=True):
-        drawn = error_curves.draw(page, axes, rows, cost, "proof_error")
+        drawn = error_curves.draw(canvas, axes, rows, cost, "proof_error")
         ours = lines[lines["solver"] == PAPER]
         guide = plots.guide(axes, ours, "proof_error", cost, -CLAIMED_IN_EPS, offset=1)
     curves, legend = error_curves.points(rows), {}
@@ -140,7 +143,7 @@ def _figure(page: Page, rows: pd.DataFrame) -> None:
         exponent = error_curves.exponent(curves[curves["solver"] == solver], "matvecs").value
         has_exponent = solver not in CONTROLS and not np.isnan(exponent)
         legend[described(solver) + f", b = {exponent:.2f}" * has_exponent] = line
-    page.figure(
+    canvas.finish(
         legend | guide,
         "Work against the proof error that was reached, with smaller errors to the right. A dot is one run. A line "
         "is the mean over the graphs that were run furthest. The legend gives b for the matvecs. The grey line "
@@ -185,6 +188,7 @@ def details(page: Page, rows: pd.DataFrame) -> None:
     page.table("guarantee-points", curves, folded=True)
 
 
+_CHART = Chart(NAME, _draw)
 STUDY = Study(
     NAME,
     f"Does the algorithm keep its guarantee at a cost of m/ε^{CLAIMED_IN_EPS}?",
@@ -192,6 +196,7 @@ STUDY = Study(
     verdicts,
     section,
     details,
+    (_CHART,),
     problems={_NEGATIVE_DIAGONAL: _negative_diagonal},
     asv_class=lambda case: "Mechanism" if case.solver in CONTROLS else "Guarantee",
     tracked={

@@ -12,6 +12,7 @@ from sdpbench.paper.studies import guarantee
 from sdpbench.paper.study import Study
 from sdpbench.paper.subjects import ARORA_KALE, CONTROLS, PAPER, described, in_words
 from sdpbench.report import fits, plots
+from sdpbench.report.charts import Canvas, Chart
 from sdpbench.report.looks import Look
 from sdpbench.report.page import Page
 from sdpbench.report.text import interval, intervals
@@ -52,7 +53,7 @@ def section(page: Page, rows: pd.DataFrame) -> None:
             _comparison("By the proof error", by_proof),
             _comparison("Once rows are rescaled, but with constants still chosen for the proof error", rescaled),
         )
-    _figure(page, table)
+    page.figure(_LEADS, rows)
     page.text(
         "**How it was measured.** These are the runs of the first question. Our challenger drops the cheap",
         "updates, and instead averages many noisy corrections of the diagonal. It has no proof. All three methods",
@@ -89,22 +90,24 @@ def _how_firm(page: Page, rows: pd.DataFrame, against_arora_kale: pd.DataFrame) 
     )
 
 
-def _figure(page: Page, table: pd.DataFrame) -> None:
-    panels, legend = page.panels("rivals", len(_SHOWN), kinds=len(_SHOWN), height=3.2), {}
+def _draw_leads(canvas: Canvas, rows: pd.DataFrame) -> None:
+    if (table := leads(rows).query("cost == 'matvecs'")).empty:
+        return
+    panels, legend = canvas.panels(len(_SHOWN), kinds=len(_SHOWN), height=3.2), {}
     for axes, measure in zip(panels, _SHOWN, strict=True):
         for solver, own in table[table["measure"] == measure].groupby("solver", sort=False):
-            look = page.looks[solver]
+            look = canvas.looks[solver]
             (legend[described(solver)],) = axes.plot(own["error"], own["ratio"], **look)
             undecided = own[~(own["ahead"] | own["behind"])]
             hollow: Look = look | {"linestyle": "", "markerfacecolor": "white", "zorder": 3}
             axes.plot(undecided["error"], undecided["ratio"], **hollow)
             axes.vlines(own["error"], own["low"], own["high"], color=look["color"], linewidth=1)
-        legend[described(PAPER)] = axes.axhline(1, color=page.looks[PAPER]["color"])
+        legend[described(PAPER)] = axes.axhline(1, color=canvas.looks[PAPER]["color"])
         plots.finish(axes, MEASURES[measure], "matvecs, divided by the paper's")
         axes.set_xticks(table.loc[table["measure"] == measure, "error"].unique())
         axes.tick_params("x", labelsize="small")
         axes.xaxis.set_inverted(True)
-    page.figure(
+    canvas.finish(
         legend,
         "The matvecs that each rival needs to reach an error, divided by those of the paper's algorithm. Above 1, "
         "the paper's algorithm is ahead. A bar is the 95% interval over the graphs. At a hollow mark, neither is "
@@ -159,17 +162,23 @@ def _errors(levels: pd.Series) -> str:
     return f"at errors from {levels.max():g} to {levels.min():g}"
 
 
+def _draw_three_errors(canvas: Canvas, rows: pd.DataFrame) -> None:
+    if error_curves.measured(rows).empty:
+        return
+    panels = canvas.panels(2 * len(MEASURES), kinds=2 * len(MEASURES))
+    for axes, (cost, measure) in zip(panels, product(("matvecs", "seconds"), MEASURES), strict=True):
+        drawn = error_curves.draw(canvas, axes, rows, cost, measure)
+    canvas.finish(
+        {described(solver): line for solver, line in drawn.items()},
+        "The work against each of the three errors.",
+    )
+
+
 def details(page: Page, rows: pd.DataFrame) -> None:
     table = leads(rows)
     if table.empty:
         return
-    panels = page.panels("three-errors", 2 * len(MEASURES), kinds=2 * len(MEASURES))
-    for axes, (cost, measure) in zip(panels, product(("matvecs", "seconds"), MEASURES), strict=True):
-        drawn = error_curves.draw(page, axes, rows, cost, measure)
-    page.figure(
-        {described(solver): line for solver, line in drawn.items()},
-        "The work against each of the three errors.",
-    )
+    page.figure(_THREE_ERRORS, rows)
     page.text("Each cell is the matvecs that a solver needs to reach an error, divided by those of the paper's.")
     counted = table[table["cost"] == "matvecs"]
     cells = counted.assign(cell=intervals(counted))
@@ -177,10 +186,12 @@ def details(page: Page, rows: pd.DataFrame) -> None:
     page.table("guarantee-leads", table, shown=grid.rename(columns=MEASURES).reset_index())
 
 
+_LEADS, _THREE_ERRORS = Chart("rivals", _draw_leads), Chart("three-errors", _draw_three_errors)
 STUDY = Study(
     guarantee.NAME,
     "Is it better than Arora and Kale's method, and than our simpler challenger?",
     None,
     section=section,
     details=details,
+    charts=(_LEADS, _THREE_ERRORS),
 )

@@ -10,6 +10,7 @@ from sdpbench.paper.studies.runtime_vs_eps import at_first_level
 from sdpbench.paper.study import Study
 from sdpbench.paper.subjects import ADAPTIVE, PAPER, SIX_GRAPHS, UNTIL_CERTIFIED
 from sdpbench.report import pairs, plots, ranking
+from sdpbench.report.charts import Canvas, Chart
 from sdpbench.report.exponents import IN_EPS
 from sdpbench.report.looks import Look
 from sdpbench.report.page import Page
@@ -28,18 +29,23 @@ def cases(full: bool, solver: str) -> Iterator[Case]:
         yield Case(NAME, name, graph, eps, time_limit=_SECONDS)
 
 
-def section(page: Page, rows: pd.DataFrame) -> None:
+def _outcome(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str], pd.DataFrame] | None:
+    """Return the runs at the finest ε, the solvers from the best down, and their paired ratios, if any."""
     rows = ranking.attempted(rows)
     if rows.empty:
-        return
+        return None
     finest = rows[rows["eps"] == rows["eps"].min()]
     costs = pairs.costs(finest).groupby("solver")[["certified", "seconds"]].mean()
     order = list(costs.sort_values(["certified", "seconds"], ascending=[False, True]).index)
     ratios = pairs.table(finest)
-    if not (ratios["other"] == order[0]).any():
+    return (finest, order, ratios) if (ratios["other"] == order[0]).any() else None
+
+
+def section(page: Page, rows: pd.DataFrame) -> None:
+    if (outcome := _outcome(rows)) is None:
         return
-    _answer(page, finest, order, ratios)
-    _figure(page, finest, order, ratios)
+    _answer(page, *outcome)
+    page.figure(_CHART, rows)
     page.text(
         f"**How it was measured.** Each solver runs on one thread, for at most {_SECONDS} seconds, until our",
         "certificate proves that its rescaled answer is within ε. Its seconds include that certificate. The",
@@ -85,8 +91,11 @@ def _answer(page: Page, runs: pd.DataFrame, order: list[str], ratios: pd.DataFra
     )
 
 
-def _figure(page: Page, runs: pd.DataFrame, order: list[str], ratios: pd.DataFrame) -> None:
-    panels, legend = page.panels(NAME, 2, kinds=2, height=0.26 * len(order) + 0.5), {}
+def _draw(canvas: Canvas, rows: pd.DataFrame) -> None:
+    if (outcome := _outcome(rows)) is None:
+        return
+    runs, order, ratios = outcome
+    panels, legend = canvas.panels(2, kinds=2, height=0.26 * len(order) + 0.5), {}
     places = {solver: -place for place, solver in enumerate(order)}
     for axes, measure, column in zip(panels, pairs.MEASURES, ("total_seconds", "matvecs"), strict=True):
         of_best = runs[runs["solver"] == order[0]].groupby("instance")[column].mean()
@@ -99,12 +108,12 @@ def _figure(page: Page, runs: pd.DataFrame, order: list[str], ratios: pd.DataFra
                 look: Look = {"color": plots.GREY, "alpha": 0.5, "markersize": 4}
                 (legend[label],) = axes.plot(own["ratio"], own["place"], mark, **look)
         means = ratios[(ratios["other"] == order[0]) & (ratios["measure"] == measure)]
-        colour, heights = page.looks[PAPER]["color"], means["solver"].map(places)
+        colour, heights = canvas.looks[PAPER]["color"], means["solver"].map(places)
         axes.hlines(heights, means["low"], means["high"], color=colour)
         (legend["mean and its interval"],) = axes.plot(means["ratio"], heights, "D", color=colour)
         plots.finish(axes, plots.label(f"{measure}, divided by {order[0]}'s", width=60), "", log="x")
         axes.set_yticks(list(places.values()), [plots.label(name) * (axes is panels[0]) for name in order])
-    page.figure(
+    canvas.finish(
         legend, f"Each solver's cost to reach ε = {runs['eps'].min():g}, relative to the quickest solver's."
     )
 
@@ -113,7 +122,7 @@ def details(page: Page, rows: pd.DataFrame) -> None:
     rows = ranking.attempted(rows)
     if rows.empty:
         return
-    comparison.profiles(page, rows)
+    page.figure(comparison.PROFILES, rows)
     ratios = pairs.table(rows)
     shown = ratios[(ratios["other"] == ADAPTIVE) & (ratios["eps"] == rows["eps"].min())]
     if len(shown):
@@ -126,12 +135,14 @@ def details(page: Page, rows: pd.DataFrame) -> None:
     page.table("ranking", ranking.table(rows), ranking.FORMATS, folded=True)
 
 
+_CHART = Chart(NAME, _draw)
 STUDY = Study(
     NAME,
     "Which solver should I use?",
     cases,
     section=section,
     details=details,
+    charts=(_CHART, comparison.PROFILES),
     solver=ADAPTIVE,
     fitted=(IN_EPS,),
     asv_class="Frontier",

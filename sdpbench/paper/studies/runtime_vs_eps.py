@@ -19,6 +19,7 @@ NAME = "runtime-vs-eps"
 LEAST_SPAN = 30  # in ε. Above ε = 0.01 even a broken estimator is certified, so the runs must go well below that.
 
 _LADDER = (0.1, 0.03, 0.01, 0.003, 0.001, 0.0003)
+_SECONDS, _MATVECS = against_eps.charts(CLAIMED_IN_EPS)
 
 
 def cases(full: bool, solver: str) -> Iterator[Case]:
@@ -58,7 +59,7 @@ def verdicts(rows: pd.DataFrame, solver: str) -> list[Claim]:
 
 
 def section(page: Page, rows: pd.DataFrame) -> None:
-    against_eps.figure(page, "matvecs-vs-eps", rows, "matvecs", CLAIMED_IN_EPS)
+    page.figure(_MATVECS, rows)
     page.text(
         f"**How it was measured.** `{ADAPTIVE}` is the paper's algorithm, and `{ADAPTIVE_RIVAL}` is the same loop",
         "without the cheap steps. Each run stops as soon as its answer is certified. The certificate first",
@@ -72,7 +73,7 @@ def section(page: Page, rows: pd.DataFrame) -> None:
         f"paper's {CLAIMED_IN_EPS} plus an allowance for logarithms. A yes needs every run certified, every",
         f"exponent within the limit, and ε falling by a factor of {LEAST_SPAN}.",
     )
-    against_eps.figure(page, NAME, rows, "total_seconds", CLAIMED_IN_EPS)
+    page.figure(_SECONDS, rows)
     against_eps.local_slopes(page, rows)
     if len(duels := _duels(rows)):
         page.text(
@@ -109,6 +110,7 @@ STUDY = Study(
     cases,
     verdicts,
     section,
+    charts=(_MATVECS, _SECONDS),
     solver=ADAPTIVE,
     fitted=(IN_EPS,),
     asv_class="AgainstEps",

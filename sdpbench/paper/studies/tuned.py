@@ -6,12 +6,13 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from sdpbench.measuring.case import Tuning
+from sdpbench.measuring.case import Case, Tuning
 from sdpbench.paper import claims
 from sdpbench.paper.claims import Claim
 from sdpbench.paper.study import Study
-from sdpbench.paper.subjects import ARORA_KALE, PAPER
+from sdpbench.paper.subjects import ARORA_KALE, MIXING, PAPER
 from sdpbench.report import frontiers
+from sdpbench.report.charts import Canvas, Chart
 from sdpbench.report.page import Page
 from sdpbench.report.sections import tuning
 from sdpbench.support.options import split_spec
@@ -80,7 +81,7 @@ def section(page: Page, rows: pd.DataFrame) -> None:
     if not families.keys() & CLAIMS:
         return
     searched = pd.concat(runs for family, runs in families.items() if family in CLAIMS)
-    tuning.figure(page, families)
+    page.figure(_CHART, rows)
     page.text(
         "**How it was measured.**",
         tuning.method(searched),
@@ -94,6 +95,11 @@ def section(page: Page, rows: pd.DataFrame) -> None:
     )
     page.table("tuned-leads", _leads(families))
     tuning.settings(page, searched)
+
+
+def _draw(canvas: Canvas, rows: pd.DataFrame) -> None:
+    if families := {family: runs for family, runs in _families(rows).items() if len(runs)}:
+        tuning.draw_groups(canvas, families)
 
 
 def _families(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -126,11 +132,29 @@ def _leads(families: dict[str, pd.DataFrame]) -> pd.DataFrame:
     return pd.DataFrame(lines)
 
 
+_CHART = Chart(NAME, _draw)
 STUDY = Study(
     NAME,
     "With equal tuning, does the paper's method reach a smaller certified gap than Arora and Kale's?",
     cases,
     verdicts,
     section,
+    charts=(_CHART,),
     takes_solvers=False,
+)
+
+
+def _reference_cases(full: bool, solver: str) -> Iterator[Case]:
+    """Yield tight solves of this study's graphs, for the true errors in its figure."""
+    for search in cases(full, solver):
+        for graph in filter(None, (search.instance, search.also_on)):
+            yield Case(REFERENCES.name, solver, graph, 1e-7)
+
+
+REFERENCES = Study(
+    "reference",
+    "What are the optima of the generated graphs?",
+    _reference_cases,
+    solver=MIXING,
+    asv_class="References",
 )

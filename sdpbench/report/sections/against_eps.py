@@ -1,11 +1,13 @@
 """Each solver's cost against ε."""
 
 import math
+from functools import partial
 
 import pandas as pd
 from matplotlib.artist import Artist
 
 from sdpbench.report import exponents, fits, plots, tables
+from sdpbench.report.charts import Canvas, Chart
 from sdpbench.report.page import Page
 from sdpbench.report.rows import instances_shown, some_instances
 
@@ -14,30 +16,41 @@ _MOST_PANELS = 9  # three rows of three fill a screen
 
 def write(page: Page, rows: pd.DataFrame, slope: float) -> None:
     """Add the figures and slopes of the solvers that finished at several ε on one graph."""
-    found = exponents.fit_all(rows, exponents.IN_EPS)
-    if not found:
-        return
-    runs = pd.concat(fit.runs for fit in found)
-    page.heading("Cost against ε")
-    figure(page, "runtime-vs-eps", runs, "total_seconds", slope)
-    figure(page, "matvecs-vs-eps", runs, "matvecs", slope)
-    page.text("For a solver with a fixed schedule, this is the schedule's cost, and not what the method needs.")
-    local_slopes(page, runs)
+    if len(runs := fitted(rows)):
+        page.heading("Cost against ε")
+        for chart in charts(slope):
+            page.figure(chart, runs)
+        page.text("For a solver with a fixed schedule, this is the schedule's cost, and not what the method needs.")
+        local_slopes(page, runs)
 
 
-def figure(page: Page, name: str, rows: pd.DataFrame, cost: str, slope: float) -> None:
-    """Add a figure of the column `cost` against 1/ε, with a panel for each graph and a line of the given slope."""
+def fitted(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return the runs of the solvers that finished at several ε on one graph."""
+    return pd.concat([fit.runs for fit in exponents.fit_all(rows, exponents.IN_EPS)] or [rows.iloc[:0]])
+
+
+def charts(slope: float) -> tuple[Chart, Chart]:
+    """Return the charts of the seconds and of the matvecs, with a line of this slope."""
+    needs = "runs of one solver on one instance at several ε"
+    return (
+        Chart("runtime-vs-eps", partial(draw, cost="total_seconds", slope=slope), needs),
+        Chart("matvecs-vs-eps", partial(draw, cost="matvecs", slope=slope), needs),
+    )
+
+
+def draw(canvas: Canvas, rows: pd.DataFrame, cost: str, slope: float) -> None:
+    """Draw the column `cost` against 1/ε, with a panel for each graph and a line of the given slope."""
     rows = rows[rows[cost] > 0]
     if rows.empty:
         return
     graphs = some_instances(rows, _MOST_PANELS)
-    panels = page.panels(name, len(graphs))
+    panels = canvas.panels(len(graphs))
     names = {solver: _with_slope(solver, own, cost) for solver, own in rows.groupby("solver")}
     legend: dict[str, Artist] = {}
     for axes, graph in zip(panels, graphs, strict=True):
         runs = rows[rows["instance"] == graph]
         for solver, own in runs.groupby("solver", sort=False):
-            legend[names[solver]] = plots.curve(axes, own, "inverse_eps", cost, page.looks[solver])
+            legend[names[solver]] = plots.curve(axes, own, "inverse_eps", cost, canvas.looks[solver])
         legend |= plots.guide(axes, runs, "inverse_eps", cost, slope)
         plots.finish(axes, "inverse_eps", cost, graph)
     sentences = [
@@ -45,7 +58,7 @@ def figure(page: Page, name: str, rows: pd.DataFrame, cost: str, slope: float) -
     ]
     if not rows["certified"].all():
         sentences.append("A hollow mark has a run that was not certified, and so is a lower bound.")
-    page.figure(legend, " ".join([*sentences, instances_shown(graphs, rows)]).strip())
+    canvas.finish(legend, " ".join([*sentences, instances_shown(graphs, rows)]).strip())
 
 
 def local_slopes(page: Page, rows: pd.DataFrame) -> None:

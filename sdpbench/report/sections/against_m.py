@@ -6,6 +6,7 @@ import pandas as pd
 from matplotlib.artist import Artist
 
 from sdpbench.report import exponents, plots, tables
+from sdpbench.report.charts import Canvas, Chart
 from sdpbench.report.page import Page
 
 _COLUMNS = ("gap", "work", "total_seconds")  # one for each panel in a row
@@ -15,20 +16,25 @@ _LINE_STYLES = ("-", "--", "-.")  # These tell the ε apart.
 
 def write(page: Page, rows: pd.DataFrame) -> None:
     """Add the figure for the runs at each ε that was run at several sizes."""
-    rows = rows[rows["gap"].notna()]
-    rows = rows[rows.groupby("eps")["m"].transform("nunique") > 1]
-    if len(rows):
+    if len(rows := _at_several_sizes(rows)):
         page.heading("Accuracy and cost against m")
-        figure(page, rows)
+        page.figure(CHART, rows)
         page.text(exponents.without_family(rows))
         page.table("against-m", tables.of_points(rows), folded=True)
 
 
-def figure(page: Page, every: pd.DataFrame) -> None:
-    """Add a figure with a row of panels for each family. Graphs that form no family are not joined by lines."""
+def _at_several_sizes(rows: pd.DataFrame) -> pd.DataFrame:
+    rows = rows[rows["gap"].notna()]
+    return rows[rows.groupby("eps")["m"].transform("nunique") > 1]
+
+
+def _draw(canvas: Canvas, every: pd.DataFrame) -> None:
+    """Draw a row of panels for each family. Graphs that form no family are not joined by lines."""
+    if (every := _at_several_sizes(every)).empty:
+        return
     in_family = (every["family"] != "") & (every.groupby(["family", "eps"])["m"].transform("nunique") > 1)
     families = dict(iter(every.groupby(every["family"].where(in_family, _NO_FAMILY), sort=False)))
-    panels = page.panels("accuracy-vs-m", len(_COLUMNS) * len(families), kinds=len(_COLUMNS))
+    panels = canvas.panels(len(_COLUMNS) * len(families), kinds=len(_COLUMNS))
     styles = dict(zip(sorted(every["eps"].unique(), reverse=True), cycle(_LINE_STYLES)))
     solvers: dict[str, Artist] = {}
     guides: dict[str, Artist] = {}
@@ -37,7 +43,7 @@ def figure(page: Page, every: pd.DataFrame) -> None:
         rows = rows.assign(gap=rows["gap"].clip(lower=plots.SMALLEST_GAP))
         for y, axes in zip(_COLUMNS, next_panel, strict=False):
             for (solver, eps), own in rows.groupby(["solver", "eps"], sort=False):
-                look = page.looks[solver] | {"linestyle": "" if title == _NO_FAMILY else styles[eps]}
+                look = canvas.looks[solver] | {"linestyle": "" if title == _NO_FAMILY else styles[eps]}
                 solvers[f"{solver}, ε = {eps:g}"] = plots.curve(axes, own, "m", y, look)
             if y == "gap":
                 for eps in rows["eps"].unique():
@@ -50,4 +56,7 @@ def figure(page: Page, every: pd.DataFrame) -> None:
                 guides |= plots.guide(axes, rows, "m", y, 1)
             plots.finish(axes, "m", y, title)
     hollow = "" if every["certified"].all() else " A hollow mark has a run that was not certified."
-    page.figure(solvers | guides, f"The certified gap, the work and the seconds against m.{hollow}")
+    canvas.finish(solvers | guides, f"The certified gap, the work and the seconds against m.{hollow}")
+
+
+CHART = Chart("accuracy-vs-m", _draw, "runs on instances of several sizes")

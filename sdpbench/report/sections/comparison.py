@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sdpbench.report import pairs, plots, ranking
+from sdpbench.report.charts import Canvas, Chart
 from sdpbench.report.page import Page
 from sdpbench.report.rows import bracket_columns
 from sdpbench.report.text import escape
@@ -25,9 +26,8 @@ def write(page: Page, rows: pd.DataFrame) -> None:
         return
     _ranking(page, ranked)
     _pairs(page, ranked)
-    profiles(page, ranked)
-    if ranking.measure(ranked) == "seconds":
-        _gap_against_time(page, ranked)
+    page.figure(PROFILES, rows)
+    page.figure(GAP_AGAINST_TIME, rows)
     columns = ["instance", "solver", "eps", "seed", "status", *bracket_columns(rows), "claimed_value", "gap"]
     every = rows[[*columns, "total_seconds", "peak_mb"]].dropna(axis=1, how="all")
     page.table("runs", every, dict.fromkeys((*bracket_columns(rows), "claimed_value"), ".9g"))
@@ -67,15 +67,16 @@ def _pairs(page: Page, rows: pd.DataFrame) -> None:
         page.table("pairs-by-instance", by_graph := pairs.by_instance(rows), shown=ranking.shown_pairs(by_graph))
 
 
-def profiles(page: Page, rows: pd.DataFrame) -> None:
-    """Add a Dolan–Moré performance profile for each ε."""
+def _profiles(canvas: Canvas, rows: pd.DataFrame) -> None:
+    """Draw a Dolan–Moré performance profile for each ε."""
+    rows = ranking.attempted(rows)
     measure = ranking.measure(rows)
     if measure == "matvecs":
         rows = rows[~rows["solver"].isin(ranking.without_counts(rows))]
     groups = list(ranking.groups(rows))
     if not groups:
         return
-    panels = page.panels("performance-profile", len(groups))
+    panels = canvas.panels(len(groups))
     legend = {}
     for axes, runs in zip(panels, groups, strict=True):
         ratios = performance_ratios(runs, measure)
@@ -85,26 +86,30 @@ def profiles(page: Page, rows: pd.DataFrame) -> None:
             steps = np.unique([1, *own[np.isfinite(own)], end])
             shares = [(own <= step).mean() for step in steps]
             spacing = max(len(steps) // _MARKS_ON_A_PROFILE, 1)
-            (legend[solver],) = axes.step(steps, shares, where="post", **page.looks[solver], markevery=spacing)
+            (legend[solver],) = axes.step(steps, shares, where="post", **canvas.looks[solver], markevery=spacing)
         axes.set_ylim(-0.03, 1.03)
         title = f"ε = {runs['eps'].iloc[0]:g}"
         plots.finish(axes, f"{measure} / the best solver's", "share of cases solved", title, log="x")
-    page.figure(legend, "The share of cases solved within a factor of the best solver.")
+    canvas.finish(legend, "The share of cases solved within a factor of the best solver.")
 
 
-def _gap_against_time(page: Page, rows: pd.DataFrame) -> None:
+def _gap_against_time(canvas: Canvas, rows: pd.DataFrame) -> None:
     rows = rows[rows["gap"].notna() & (rows["total_seconds"] > 0)]
-    if rows.empty:
+    if rows.empty or ranking.measure(rows) != "seconds":
         return
-    (axes,) = page.panels("gap-vs-time", 1)
+    (axes,) = canvas.panels(1)
     legend = {}
     for solver, runs in rows.groupby("solver"):
         gaps = runs["gap"].clip(lower=plots.SMALLEST_GAP)
-        (legend[solver],) = axes.plot(runs["total_seconds"], gaps, **page.looks[solver], linestyle="")
+        (legend[solver],) = axes.plot(runs["total_seconds"], gaps, **canvas.looks[solver], linestyle="")
     for eps in rows["eps"].unique():
         legend["requested ε"] = axes.axhline(eps, color=plots.GREY, linestyle="--")
     levels = rows["identity_error"][rows["identity_error"] > 0]
     if len(levels):
         legend["X = I (median)"] = axes.axhline(levels.median(), color=plots.GREY, linestyle=":")
     plots.finish(axes, "total_seconds", "gap")
-    page.figure(legend, "The certified gap against time, with one mark for each run.")
+    canvas.finish(legend, "The certified gap against time, with one mark for each run.")
+
+
+PROFILES = Chart("performance-profile", _profiles, "runs of solvers that are installed")
+GAP_AGAINST_TIME = Chart("gap-vs-time", _gap_against_time, "runs with a gap, all on one machine")

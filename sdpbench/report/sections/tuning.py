@@ -6,6 +6,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from sdpbench.report import frontiers, plots, tables
+from sdpbench.report.charts import Canvas, Chart
 from sdpbench.report.page import Page
 from sdpbench.report.rows import geometric_mean, instances_shown, some_instances
 
@@ -19,8 +20,8 @@ def write(page: Page, rows: pd.DataFrame) -> None:
         return
     page.heading("Solvers with equal tuning")
     page.open_with(tables.as_text(frontiers.settings(rows)[["instance", "budget", "setting", "eps", "gap"]], {}))
-    page.text(method(runs), instances_shown(graphs := some_instances(runs, _MOST_PANELS), runs))
-    figure(page, {graph: runs[runs["instance"] == graph] for graph in graphs})
+    page.text(method(runs), instances_shown(some_instances(runs, _MOST_PANELS), runs))
+    page.figure(CHART, rows)
     settings(page, runs)
 
 
@@ -39,21 +40,28 @@ def settings(page: Page, runs: pd.DataFrame) -> None:
     page.table("tuned-settings", frontiers.settings(runs).rename(columns=lambda name: name.replace("_", " ")))
 
 
-def figure(page: Page, groups: dict[str, pd.DataFrame]) -> None:
-    """Add a figure with a panel for each group of runs, whose name is the panel's title."""
-    panels = page.panels("tuned", len(groups))
+def _draw_graphs(canvas: Canvas, rows: pd.DataFrame) -> None:
+    if len(runs := frontiers.runs(rows)):
+        draw_groups(
+            canvas, {graph: runs[runs["instance"] == graph] for graph in some_instances(runs, _MOST_PANELS)}
+        )
+
+
+def draw_groups(canvas: Canvas, groups: dict[str, pd.DataFrame]) -> None:
+    """Draw a panel for each group of runs, whose name is the panel's title."""
+    panels = canvas.panels(len(groups))
     legend: dict[str, Artist] = {}
     for axes, (title, runs) in zip(panels, groups.items(), strict=True):
-        legend |= _draw(page, axes, runs, title)
-    page.figure(legend, "The certified gap within each budget. A band is the range over the seeds.")
+        legend |= _draw(canvas, axes, runs, title)
+    canvas.finish(legend, "The certified gap within each budget. A band is the range over the seeds.")
 
 
-def _draw(page: Page, axes: Axes, runs: pd.DataFrame, title: str) -> dict[str, Artist]:
+def _draw(canvas: Canvas, axes: Axes, runs: pd.DataFrame, title: str) -> dict[str, Artist]:
     """Draw each method's frontier as a geometric mean over the graphs, and return the entries of a legend."""
     legend: dict[str, Artist] = {}
     has_errors = (runs["error"] > 0).groupby(runs["instance"]).any().all()  # Both means need the same graphs.
     for method, own in runs.groupby("method", sort=False):
-        look = page.looks[method]
+        look = canvas.looks[method]
         by_seed = np.exp(own.pivot_table("log_gap", "budget", "seed"))
         (legend[method],) = axes.plot(by_seed.apply(geometric_mean, axis=1), **look)
         axes.fill_between(by_seed.index, by_seed.min(axis=1), by_seed.max(axis=1), color=look["color"], alpha=0.15)
@@ -63,3 +71,6 @@ def _draw(page: Page, axes: Axes, runs: pd.DataFrame, title: str) -> dict[str, A
         (legend["true error"],) = axes.plot([], [], color=plots.GREY, linestyle=":")
     plots.finish(axes, "budget of matvecs", "gap", title)
     return legend
+
+
+CHART = Chart("tuned", _draw_graphs, "the runs of a search, as tune stores them")

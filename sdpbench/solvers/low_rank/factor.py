@@ -8,7 +8,7 @@ from sdpbench.certificate.lift import lifts
 from sdpbench.kernels.lanes import WIDTH
 from sdpbench.problems.operations import FLOAT32_GAP, PositiveFilter, new_vectors
 from sdpbench.problems.scaled import squared_norms
-from sdpbench.toolkit.task import Task
+from sdpbench.task import Task
 
 # On a large random graph, the hardest case known, too low a rank leaves a gap of at most this over the rank.
 _GAP_TIMES_RANK = 0.19

@@ -6,7 +6,7 @@ from sdpbench.solvers.low_rank.factor import Factor
 from sdpbench.solvers.low_rank.search import search
 from sdpbench.solvers.low_rank.sweeps import Sweeps
 from sdpbench.support.options import Count
-from sdpbench.toolkit.task import Task
+from sdpbench.task import Task
 
 
 def mixing(problem: Problem, task: Task, *, rank: Count = 32, max_sweeps: Count = 1_000_000) -> Candidate:

@@ -10,11 +10,10 @@ import math
 
 import numpy as np
 
-from sdpbench.kernels.low_rank import add_off_diagonal
-from sdpbench.kernels.sparse import multiply_chunks
+from sdpbench.kernels.sparse import add_off_diagonal, multiply_chunks
 from sdpbench.problems.operations import as_chunks, new_vectors
 from sdpbench.solvers.low_rank.factor import Factor
-from sdpbench.toolkit.task import Task
+from sdpbench.task import Task
 
 # The usual thresholds on the ratio of the actual to the predicted gain (Absil, Baker and Gallivan, Algorithm 1).
 _ACCEPTED, _POOR, _GOOD = 0.1, 0.25, 0.75

@@ -9,7 +9,7 @@ from sdpbench.result import Candidate
 from sdpbench.solvers.low_rank.factor import Factor
 from sdpbench.solvers.low_rank.newton import NewtonSteps
 from sdpbench.solvers.low_rank.sweeps import Sweeps
-from sdpbench.toolkit.task import Task
+from sdpbench.task import Task
 
 # The gap is an eigenvalue of Ĉ − diag(z). An unfinished search adds to it a few hundredths of its residual,
 # so a plain check is likely to pass once the residual is this many times the allowed gap.

@@ -6,7 +6,7 @@ import numpy as np
 
 from sdpbench.problems.operations import cooling, sweep
 from sdpbench.solvers.low_rank.factor import Factor
-from sdpbench.toolkit.task import Task
+from sdpbench.task import Task
 
 _FIRST_OMEGA = 1.6  # below the best ω of every graph that was tried, since ω is only ever raised
 _OMEGA_AFTER_GROWTH = 1.9  # New columns are far from their optimum, where a larger ω would only oscillate.

@@ -6,7 +6,7 @@ from sdpbench.solvers.low_rank.factor import Factor
 from sdpbench.solvers.low_rank.newton import NewtonSteps
 from sdpbench.solvers.low_rank.search import search
 from sdpbench.support.options import Count
-from sdpbench.toolkit.task import Task
+from sdpbench.task import Task
 
 
 def trust_region(problem: Problem, task: Task, *, rank: Count = 32, max_iterations: Count = 10_000) -> Candidate:

@@ -12,7 +12,7 @@ from sdpbench.problems.problem import Problem
 from sdpbench.result import Candidate
 from sdpbench.support.errors import Declined, SolverFailed
 from sdpbench.support.memory_limit import memory_limit
-from sdpbench.toolkit.task import Task
+from sdpbench.task import Task
 
 
 class Exchange:

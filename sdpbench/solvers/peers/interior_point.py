@@ -8,7 +8,7 @@ from sdpbench.problems.problem import Problem
 from sdpbench.result import Candidate
 from sdpbench.solvers.peers.program import Program, Session
 from sdpbench.support.options import Positive
-from sdpbench.toolkit.task import Task
+from sdpbench.task import Task
 
 CSDP = Program("CSDP", ("csdp",), "Debian's coinor-csdp")
 DSDP = Program("DSDP", ("dsdp5", "dsdp"), "Debian's dsdp")

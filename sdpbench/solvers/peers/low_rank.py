@@ -9,7 +9,7 @@ from sdpbench.problems.problem import Problem
 from sdpbench.result import Candidate
 from sdpbench.solvers.peers.program import Program
 from sdpbench.support.options import Count, Positive
-from sdpbench.toolkit.task import Task
+from sdpbench.task import Task
 
 MIXING = Program("The Mixing program", ("mixing",), "the repository locuslab/mixing")
 SDPLR = Program("SDPLR", ("sdplr",), "the repository sburer/sdplr")

@@ -20,7 +20,7 @@ from sdpbench.support import clock
 from sdpbench.support.errors import InputError, NotInstalled, SolverFailed
 from sdpbench.support.processes import Pipe, require_posix
 from sdpbench.support.threads import thread_variables
-from sdpbench.toolkit.task import Task
+from sdpbench.task import Task
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from sdpbench.solvers.peers.exchange import Exchange, check_memory
 from sdpbench.support import clock
 from sdpbench.support.errors import NotInstalled
 from sdpbench.support.options import Positive
-from sdpbench.toolkit.task import Task
+from sdpbench.task import Task
 
 
 def installed_version() -> str:

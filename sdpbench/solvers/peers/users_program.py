@@ -12,7 +12,7 @@ import numpy as np
 from sdpbench.problems.problem import Problem
 from sdpbench.result import Candidate
 from sdpbench.solvers.peers.program import Program
-from sdpbench.toolkit.task import Task
+from sdpbench.task import Task
 
 FILE_NAMES = {"gset": "problem.txt", "mtx": "problem.mtx", "sdpa": "problem.dat-s"}
 _SCRIPTS = (".py", ".sh", ".jl", ".m", ".r", ".jar")

@@ -1,0 +1,181 @@
+"""The exponential's series: its coefficients, and its product with a block, fused in one pass for each term.
+
+On a small graph, SciPy's coefficients would cost more than the series.
+"""
+
+import math
+
+import numpy as np
+from numba import prange
+
+from sdpbench.kernels.blocks import add_row_products, fill_signs
+from sdpbench.kernels.jit import Threadable, helper, kernel
+from sdpbench.kernels.lanes import ONE_LINE, fma, load, store
+from sdpbench.kernels.sparse import Matrix, gather
+
+_RESCALE_ABOVE = 1e100  # Only the ratios of the terms matter, and they must stay within float64.
+
+
+@kernel
+def allowed_error(tolerance: float, size: float) -> float:
+    """Return the error allowed in a series whose sum is then multiplied by `size`."""
+    return max(tolerance / size, 1e-9)  # float32 cannot do better
+
+
+@kernel
+def enough_terms(chebyshev: bool, z: float, allowed: float) -> float:
+    """The weights are the law of a Skellam or Poisson variable, so Bernstein's bound gives enough of them."""
+    digits = max(-math.log(allowed), 1.0)
+    return (0.0 if chebyshev else z) + math.sqrt(2 * z * digits) + digits / 2 + 2
+
+
+@kernel
+def series_weights(chebyshev: bool, z: float, least: int) -> np.ndarray:
+    """Return `least` or more coefficients of exp(z·(x − 1)) in Chebyshev polynomials, or else in powers of x.
+
+    They are 2·e^−z·I_k(z), with half of that for k = 0, or else e^−z·z^k/k!. Both sum to one, so they can be found
+    by a recurrence that runs backwards from a negligible term (Miller's algorithm), and then normalised.
+    """
+    count = max(int(enough_terms(chebyshev, z, 1e-16)), least) + 2
+    weights = np.zeros(count)
+    if z < 1e-30:
+        weights[0] = 1
+        return weights
+    inverse = 1 / z
+    later, current = 0.0, 1.0
+    for k in range(count - 1, 0, -1):
+        weights[k] = current
+        later, current = current, later + 2 * k * inverse * current if chebyshev else k * inverse * current
+        if current > _RESCALE_ABOVE:
+            weights[k:] /= current
+            later, current = later / current, 1.0
+    weights[0] = current / 2 if chebyshev else current
+    weights *= 1 / weights.sum()
+    return weights
+
+
+@kernel
+def coefficients(
+    chebyshev: bool, longer: float, shorter: float, count: int, top: float, radius: float, tolerance: float
+) -> np.ndarray:
+    """Return the series of exp(longer·Y), and with a `count` of two that of exp(shorter·Y) below it.
+
+    The spectrum of Y lies within [top − 2·radius, top]. Both series are cut where the coefficients that the first
+    leaves out sum to less than `tolerance`.
+    """
+    size = math.exp(longer * top)
+    weights = series_weights(chebyshev, longer * radius, 2)
+    wanted = 1 - allowed_error(tolerance, size)
+    degree, total = 1, weights[0] + weights[1]
+    while total < wanted and degree < len(weights) - 1:
+        degree += 1
+        total += weights[degree]
+    rows = np.empty((count, degree + 1))
+    for row in range(count):
+        if row == 1:
+            size, weights = math.exp(shorter * top), series_weights(chebyshev, shorter * radius, degree + 1)
+        for k in range(degree + 1):
+            rows[row, k] = size * weights[k]
+    return rows
+
+
+@Threadable
+def apply_series(
+    matrix: Matrix,
+    gain: float,
+    diagonal: np.ndarray,
+    chebyshev: bool,
+    series: np.ndarray,
+    block: np.ndarray,
+    work: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Set out[s] = Σ_k series[s, k] · P_k(A) @ block, where A = gain·matrix + diag(diagonal).
+
+    P_k is the Chebyshev polynomial T_k, or else the power A^k. The series share one recurrence, of degree
+    one or more. `work` is two blocks of scratch space, and `block` is left as it is.
+    """
+    degree = series.shape[1] - 1
+    summed = 0
+    for k in range(1, degree + 1):
+        current = block if k == 1 else work[k % 2]
+        previous = block if k <= 2 else work[1 - k % 2]
+        following = work[1 - k % 2]
+        double = chebyshev and k > 1
+        # A step holds three consecutive terms in registers, so `out` is touched on every third step only.
+        pending = k + 1 - summed if k - summed == 2 or k == degree else 0
+        for part in prange(len(matrix.parts) - 1):
+            _step(matrix, part, gain, diagonal, double, previous, current, following, series, k, pending, out)
+        summed += pending
+
+
+_apply_series_serially = apply_series.serial
+
+
+@kernel
+def add_squared_projections(
+    matrix: Matrix,
+    gain: float,
+    diagonal: np.ndarray,
+    chebyshev: bool,
+    coefficients: np.ndarray,
+    bits: np.ndarray,
+    block: np.ndarray,
+    work: np.ndarray,
+    image: np.ndarray,
+    total: np.ndarray,
+) -> None:
+    """Apply the series to a block of signs for each row of `bits`, and add its rows' mean squares to `total`."""
+    for signs in bits:
+        fill_signs(signs, block)
+        _apply_series_serially(matrix, gain, diagonal, chebyshev, coefficients, block, work, image)
+        add_row_products(image[0], image[0], 1 / block.shape[1], total)
+
+
+@helper
+def _step(
+    matrix: Matrix,
+    part: int,
+    gain: float,
+    diagonal: np.ndarray,
+    double: bool,
+    previous: np.ndarray,
+    current: np.ndarray,
+    following: np.ndarray,
+    coefficients: np.ndarray,
+    k: int,
+    pending: int,
+    out: np.ndarray,
+) -> None:
+    """Compute term k on the rows of one part, and add the last `pending` terms to `out`."""
+    factor, carry = (np.float32(2), np.float32(-1)) if double else (np.float32(1), np.float32(0))
+    start, stop = matrix.parts[part], matrix.parts[part + 1]
+    if pending == 0:
+        for row in range(start, stop):
+            product = fma(gain, gather(matrix, row, current), diagonal[row] * load(current, row, ONE_LINE))
+            store(following, row, fma(factor, product, carry * load(previous, row, ONE_LINE)))
+        return
+    first, last = out[0], out[-1]
+    a, b = _last_three(coefficients[0], k, pending), _last_three(coefficients[-1], k, pending)
+    for row in range(start, stop):
+        older, old = load(previous, row, ONE_LINE), load(current, row, ONE_LINE)
+        product = fma(gain, gather(matrix, row, current), diagonal[row] * old)
+        new = fma(factor, product, carry * older)
+        store(following, row, new)
+        _add(first, row, fma(a[2], new, fma(a[1], old, a[0] * older)), k)
+        if len(out) == 2:
+            _add(last, row, fma(b[2], new, fma(b[1], old, b[0] * older)), k)
+
+
+@helper
+def _last_three(series: np.ndarray, k: int, pending: int) -> tuple[np.float32, np.float32, np.float32]:
+    """Return the coefficients of the terms k − 2, k − 1 and k, with zero for those already added."""
+    older = series[k - 2] if pending > 2 else 0.0
+    old = series[k - 1] if pending > 1 else 0.0
+    return np.float32(older), np.float32(old), np.float32(series[k])
+
+
+@helper
+def _add(out: np.ndarray, row: int, terms: np.ndarray, k: int) -> None:
+    """Add `terms` to a row of `out`. The first sum, which comes at k ≤ 2, overwrites the row."""
+    store(out, row, terms if k <= 2 else terms + load(out, row, ONE_LINE))

@@ -1,0 +1,213 @@
+"""ChebyExp and TaylorExp: exp(t·Y) times a block, for Y = β·Ĉ − diag(d).
+
+Users subclass these two, so a further method on them could collide with one of a user's. What the other parts need
+of an exponential is therefore declared by the class `Series`, and they get it from `series_of`.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from sdpbench.kernels.blocks import combine, extremes
+from sdpbench.kernels.lanes import WIDTH, new_block
+from sdpbench.kernels.series import add_squared_projections, allowed_error, coefficients, enough_terms
+from sdpbench.problems import operations
+from sdpbench.problems.matrices import checked
+from sdpbench.support.errors import InputError
+from sdpbench.task import Task, require_budget
+
+TOLERANCE = 1e-3  # The diagonal of exp(Y) is about 1, and its estimates are far noisier than this.
+
+
+class Exponent(NamedTuple):
+    """The matrix Y = beta·Ĉ − diag(d), where Ĉ is the cost of the scaled problem.
+
+    Attributes:
+        beta: The multiple of Ĉ.
+        d: A vector with an entry for each row of the scaled problem.
+        bottom: A lower bound on the eigenvalues of Y.
+        top: An upper bound on them.
+    """
+
+    beta: float
+    d: np.ndarray
+    bottom: float
+    top: float
+
+    @classmethod
+    def bounded(cls, beta: float, d: np.ndarray, log_trace: float = math.inf) -> "Exponent":
+        """Return Y with the bounds that follow from ‖Ĉ‖ ≤ 1.
+
+        Args:
+            beta: The multiple of Ĉ, which must not be negative.
+            d: The diagonal to subtract.
+            log_trace: A bound on log Tr exp(Y), and so on the top eigenvalue. It is the paper's key to a degree
+                of ε^−½.
+        """
+        least, greatest = extremes(d)
+        return cls(beta, d, -beta - greatest, min(beta - least, log_trace))
+
+
+def new_blocks(task: Task, count: int) -> np.ndarray:
+    """Return `count` float32 blocks of 16 columns, aligned as the kernels need them."""
+    return new_block(count * task.scaled.n).reshape(count, -1, WIDTH)
+
+
+def replaces(part: object, base: type, *methods: str) -> bool:
+    """Tell whether a user's part has its own version of any of these methods. No faster path may pass over it."""
+    return any(getattr(getattr(part, name), "__func__", None) is not getattr(base, name) for name in methods)
+
+
+class Series:
+    """A truncated series in A, which is Y mapped onto [−1, 1]: exp(t·Y) = exp(t·top)·exp(z·(A − I)).
+
+    It counts its matvecs, and keeps to the task's budget.
+
+    Attributes:
+        latest_degree: The degree of the latest series that was applied.
+        latest_projection: The latest block of projections, which is an answer that is already paid for.
+    """
+
+    def __init__(self, task: Task, tolerance: float, chebyshev: bool) -> None:
+        self._task, self._tolerance, self._chebyshev = task, tolerance, chebyshev
+        self._work = new_blocks(task, 2)
+        self._diagonal = np.empty(task.scaled.n, np.float32)
+        self.latest_degree = 0
+        self.latest_projection: np.ndarray | None = None
+
+    def apply(self, y: Exponent, times: tuple[float, ...], block: np.ndarray, out: np.ndarray) -> None:
+        """Set out[s] = exp(times[s]·Y) @ block, for one or two times with the largest first. They share terms."""
+        if times[0] < 0:
+            return self.apply(Exponent(-y.beta, -y.d, -y.top, -y.bottom), (-times[0],), block, out)
+        gain, rows = self._prepare(y, times)
+        self._charge(rows, blocks=1)
+        operations.series(self._task.scaled, gain, self._diagonal, self._chebyshev, rows, block, self._work, out)
+
+    def add_squared_rows(self, y: Exponent, bits: np.ndarray, blocks: np.ndarray, total: np.ndarray) -> None:
+        """Apply exp(Y/2) to a block of signs for each row of `bits`, and add its rows' mean squares to `total`.
+
+        One kernel does it all, with two `blocks` of scratch space. The cost must have no low-rank term.
+        """
+        gain, rows = self._prepare(y, (0.5,))
+        self._charge(rows, len(bits))
+        series = self._task.scaled.matrix32, gain, self._diagonal, self._chebyshev, rows
+        add_squared_projections(*series, bits, blocks[0], self._work, blocks[1:], total)
+
+    def degree(self, y: Exponent) -> int:
+        """Return the degree of the series for exp(Y/2), which is its cost in matvecs for each column."""
+        top, radius = _interval(y)
+        return coefficients(self._chebyshev, 0.5, 0.5, 1, top, radius, self._tolerance).shape[1] - 1
+
+    def degree_bound(self, y: Exponent) -> float:
+        """Return an upper bound on that degree, which can be had even where the series is too long to compute."""
+        allowed = allowed_error(self._tolerance, math.exp(y.top / 2))
+        return enough_terms(self._chebyshev, (y.top - y.bottom) / 4, allowed)
+
+    def affordable_blocks(self, y: Exponent) -> float:
+        """Return how many more blocks the budget allows to be multiplied by exp(Y/2)."""
+        if self._task.budget is None:
+            return math.inf
+        return max(self._task.budget - self._task.matvecs, 0) // (WIDTH * self.degree(y))
+
+    def _prepare(self, y: Exponent, times: tuple[float, ...]) -> tuple[float, np.ndarray]:
+        """Write the diagonal of A. Return A's multiple of Ĉ, and a row of coefficients for each time."""
+        if y.d.shape != self._diagonal.shape:
+            raise InputError(
+                f"The exponent's d must have {len(self._diagonal)} entries, not the shape {y.d.shape}."
+            )
+        top, radius = _interval(y)
+        combine(y.beta, self._task.scaled.diagonal, y.d, top - radius, radius, self._diagonal)
+        rows = coefficients(self._chebyshev, times[0], times[-1], len(times), top, radius, self._tolerance)
+        return y.beta / radius, rows
+
+    def _charge(self, rows: np.ndarray, blocks: int) -> None:
+        """Count the work of applying a series to some blocks, unless the budget cannot pay for it."""
+        degree = rows.shape[1] - 1
+        require_budget(self._task, WIDTH * degree * blocks)
+        self.latest_degree = degree
+        self._task.matvecs += WIDTH * degree * blocks
+
+
+class Exponential:
+    """What `ChebyExp` and `TaylorExp` share."""
+
+    _chebyshev: bool
+
+    def __init__(self, task: Task, tolerance: float = TOLERANCE) -> None:
+        self.task = task
+        self._series = Series(task, float(tolerance), self._chebyshev)
+
+    @property
+    def degree(self) -> int:
+        """The degree of the latest series."""
+        return self._series.latest_degree
+
+    @degree.setter
+    def degree(self, degree: int) -> None:
+        self._series.latest_degree = degree
+
+    def __call__(self, y: Exponent, block: np.ndarray, time: float = 1.0) -> np.ndarray:
+        """Return exp(time·Y) @ block in float32. The work is counted in whole blocks of 16 columns.
+
+        Args:
+            y: The exponent.
+            block: An array with a row for each row of the scaled problem.
+            time: The multiple of Y.
+        """
+        block = checked(block, "block", self.task.scaled.n, 2)
+        image = np.empty(block.shape, np.float32)
+        blocks = new_blocks(self.task, 2)
+        for first in range(0, block.shape[1], WIDTH):
+            part = block[:, first : first + WIDTH]
+            blocks[0, :, : part.shape[1]] = part
+            self._series.apply(y, (float(time),), blocks[0], blocks[1:])
+            image[:, first : first + WIDTH] = blocks[1, :, : part.shape[1]]
+        return image
+
+
+class ChebyExp(Exponential):
+    """The exponential as a Chebyshev series (Sachdeva and Vishnoi). Its degree grows as the root of Y's width.
+
+    Args:
+        task: The task, which counts the work.
+        tolerance: The absolute error at which the series is cut.
+    """
+
+    _chebyshev = True
+
+
+class TaylorExp(Exponential):
+    """The exponential as a Taylor series about the centre of the spectrum. Its degree grows as Y's width.
+
+    About that point the coefficients are Poisson probabilities and ‖A^k‖ ≤ 1, so nothing overflows or
+    cancels, and the series needs no splitting into segments.
+
+    Args:
+        task: The task, which counts the work.
+        tolerance: The absolute error at which the series is cut.
+    """
+
+    _chebyshev = False
+
+
+def series_of(exponential: Exponential) -> Series:
+    """Return the series by which an exponential multiplies."""
+    return exponential._series
+
+
+def multiplier(exponential: Exponential) -> Callable[[Exponent, tuple[float, ...], np.ndarray, np.ndarray], None]:
+    """Return a function like `Series.apply`. It goes through the exponential's `__call__` if that is a user's."""
+
+    def through_call(y: Exponent, times: tuple[float, ...], block: np.ndarray, out: np.ndarray) -> None:
+        for time, image in zip(times, out, strict=True):
+            image[:] = exponential(y, block, time)
+
+    return through_call if replaces(exponential, Exponential, "__call__") else series_of(exponential).apply
+
+
+def _interval(y: Exponent) -> tuple[float, float]:
+    """Return the top and the radius of Y's spectrum, rounded outwards so that rounding errors cannot move them."""
+    top = math.ceil(4 * y.top) / 4
+    return top, max(math.ceil(2 * (top - y.bottom)), 1) / 4

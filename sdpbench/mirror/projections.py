@@ -1,0 +1,138 @@
+"""RandProj: the diagonal of exp(Y) from random projections of the rows of exp(Y/2)."""
+
+import math
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+
+from sdpbench.kernels.blocks import add_row_products, fill_signs
+from sdpbench.kernels.lanes import WIDTH
+from sdpbench.mirror.exponential import Exponent, Exponential, multiplier, new_blocks, replaces, series_of
+from sdpbench.support.errors import InputError
+
+Probes = Literal["signs", "gaussian"]
+
+_WORK_IN_A_BATCH = 5e6  # This many entries take a few milliseconds. The clock is read between two batches.
+
+
+class Watched(Exponent):
+    """An exponent that brings a function, which is shown each block of projections that is made for it."""
+
+    show: Callable[[np.ndarray], None] | None = None
+
+
+class RandProj:
+    """Estimates of exp(Y) from the products of exp(Y/2) with random vectors, which are called probes.
+
+    A subclass may replace any of the methods, and the toolkit's loops then use its version.
+
+    Args:
+        exponential: A `ChebyExp` or a `TaylorExp`.
+        probes: "signs" for entries of ±1, or "gaussian".
+    """
+
+    def __init__(self, exponential: Exponential, probes: Probes = "signs") -> None:
+        self.exponential = exponential
+        self._task, self._probes = exponential.task, probes
+        self._blocks = new_blocks(self._task, 2)
+        self._block, self._image = self._blocks[0], self._blocks[1:]  # for the probes, and for their projections
+
+    def draw(self) -> np.ndarray:
+        """Return a fresh block of 16 probes. The next call overwrites it."""
+        if self._probes == "gaussian":
+            return self._task.rng.standard_normal(dtype=np.float32, out=self._block)
+        fill_signs(self._random_bits(1), self._block)
+        return self._block
+
+    def project(self, y: Exponent) -> np.ndarray:
+        """Return exp(Y/2) times a fresh block of 16 probes. The next call overwrites it.
+
+        Args:
+            y: The exponent.
+        """
+        probes = checked_block(self.draw(), self._task.scaled.n)
+        if probes is not self._block:  # A user's probes might lie where their projections are about to be written.
+            self._block[:] = probes
+        multiplier(self.exponential)(y, (0.5,), self._block, self._image)
+        return _noted(self, y, self._image[0])
+
+    def diagonal(self, y: Exponent, projections: float) -> np.ndarray:
+        """Return an unbiased estimate of the diagonal of exp(Y).
+
+        Args:
+            y: The exponent.
+            projections: The number of probes. It is rounded up to whole blocks, and cut short when time is up.
+        """
+        task, blocks = self._task, whole_blocks(projections)
+        batch = self._blocks_in_a_batch(y)
+        total, done = np.zeros(task.scaled.n), 0
+        while done < blocks and not (done and task.expired()):
+            count = min(blocks - done, batch or 1)
+            if batch:
+                bits = self._random_bits(count).reshape(count, -1)
+                series_of(self.exponential).add_squared_rows(y, bits, self._blocks, total)
+            else:
+                image = projected(self, y)
+                add_row_products(image, image, 1 / WIDTH, total)
+            done += count
+        return total / done
+
+    def factor(self, y: Exponent, columns: float) -> np.ndarray:
+        """Return a random V such that the mean of V·Vᵀ is exp(Y).
+
+        Args:
+            y: The exponent.
+            columns: The width of V. It is rounded up to whole blocks, and cut to what the task's budget has left.
+        """
+        blocks = int(max(min(whole_blocks(columns), series_of(self.exponential).affordable_blocks(y)), 1))
+        factor = np.empty((len(self._block), blocks * WIDTH), np.float32)
+        for part in np.hsplit(factor, blocks):
+            np.divide(projected(self, y), math.sqrt(blocks * WIDTH), out=part)
+        return factor
+
+    def _blocks_in_a_batch(self, y: Exponent) -> int:
+        """Return for how many calls of `project` one kernel may stand in, with the same result. It may be none.
+
+        That pays on a small graph, where a call costs as much as its products. It must not pass over a method that
+        the user has replaced, nor hide blocks that are watched, nor overstep a budget.
+        """
+        scaled = self._task.scaled
+        is_small = scaled.low_rank is None and len(scaled.matrix.parts) == 2
+        is_ours = not replaces(self, RandProj, "draw", "project")
+        is_ours = is_ours and not replaces(self.exponential, Exponential, "__call__")
+        is_plain = self._probes == "signs" and not isinstance(y, Watched) and self._task.budget is None
+        if not (is_small and is_ours and is_plain):
+            return 0
+        return math.ceil(_WORK_IN_A_BATCH / (scaled.product_work * (series_of(self.exponential).degree(y) + 1)))
+
+    def _random_bits(self, blocks: int) -> np.ndarray:
+        """Return sixteen bits for each row of this many blocks."""
+        return self._task.rng.bit_generator.random_raw(blocks * (len(self._block) // 4 + 1)).view(np.uint16)
+
+
+def projected(rand_proj: RandProj, y: Exponent) -> np.ndarray:
+    """Return what `project` gives, which may be a user's method, as a block that the kernels can read."""
+    unwatched = Exponent(*y) if isinstance(y, Watched) else y  # Or else the watcher would see the block twice.
+    return _noted(rand_proj, y, checked_block(rand_proj.project(unwatched), len(y.d)))
+
+
+def checked_block(given: np.ndarray, rows: int) -> np.ndarray:
+    """Return an array from `draw` or `project` in the layout of a block. The kernels would misread any other."""
+    block = np.ascontiguousarray(given, np.float32)
+    if block.shape != (rows, WIDTH):
+        raise InputError(f"draw and project must return an array of shape {(rows, WIDTH)}, not {np.shape(given)}.")
+    return block
+
+
+def whole_blocks(columns: float) -> int:
+    """Return how many blocks hold this many columns. A rounding error in `columns` adds no block."""
+    return max(math.ceil(columns / WIDTH - 1e-9), 1)
+
+
+def _noted(rand_proj: RandProj, y: Exponent, image: np.ndarray) -> np.ndarray:
+    """Return a fresh block of projections, after handing it to those who may make an answer of it."""
+    series_of(rand_proj.exponential).latest_projection = image
+    if isinstance(y, Watched) and y.show is not None:
+        y.show(image)
+    return image
