@@ -1,8 +1,9 @@
-"""Problems that are awkward in different ways, and checks that use dense linear algebra only."""
+"""What the tests share: paths, awkward problems, made-up rows, and checks that use dense linear algebra only."""
 
 import json
 import subprocess
 import time
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -14,6 +15,10 @@ from sdpbench.measuring.measure import measure
 from sdpbench.paper import verdicts
 from sdpbench.report.rows import prepare
 from sdpbench.solvers.registry import resolve
+
+ROOT = Path(__file__).parents[1]
+RELEASED = ROOT / "tests" / "released"
+PUBLISHED = ROOT / "reports"
 
 
 def graph(networkx_graph):
@@ -131,3 +136,20 @@ def judged(frame, solver=None):
     """The claims of claims.csv by their names: those about our solvers, or about one that is on trial."""
     found = verdicts.judge(prepare(frame))
     return {claim.claim: claim for claim in reversed(found) if solver in (None, claim.solver)}
+
+
+def runs(solver, seconds, graph="graph", **changes):
+    """One certified run for each of the times, with a thousand matvecs for each second."""
+    return [
+        {
+            "study": "compare",
+            "solver": solver,
+            "instance": f"{graph} {place}",
+            "n": 9,
+            "m": 10 * 2**place,
+            "eps": 0.1,
+        }
+        | {"seed": 0, "status": "solved", "gap": 0.05, "seconds": time, "matvecs": 1000 * time, "time_limit": 100}
+        | changes
+        for place, time in enumerate(seconds)
+    ]

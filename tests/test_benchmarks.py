@@ -4,18 +4,15 @@ import json
 import os
 import shutil
 import subprocess
-from pathlib import Path
 
 import pytest
-from helpers import measured, new_repository
+from helpers import ROOT, measured, new_repository
 
 import sdpbench
 from sdpbench.measuring import batches, journal, measurements
 from sdpbench.paper.probes.cuts import rounded_cut
 from sdpbench.paper.probes.speed import command_seconds, product_seconds, step_seconds
 from sdpbench.paper.studies import tuned
-
-ROOT = Path(__file__).parents[1]
 
 
 @pytest.fixture

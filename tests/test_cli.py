@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from helpers import ROOT
 
 import sdpbench
 from sdpbench.cli.summary import proved_ratio
@@ -102,7 +103,7 @@ def test_help_does_not_import_numba(start):
 def test_version_and_short_help(command):
     assert command("--version")[:2] == (0, f"sdpbench {sdpbench.__version__}\n")
     assert sdpbench.__version__ == version("sdpbench")
-    assert f"\nversion: {sdpbench.__version__}\n" in (Path(__file__).parents[1] / "CITATION.cff").read_text("utf-8")
+    assert f"\nversion: {sdpbench.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
     assert command("-h") == command("--help")
     assert "--eps" in command("solve", "-h")[1]
 

@@ -7,10 +7,10 @@ from pathlib import Path
 import make_reference
 import pandas as pd
 import pytest
+from helpers import PUBLISHED, ROOT
 
 import sdpbench
 
-ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "datasets" / "README.md"]
 
 
@@ -37,7 +37,7 @@ def test_the_commands_for_solving(command, page):
 
 
 def test_the_readmes_findings_are_those_of_the_published_rows():
-    published, readme = ROOT / "reports", " ".join((ROOT / "README.md").read_text().split())
+    published, readme = PUBLISHED, " ".join((ROOT / "README.md").read_text().split())
     cost = pd.read_csv(published / "claims.csv").query("claim == 'cost-vs-eps'").iloc[0]
     leads = pd.read_csv(published / "tables/guarantee-leads.csv")
     leads = leads.query("measure == 'proof_error' and cost == 'matvecs' and error == 0.01").set_index("solver")[

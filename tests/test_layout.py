@@ -10,10 +10,10 @@ from pathlib import Path
 
 import pytest
 from hatchling.builders.wheel import WheelBuilder
+from helpers import ROOT
 
 import sdpbench
 
-ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "sdpbench"
 LAYERS = [
     *("__main__", "cli", "experiments", "paper", "report", "measuring", "solving", "solvers", "toolkit"),

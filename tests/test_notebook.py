@@ -8,8 +8,8 @@ import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import PUBLISHED, runs
 from matplotlib.figure import Figure
-from test_pairs import PUBLISHED, runs
 
 import sdpbench
 from sdpbench.measuring import measurements

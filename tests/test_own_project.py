@@ -11,11 +11,11 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import AWKWARD, assert_certified, commit_all, journal, new_repository
+from helpers import AWKWARD, ROOT, assert_certified, commit_all, journal, new_repository
 
 import sdpbench
 
-EXAMPLE = Path(__file__).parents[1] / "docs" / "example"
+EXAMPLE = ROOT / "docs" / "example"
 SMALL = "torus:n=16"
 # It reads a graph in Gset's format, and writes a factor and a dual vector that are optimal if it is bipartite.
 PROGRAM = """

@@ -5,30 +5,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import PUBLISHED, runs
 
 import sdpbench
 from sdpbench.measuring import measurements
 from sdpbench.report import pairs, ranking
 from sdpbench.report.rows import prepare
-
-PUBLISHED = Path(__file__).parents[1] / "reports"
-
-
-def runs(solver, seconds, graph="graph", **changes):
-    """One certified run for each of the times, with a thousand matvecs for each second."""
-    return [
-        {
-            "study": "compare",
-            "solver": solver,
-            "instance": f"{graph} {place}",
-            "n": 9,
-            "m": 10 * 2**place,
-            "eps": 0.1,
-        }
-        | {"seed": 0, "status": "solved", "gap": 0.05, "seconds": time, "matvecs": 1000 * time, "time_limit": 100}
-        | changes
-        for place, time in enumerate(seconds)
-    ]
 
 
 def prepared(*solvers):

@@ -6,11 +6,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import RELEASED
 
 import sdpbench
 
 SMALL = "torus:n=16"
-PUBLISHED = Path(__file__).parent / "released" / "68f204e" / "measurements.csv"
+STORED = RELEASED / "68f204e" / "measurements.csv"
 
 
 @pytest.mark.parametrize("name", ["trust-region", "klein-lu", "lee-padmanabhan-adaptive"])
@@ -73,10 +74,10 @@ def test_options_keep_their_types_under_postponed_annotations(command):
 @pytest.mark.parametrize("after_a_report", [False, True])
 def test_a_report_does_not_replace_a_users_file(command, name, after_a_report):
     if after_a_report:  # That report has no ranking.
-        assert command("report", "--from", PUBLISHED.with_name("tuned"), "--out", "out")[0] == 0
+        assert command("report", "--from", STORED.with_name("tuned"), "--out", "out")[0] == 0
     (mine := Path("out", name)).parent.mkdir(parents=True, exist_ok=True)
     mine.write_text("mine")
-    status, _, error = command("report", "--from", PUBLISHED, "--out", "out")
+    status, _, error = command("report", "--from", STORED, "--out", "out")
     assert (status, name in error, mine.read_text()) == (2, True, "mine")
 
 

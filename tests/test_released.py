@@ -13,13 +13,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import journal
+from helpers import RELEASED, journal
 from released.record import COMPARE, INSTANCE, TUNE, interface
 
 import sdpbench
 from sdpbench.solvers.registry import SOLVERS
 
-RELEASES = [Path(__file__).parent / "released" / commit for commit in ("aee4843", "68f204e", "6030d4a")]
+RELEASES = [RELEASED / commit for commit in ("aee4843", "68f204e", "6030d4a")]
 PAGES = {
     f"{release.name} {page}": text
     for release in RELEASES
@@ -161,7 +161,7 @@ def test_every_call_that_worked_means_the_same(promised, kind):
         assert required <= {parameter for parameter, facts in released.items() if "required" in facts}, name
 
 
-PUBLISHED = [row for release in RELEASES[1:] for row in json.loads((release / "published.json").read_text())]
+PUBLISHED_ROWS = [row for release in RELEASES[1:] for row in json.loads((release / "published.json").read_text())]
 # Another processor rounds differently. That hardly moves a schedule. Any other solver may then pass a check or two
 # earlier or later, and its checks are up to a quarter of its work apart.
 BAND_OF_A_SCHEDULE, BAND_UNTIL_CERTIFIED = 1.01, 1.6
@@ -187,7 +187,7 @@ def departures(row, **changes):
     return [departure for departure, held in holds.items() if not held]
 
 
-@pytest.mark.parametrize("row", PUBLISHED, ids=lambda row: f"{row['solver']} {row['instance']} {row['eps']}")
+@pytest.mark.parametrize("row", PUBLISHED_ROWS, ids=lambda row: f"{row['solver']} {row['instance']} {row['eps']}")
 def test_a_published_row_repeats(row):
     assert departures(row) == []
 
@@ -202,7 +202,7 @@ def test_a_published_row_repeats(row):
     ],
 )
 def test_a_broken_solver_does_not_repeat_its_row(solver, broken, change, departure):
-    row = next(row for row in PUBLISHED if row["solver"] == solver)
+    row = next(row for row in PUBLISHED_ROWS if row["solver"] == solver)
     assert departure in departures(row | change, **broken)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import judged
+from helpers import PUBLISHED, judged
 
 from sdpbench import proof_cost
 from sdpbench.measuring import journal, measurements
@@ -15,7 +15,6 @@ from sdpbench.report import fits, folder, ranking
 from sdpbench.report.rows import prepare
 from sdpbench.report.sections.comparison import performance_ratios
 
-PUBLISHED = Path(__file__).parents[1] / "reports"
 PAGES = ("README.md", "details.md")
 LADDER = (0.1, 0.0707, 0.05, 0.0354, 0.025)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import judged
+from helpers import PUBLISHED, RELEASED, ROOT, judged
 
 import sdpbench
 from sdpbench.measuring import measurements
@@ -16,8 +16,7 @@ from sdpbench.measuring.case import Case
 from sdpbench.paper.studies import STUDIES, controls, runnable, runtime_vs_eps
 from sdpbench.solvers.registry import resolve
 
-ROOT = Path(__file__).parents[1]
-STORED = ROOT / "tests" / "released" / "6030d4a" / "studies"
+STORED = RELEASED / "6030d4a" / "studies"
 RELEASED_CLASSES = {
     **dict.fromkeys(("AgainstEps", "AgainstM", "RealisticAccuracy", "Tuned", "FixedWork", "Ablations"), ()),
     **dict.fromkeys(("AllGset", "References", "Frontier", "Peers"), ()),
@@ -137,7 +136,7 @@ def test_stored_measurements_give_the_verdicts_that_they_gave(stored):
         assert (found[row.claim].verdict, found[row.claim].measured) == (row.verdict, pytest.approx(row.measured))
 
 
-@pytest.mark.parametrize("source", [STORED / "measurements.csv.gz", ROOT / "reports" / "measurements.csv"])
+@pytest.mark.parametrize("source", [STORED / "measurements.csv.gz", PUBLISHED / "measurements.csv"])
 def test_stray_rows_change_no_verdict(source):
     rows = measurements.read(source)
     strays = rows.drop_duplicates("solver").assign(study="compare", status="time-limit", gap=1.0, space="")

@@ -1,11 +1,10 @@
 """The verdicts can say no: on made-up rows, and on the rows of a release when they are spoiled."""
 
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import judged
+from helpers import RELEASED, judged
 
 from sdpbench.measuring import measurements
 from sdpbench.paper.studies.controls import CONTROLS
@@ -103,7 +102,7 @@ def test_one_seed_gives_no_verdict_on_the_updates():
 
 @pytest.fixture(scope="module")
 def published():
-    return measurements.read(Path(__file__).parent / "released" / "6030d4a" / "studies" / "measurements.csv.gz")
+    return measurements.read(RELEASED / "6030d4a" / "studies" / "measurements.csv.gz")
 
 
 @pytest.fixture(scope="module")
