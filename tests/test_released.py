@@ -151,7 +151,7 @@ def test_every_call_that_worked_means_the_same(promised, kind):
     for name, released in promised[kind].items():
         for parameter, facts in released.items():
             assert parameter in today[name], (name, parameter)
-            if parameter == "--from":  # It may now be repeated. test_own_project.py tries its default.
+            if parameter == "--from":  # It may now be repeated. test_example_project.py tries its default.
                 continue
             kept = {fact: value for fact, value in facts.items() if fact != "required"}
             if name.endswith("algorithm_1") and parameter in RELEASED_CONSTANTS["lee-padmanabhan"]:
