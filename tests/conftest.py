@@ -112,3 +112,13 @@ def start(tmp_path):
     for process in started:
         process.kill()
         process.wait()
+
+
+@pytest.fixture
+def task():
+    """A task on a small signed graph, for calling the parts of a solver outside a solve."""
+    import sdpbench
+    from sdpbench.solving.attempt import Attempt
+    from sdpbench.toolkit.task import Settings
+
+    return Attempt(sdpbench.load("erdos-renyi:n=60,degree=5,weights=pm1"), Settings(0.1)).task

@@ -15,6 +15,7 @@ from sdpbench.measuring.measure import measure
 from sdpbench.paper import verdicts
 from sdpbench.report.rows import prepare
 from sdpbench.solvers.registry import resolve
+from sdpbench.toolkit.estimators.exponential import Exponent
 
 ROOT = Path(__file__).parents[1]
 RELEASED = ROOT / "tests" / "released"
@@ -153,3 +154,14 @@ def runs(solver, seconds, graph="graph", **changes):
         | changes
         for place, time in enumerate(seconds)
     ]
+
+
+def iterate(task, beta):
+    """Y = β·Ĉ − d·I with trace n, as an exponent and as a dense matrix."""
+    n, c = task.scaled.n, task.scaled.off_diagonal().toarray()
+    shift = np.log(np.exp(beta * np.linalg.eigvalsh(c)).mean())
+    return Exponent.bounded(beta, np.full(n, shift), np.log(n)), beta * c - shift * np.eye(n)
+
+
+def relative_error(estimate, truth):
+    return np.linalg.norm(estimate - truth) / np.linalg.norm(truth)
