@@ -1,5 +1,6 @@
 """What the tests share: paths, awkward problems, made-up rows, and checks that use dense linear algebra only."""
 
+import itertools
 import json
 import subprocess
 import time
@@ -62,6 +63,9 @@ AWKWARD = {
     "negative definite": lambda seed: sdpbench.Problem(random_symmetric(30, 0.2, seed) - 20 * np.eye(30)),
     "heavy diagonal": lambda seed: sdpbench.Problem(random_symmetric(30, 0.2, seed) + 1e4 * np.eye(30)),
 }
+
+# The couplings and fields of a small Ising model
+J, H = np.array([[0, 2, 3.0], [0, 0, -1], [0, 0, 0]]), np.array([1.5, -3.5, 2])
 
 
 def assert_certified(problem, result):
@@ -165,3 +169,11 @@ def iterate(task, beta):
 
 def relative_error(estimate, truth):
     return np.linalg.norm(estimate - truth) / np.linalg.norm(truth)
+
+
+BISECTION = sdpbench.Problem(bisection(60), "one")
+
+
+def minimum(problem):
+    signs = np.array(list(itertools.product((-1, 1), repeat=problem.n)))
+    return (signs @ problem.cost * signs).sum(axis=1).min()

@@ -1,5 +1,6 @@
 """The examples in the manual run as they are printed, its links lead somewhere, and its reference is current."""
 
+import inspect
 import re
 import shlex
 from pathlib import Path
@@ -88,3 +89,19 @@ def test_every_public_name_has_a_docstring(module):
         assert entry.docstring, entry.name
         for member in entry.members:
             assert member.docstring, f"{entry.name}.{member.name}"
+
+
+def test_every_public_name_explains_its_arguments():
+    public = [getattr(home, name) for home in (sdpbench, sdpbench.toolkit) for name in home.__all__]
+    for thing in public:
+        assert thing.__doc__, thing
+    methods = [
+        method
+        for thing in public
+        if inspect.isclass(thing)
+        for name, method in vars(thing).items()
+        if inspect.isfunction(method) and not name.startswith("_")
+    ]
+    for function in [*filter(inspect.isfunction, public), *methods]:
+        for name in inspect.signature(function).parameters:
+            assert name in ("self", "_") or f"{name}:" in (function.__doc__ or ""), (function, name)

@@ -1,3 +1,5 @@
+"""The commands `solve`, `verify`, `list` and `export`: their output, their files and their exit status."""
+
 import csv
 import json
 from importlib.metadata import version
@@ -135,3 +137,12 @@ def test_verify_in_python(command):
     assert (bool(forged), forged.status, forged.upper_bound) == (False, "invalid", None)
     with pytest.raises(sdpbench.InputError, match="its dual"):
         sdpbench.verify(problem, result.factor)
+
+
+def test_rtol_and_start_on_the_command_line(command):
+    status, out, _ = command("solve", "G11", "--rtol", 1e-5, "--out", "first.npz")
+    assert (status, "relative gap" in out, "rtol = 1e-05" in out) == (0, True, True)
+    assert command("verify", "G11", "first.npz")[0] == 0
+    again = json.loads(command("solve", "G11", "--rtol", 1e-5, "--start", "first.npz", "--json")[1])
+    assert (again["status"], again["matvecs"]) == ("solved", 0)
+    assert command("solve", "G22", "--start", "first.npz")[0] == 2

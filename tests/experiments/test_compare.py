@@ -1,6 +1,9 @@
+"""`compare` takes any instances and solvers, survives their failures, resumes, and looks after its folder."""
+
 import json
 import os
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -123,3 +126,87 @@ def test_a_killed_dask_worker_loses_and_doubles_no_row(start, tmp_path):
     assert len((out / "rows.jsonl").read_text().split("\n")[1:]) == 3
     assert "not comparable" in error
     assert "not comparable" in (out / "README.md").read_text()
+
+
+def test_two_commands_do_not_write_to_one_folder_at_once(tmp_path):
+    def meanwhile(_):
+        with pytest.raises(sdpbench.InputError, match="Another command is writing"):
+            sdpbench.compare(SMALL, "mixing", 0.2, out=tmp_path)
+        refused.append(True)
+
+    refused = []
+    sdpbench.compare(SMALL, "mixing", 0.1, out=tmp_path, progress=meanwhile)
+    assert refused == [True]
+    assert list(pd.read_csv(tmp_path / "measurements.csv")["eps"]) == [0.1]
+
+
+def test_a_folder_names_its_subfolders_and_skips_a_table_of_vertices(command):
+    Path("graphs/more").mkdir(parents=True)
+    Path("graphs/edges.csv").write_text("Source,Target\na,b\nb,c\n")
+    Path("graphs/nodes.csv").write_text("Id,Label\na,a\nb,b\nc,c\n")
+    status, _, error = command("compare", "graphs", "--solver", "mixing", "--out", "out")
+    assert (status, "as in graphs/more" in error, "table of vertices" in error) == (0, True, True)
+
+
+def test_a_toy_solver_is_counted_exactly_and_gets_the_exponent_2(tmp_path):
+    def toy(problem, task):
+        factor = task.rng.standard_normal((problem.n, 16))
+        for _ in range(round(2 / task.eps**2)):
+            factor += task.multiply(factor)
+            factor /= np.linalg.norm(factor, axis=1, keepdims=True)
+            task.offer(factor)
+        return factor
+
+    sdpbench.register_solver("toy", toy)
+    frame = sdpbench.compare([SMALL], ["toy"], [0.2, 0.1, 0.05], out=tmp_path)
+    assert list(frame["matvecs"]) == [16 * 50, 16 * 200, 16 * 800]
+    assert list(pd.read_csv(tmp_path / "exponents-in-eps.csv")["exponent"]) == [pytest.approx(2)]
+    history = pd.read_csv(tmp_path / "history.csv").query("eps == 0.05")
+    assert 2 <= len(history) < 40  # A very slow judge would leave out all but the first offer.
+    assert history["matvecs"].is_monotonic_increasing
+
+
+def test_a_repeated_comparison_writes_its_report_again_only_if_it_is_stale(command):
+    page = Path("out/index.html")
+
+    def is_rewritten(*more):
+        before = page.exists() and page.stat().st_mtime_ns
+        assert command("compare", SMALL, "--solver", "mixing", "--out", "out", *more)[0] == 0
+        return page.stat().st_mtime_ns != before
+
+    assert is_rewritten()
+    assert not is_rewritten()
+    table = next(Path("out/tables").glob("*.csv"))
+    table.unlink()
+    assert is_rewritten() and table.exists()
+    assert is_rewritten("--seeds", "2")
+    assert is_rewritten()
+
+
+def constant(problem, task, *, rank: int = 1):
+    task.details.update(my_steps=3 * rank, cut="mine", gap="mine too")
+    return np.ones((problem.n, rank))
+
+
+def test_a_function_needs_no_name_and_its_details_reach_its_rows():
+    result = sdpbench.solve(sdpbench.load("torus:n=16"), constant, rank=2)
+    assert (result.solver, result.details["my_steps"]) == ("constant:rank=2", 6)
+
+    rows = sdpbench.compare("torus:n=16", [partial(constant, rank=1), partial(constant, rank=2), "mixing"])
+    assert list(rows["solver"]) == ["constant", "constant-2", "mixing"]
+    assert list(rows["my_steps"][:2]) == [3, 6]
+    assert rows["details"][0] == '{"my_steps": 3, "cut": "mine", "gap": "mine too"}'
+    assert rows["gap"].dtype == float
+
+
+def test_a_second_comparison_names_what_it_leaves_out_and_the_journal_has_all(command):
+    assert "leaves out" not in command("compare", "torus:n=16", "--solver", "mixing", "--out", "out")[2]
+    _, _, error = command("compare", "torus:n=16", "--solver", "trust-region", "--out", "out")
+    assert "leaves out the earlier runs with the solver mixing. To include them" in error
+    command("compare", "torus:n=16", "--solver", "mixing", "--time-limit", 200, "--out", "out")
+    assert command("report", "--from", "out/rows.jsonl", "--out", "all")[0] == 0
+    assert list(pd.read_csv("all/measurements.csv")["solver"]) == ["trust-region", "mixing"]
+
+    for text in ("", "[1]\n", '{"key": "a", "row": 3}', '{"key": "a", "row": {"n": 1}}'):
+        Path("other.jsonl").write_text(text)
+        assert command("report", "--from", "other.jsonl", "--out", "none")[0] == 2

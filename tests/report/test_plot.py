@@ -1,8 +1,6 @@
 """Tables and figures in Python, and functions as solvers."""
 
 import io
-from functools import partial
-from pathlib import Path
 
 import matplotlib
 import numpy as np
@@ -75,32 +73,3 @@ def test_the_published_rows_give_the_published_tables_and_every_figure():
     )
     for path in PUBLISHED.glob("figures/*.png"):
         assert sdpbench.plot(rows, path.stem).axes[0].lines
-
-
-def constant(problem, task, *, rank: int = 1):
-    task.details.update(my_steps=3 * rank, cut="mine", gap="mine too")
-    return np.ones((problem.n, rank))
-
-
-def test_a_function_needs_no_name_and_its_details_reach_its_rows():
-    result = sdpbench.solve(sdpbench.load("torus:n=16"), constant, rank=2)
-    assert (result.solver, result.details["my_steps"]) == ("constant:rank=2", 6)
-
-    rows = sdpbench.compare("torus:n=16", [partial(constant, rank=1), partial(constant, rank=2), "mixing"])
-    assert list(rows["solver"]) == ["constant", "constant-2", "mixing"]
-    assert list(rows["my_steps"][:2]) == [3, 6]
-    assert rows["details"][0] == '{"my_steps": 3, "cut": "mine", "gap": "mine too"}'
-    assert rows["gap"].dtype == float
-
-
-def test_a_second_comparison_names_what_it_leaves_out_and_the_journal_has_all(command):
-    assert "leaves out" not in command("compare", "torus:n=16", "--solver", "mixing", "--out", "out")[2]
-    _, _, error = command("compare", "torus:n=16", "--solver", "trust-region", "--out", "out")
-    assert "leaves out the earlier runs with the solver mixing. To include them" in error
-    command("compare", "torus:n=16", "--solver", "mixing", "--time-limit", 200, "--out", "out")
-    assert command("report", "--from", "out/rows.jsonl", "--out", "all")[0] == 0
-    assert list(pd.read_csv("all/measurements.csv")["solver"]) == ["trust-region", "mixing"]
-
-    for text in ("", "[1]\n", '{"key": "a", "row": 3}', '{"key": "a", "row": {"n": 1}}'):
-        Path("other.jsonl").write_text(text)
-        assert command("report", "--from", "other.jsonl", "--out", "none")[0] == 2

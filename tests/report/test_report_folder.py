@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import PUBLISHED, judged
+from helpers import PUBLISHED, RELEASED, judged
 
 from sdpbench import proof_cost
 from sdpbench.measuring import journal, measurements
@@ -17,6 +17,7 @@ from sdpbench.report.sections.comparison import performance_ratios
 
 PAGES = ("README.md", "details.md")
 LADDER = (0.1, 0.0707, 0.05, 0.0354, 0.025)
+STORED = RELEASED / "68f204e" / "measurements.csv"
 
 
 def made_up(exponent=3.5, in_m=1.0, gap=0.6, ladder=LADDER, noise=0.02, seed=0, **overrides):
@@ -200,3 +201,14 @@ def test_a_study_comes_from_one_batch(tmp_path):
 def test_the_proofs_constants_on_g1():
     cost = proof_cost(800, 0.1)
     assert (cost.epochs, cost.projections) == pytest.approx((5e18, 4e24), rel=0.1)
+
+
+@pytest.mark.parametrize("name", ["claims.csv", "tables/ranking.csv", "figures/performance-profile.png"])
+@pytest.mark.parametrize("after_a_report", [False, True])
+def test_a_report_does_not_replace_a_users_file(command, name, after_a_report):
+    if after_a_report:  # That report has no ranking.
+        assert command("report", "--from", STORED.with_name("tuned"), "--out", "out")[0] == 0
+    (mine := Path("out", name)).parent.mkdir(parents=True, exist_ok=True)
+    mine.write_text("mine")
+    status, _, error = command("report", "--from", STORED, "--out", "out")
+    assert (status, name in error, mine.read_text()) == (2, True, "mine")

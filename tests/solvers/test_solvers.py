@@ -9,6 +9,7 @@ from helpers import AWKWARD, assert_certified
 
 import sdpbench
 from sdpbench.instances.gset import catalogue
+from sdpbench.solvers.registry import SOLVERS
 
 
 def assert_overlaps_catalogue(name, result):
@@ -121,3 +122,27 @@ def test_memory_is_far_below_n_squared(solver):
 def test_bad_settings_are_refused(bad):
     with pytest.raises(sdpbench.InputError, match=next(iter(bad))):
         sdpbench.solve(sdpbench.load("torus:n=9"), **bad)
+
+
+@pytest.mark.parametrize("weight", [1e-45, 1e-100, 5e-324])
+@pytest.mark.parametrize("solver", ["mixing", "trust-region", "lee-padmanabhan-adaptive", "sketchy-cgal"])
+def test_a_tiny_weight_beside_ordinary_ones(solver, weight):
+    upper = np.zeros((5, 5))
+    upper[[0, 1, 0, 3], [1, 2, 2, 4]] = 1, 1, 1, weight
+    problem = sdpbench.maxcut(upper + upper.T)
+    result = sdpbench.solve(problem, solver)
+    assert sdpbench.verify(problem, result)
+    assert sdpbench.round_cut(problem, result.factor).value == 2
+
+
+@pytest.mark.parametrize("solver", [name for name, solver in SOLVERS.items() if solver.origin == "built-in"])
+@pytest.mark.parametrize("eps", [1e-300, 5e-324])
+def test_an_absurd_accuracy(solver, eps, ticking_clock):
+    problem = sdpbench.load("torus:n=25,weights=pm1")
+    if SOLVERS[solver].scheduled:
+        with pytest.raises(sdpbench.InputError, match="Use a larger ε"):
+            sdpbench.solve(problem, solver, eps)
+    else:
+        result = sdpbench.solve(problem, solver, eps, time_limit=0.05)
+        assert result.status in ("time-limit", "inaccurate")
+        assert result.value <= result.upper_bound
