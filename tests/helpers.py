@@ -4,6 +4,7 @@ import itertools
 import json
 import subprocess
 import time
+from itertools import product
 from pathlib import Path
 
 import networkx as nx
@@ -11,6 +12,8 @@ import numpy as np
 import scipy.sparse as sp
 
 import sdpbench
+from sdpbench.instances.gset import catalogue
+from sdpbench.measuring import journal, measurements
 from sdpbench.measuring.case import Case
 from sdpbench.measuring.measure import measure
 from sdpbench.paper import verdicts
@@ -63,6 +66,7 @@ AWKWARD = {
     "negative definite": lambda seed: sdpbench.Problem(random_symmetric(30, 0.2, seed) - 20 * np.eye(30)),
     "heavy diagonal": lambda seed: sdpbench.Problem(random_symmetric(30, 0.2, seed) + 1e4 * np.eye(30)),
 }
+LADDER = (0.1, 0.0707, 0.05, 0.0354, 0.025)
 
 # The couplings and fields of a small Ising model
 J, H = np.array([[0, 2, 3.0], [0, 0, -1], [0, 0, 0]]), np.array([1.5, -3.5, 2])
@@ -177,3 +181,26 @@ BISECTION = sdpbench.Problem(bisection(60), "one")
 def minimum(problem):
     signs = np.array(list(itertools.product((-1, 1), repeat=problem.n)))
     return (signs @ problem.cost * signs).sum(axis=1).min()
+
+
+def made_up(exponent=3.5, in_m=1.0, gap=0.6, ladder=LADDER, noise=0.02, seed=0, **overrides):
+    """Rows of the paper's solver whose work has known exponents in 1/ε and in m."""
+    rng = np.random.default_rng(seed)
+    cases = [("eps", "lee-padmanabhan", m, eps, exponent) for m, eps in product((1000, 2000, 4000), ladder)]
+    cases += [("size", "lee-padmanabhan", m, 0.1, exponent) for m in (10**3, 10**4, 10**5, 10**6)[: len(ladder)]]
+    rows = []
+    for (study, solver, m, eps, power), run in product(cases, range(2)):
+        matvecs = 1000 * (0.1 / eps) ** power * m ** (in_m - 1) * rng.lognormal(0, noise)
+        rows.append(
+            {"study": study, "solver": solver, "instance": f"graph {m}", "n": m // 10, "m": m, "eps": eps}
+            | {"seed": run, "status": "solved" if gap <= 1 else "inaccurate", "value": 1, "gap": gap * eps}
+            | {"upper_bound": 1 + gap * eps, "matvecs": matvecs, "seconds": 1e-9 * m * matvecs}
+            | overrides
+        )
+    return measurements.to_frame(rows)
+
+
+def assert_overlaps_catalogue(name, result):
+    assert result.status == "solved"
+    assert result.value <= catalogue()[name].sdp_upper
+    assert result.upper_bound >= catalogue()[name].sdp_lower

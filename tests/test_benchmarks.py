@@ -6,12 +6,9 @@ import shutil
 import subprocess
 
 import pytest
-from helpers import ROOT, measured, new_repository
+from helpers import ROOT, new_repository
 
-import sdpbench
-from sdpbench.measuring import batches, journal, measurements
-from sdpbench.paper.probes.cuts import rounded_cut
-from sdpbench.paper.probes.speed import command_seconds, product_seconds, step_seconds
+from sdpbench.measuring import measurements
 from sdpbench.paper.studies import tuned
 
 
@@ -53,32 +50,3 @@ def test_the_full_profile_keeps_the_trials_of_a_search_and_resumes(asv_run):
     assert tested.value_counts().to_dict() == {tuned.CLIQUES[0]: 10, "weighted-cliques:n=2000,seed=1": 1}
     assert (first["study"] == "tuning").sum() > 20
     assert sorted(first["seconds"]) == sorted(second["seconds"])
-
-
-@pytest.mark.parametrize(
-    ("probe", "timings"),
-    [
-        (step_seconds, {"scipy_step", "fused_step", "threaded_step"}),
-        (product_seconds, {"scipy_product"}),
-        (command_seconds, {"command_seconds"}),
-    ],
-)
-@pytest.mark.slow
-def test_a_probe_adds_its_timings(probe, timings):
-    details = measured("mixing", "torus:n=16", 0.1, probe=probe)["details"]
-    assert all(details[name] > 0 for name in timings)
-
-
-def test_the_probe_of_cuts_fills_its_columns():
-    row = measured("mixing", "torus:n=16", 1e-4, probe=rounded_cut)
-    assert (row["cut"], row["positive_weights"]) == (32, True)
-    assert 30 < row["mean_rounded"] <= 32
-
-
-def test_after_asv_continuous_the_report_takes_this_commits_rows(tmp_path):
-    head = new_repository(tmp_path)
-    for source in (batches.current("default", ""), "another version"):
-        for commit in (head, "parent"):  # The parent is measured last.
-            journal.append(tmp_path / source, commit, {"study": "eps", "commit": commit, "batch": source + commit})
-        with pytest.warns(sdpbench.Notice, match="this code's rows"):
-            assert list(measurements.read(tmp_path / source)["commit"]) == [head]

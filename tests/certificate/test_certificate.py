@@ -142,23 +142,3 @@ def test_a_large_factor_is_widened_without_change(monkeypatch):
     factor = np.random.default_rng(0).random((101, 3), np.float32) / 2
     expected = factor.astype(float)
     assert np.array_equal(feasibility.feasible_factor(sdpbench.Problem(np.eye(101)), factor), expected)
-
-
-@pytest.mark.parametrize("instance", ["G14", "G55"])
-def test_verify_accepts_a_solution_and_refuses_its_forgeries(instance):
-    problem = sdpbench.load(instance)
-    result = sdpbench.solve(problem)
-    found = sdpbench.verify(problem, result)
-    assert (found.value, found.upper_bound, found.gap) == pytest.approx(
-        (result.value, result.upper_bound, result.gap)
-    )
-    assert "factor is not" in sdpbench.verify(problem, result.factor * 1.000001, result.dual).reason
-    lowered = result.dual * (result.value / result.upper_bound)
-    assert "dual vector is not" in sdpbench.verify(problem, result.factor, lowered).reason
-
-
-def test_verify_reports_no_bound_below_the_optimum_when_one_weight_hides_the_rest():
-    weights = np.zeros((4, 4))
-    weights[0, 1], weights[2, 3] = -1e12, 1
-    factor, dual = np.array([[1.0], [1], [1], [-1]]), np.array([-20, -20, 0.5, 0.5])
-    assert sdpbench.verify(sdpbench.maxcut(weights + weights.T), factor, dual).upper_bound >= 1

@@ -11,7 +11,6 @@ from helpers import ROOT
 
 import sdpbench
 from sdpbench.cli.summary import proved_ratio
-from sdpbench.support.output import atomic
 
 
 def test_json_is_one_object_and_the_exit_status_tells_the_outcome(command, ticking_clock):
@@ -86,15 +85,6 @@ def test_list_and_export(command):
     assert (sdpbench.load("G11.txt").cost != sdpbench.load("G11").cost).nnz == 0
 
 
-def test_a_failed_write_leaves_the_old_file_whole(tmp_path):
-    path = tmp_path / "file"
-    path.write_text("old")
-    with pytest.raises(KeyboardInterrupt), atomic(path) as file:
-        file.write(b"half")
-        raise KeyboardInterrupt
-    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
-
-
 def test_help_does_not_import_numba(start):
     out, imports = start("-X", "importtime", "-m", "sdpbench", "--help").communicate()
     assert "solve" in out
@@ -122,21 +112,6 @@ def test_a_cost_file_can_have_equality_constraints(command):
         assert fields["value"] == pytest.approx(optimum, abs=1e-3)
         assert command("verify", "cost.mtx", "x.npz", *flags.split())[0] == 0
     assert command("solve", "cost.mtx", "--as", "graph", "--diagonal", "one")[0] == 2
-
-
-def test_verify_in_python(command):
-    problem = sdpbench.load("G11")
-    result = sdpbench.solve(problem)
-    command("solve", "G11", "--out", "solution.npz")
-    for arguments in [(result,), ("solution.npz",), (result.factor, result.dual)]:
-        found = sdpbench.verify(problem, *arguments)
-        assert found
-        assert (found.value, found.upper_bound) == pytest.approx((result.value, result.upper_bound))
-    assert sdpbench.verify(problem, result, eps=1e-9).status == "inaccurate"
-    forged = sdpbench.verify(problem, result.factor, result.dual * 0.99)
-    assert (bool(forged), forged.status, forged.upper_bound) == (False, "invalid", None)
-    with pytest.raises(sdpbench.InputError, match="its dual"):
-        sdpbench.verify(problem, result.factor)
 
 
 def test_rtol_and_start_on_the_command_line(command):

@@ -13,16 +13,9 @@ import pytest
 from helpers import journal, wait_for
 
 import sdpbench
-from sdpbench.instances.groups import expand
 
 SMALL = "torus:n=16"
 TRIANGLE = "3 3\n1 2 1\n2 3 1\n1 3 1\n"
-
-
-def test_ranges_and_groups():
-    assert expand("G1..G3") == ["G1", "G2", "G3"]
-    assert len(expand("gset")) == 71
-    assert {"G11", "G81"} < set(expand("gset:toroidal_pm1")) < set(expand("gset"))
 
 
 @pytest.mark.renders

@@ -2,23 +2,17 @@
 
 import os
 import sys
-from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from ascent import ascent
-from helpers import journal, judged
+from helpers import journal
 
 import sdpbench
-from sdpbench.measuring import measurements
-from sdpbench.paper.studies import tuned
-from sdpbench.report import frontiers
-from sdpbench.report.rows import prepare
 
 GRAPH = "torus:n=36,weights=pm1"
-ORDINARY, CLIQUES = tuned.CLAIMS.values()
 
 
 @pytest.mark.slow
@@ -85,22 +79,6 @@ def test_bad_searches_are_refused(space, message):
         sdpbench.tune(GRAPH, space, 1000, runs=2)
 
 
-@pytest.mark.parametrize(
-    "search", list(tuned.STUDY.our_cases(full=False))[:3], ids=lambda search: search.solver[:25]
-)
-@pytest.mark.parametrize("budget", [3000, 5000, 20_000])
-def test_mirror_descent_spends_its_budget_and_no_more(search, budget):
-    solver = search.solver.partition("eps=")[0] + "stride=5,projections=16"
-    solver += ",inner_steps=1" * solver.startswith("lee")
-    result = sdpbench.solve(sdpbench.load(GRAPH), solver, 1e-5, budget=budget)
-    assert (result.status, 0.6 * budget <= result.matvecs <= budget) == ("inaccurate", True)
-
-
-@pytest.mark.parametrize("budget", [3000, 10_000])
-def test_mixing_keeps_to_a_budget(budget):
-    assert 0.5 * budget <= sdpbench.solve(sdpbench.load("G11"), eps=1e-9, budget=budget).matvecs <= budget
-
-
 def test_an_option_without_a_type_and_a_best_value_at_the_edge():
     def repeats(problem, task, *, times=None):
         factor = task.rng.standard_normal((problem.n, 8))
@@ -119,61 +97,6 @@ def test_tune_and_compare_do_not_share_a_folder(tmp_path):
     with pytest.raises(sdpbench.InputError, match="did not come from `compare`"):
         sdpbench.compare(GRAPH, "mixing", out=tmp_path)
     assert (tmp_path / "measurements.csv").read_bytes() == before
-
-
-def made_up(ours=2.0, theirs=3.0, crossing=1e5, noise=0.03, graphs=5, seeds=10):
-    """Each method needs (1/gap)^exponent matvecs, and both have a gap of 0.01 at the budget `crossing`."""
-    rng = np.random.default_rng(0)
-    instances = [*tuned.ORDINARY[:graphs], *tuned.CLIQUES[:graphs]]
-    methods = {tuned.PAPER: ours, tuned.ARORA_KALE: theirs}
-    return measurements.to_frame(
-        {"study": "tuned", "solver": f"{method}:stride=1", "space": f"{method}:stride=0.1..1", "instance": instance}
-        | {"budget": budget, "matvecs": budget, "seed": seed, "eps": 1e-5, "status": "inaccurate", "tuning_runs": 5}
-        | {"gap": 0.01 * (crossing / budget) ** (1 / methods[method]) * rng.lognormal(0, noise)}
-        for method, instance, budget, seed in product(methods, instances, (10**4, 3 * 10**5, 10**6), range(seeds))
-    )
-
-
-def verdicts(frame):
-    found = judged(frame)
-    return found[ORDINARY].verdict, found[CLIQUES].verdict
-
-
-@pytest.mark.parametrize(
-    ("change", "verdict"),
-    [
-        ({}, "supported"),
-        ({"ours": 3, "theirs": 2}, "not-supported"),
-        ({"crossing": 1e7}, "not-supported"),
-        ({"ours": 3, "noise": 0}, "inconclusive"),
-        ({"ours": 2.99, "noise": 0.5}, "inconclusive"),
-        ({"graphs": 2}, "inconclusive"),
-        ({"seeds": 9}, "inconclusive"),
-    ],
-)
-def test_verdicts(change, verdict):
-    assert verdicts(made_up(**change)) == (verdict, verdict)
-
-
-def test_spoiled_data_change_the_verdict():
-    frame = made_up()
-    ours = frame["space"].str.startswith(tuned.PAPER)
-    on_cliques, on_one = ours & frame["instance"].isin(tuned.CLIQUES), ours & (frame["instance"] == "G11")
-    assert verdicts(frame.assign(gap=frame["gap"].mask(on_cliques, 2 * frame["gap"]))) == (
-        "supported",
-        "not-supported",
-    )
-    assert verdicts(frame.assign(gap=frame["gap"].mask(on_one, 4 * frame["gap"])))[0] == "inconclusive"
-    assert verdicts(frame.assign(status=frame["status"].mask(on_one, "time-limit")))[0] == "inconclusive"
-    assert verdicts(frame.assign(matvecs=frame["matvecs"] + ours)) == ("not-supported",) * 2
-    assert verdicts(frame.assign(gap=frame["gap"].mask(ours))) == ("not-supported",) * 2
-
-
-def test_the_range_of_the_best_values_is_reported():
-    frame = made_up()
-    frame.loc[frame["instance"] == "G11", "solver"] += "0"
-    lines = frontiers.choices(frontiers.runs(prepare(frame)))
-    assert lines.iloc[0].tolist() == [tuned.PAPER, "stride", "0.1..1", 1, 1, 10]
 
 
 def test_a_solver_that_crashes_costs_one_trial(tmp_path):

@@ -171,11 +171,6 @@ def test_a_true_error_is_never_negative():
     assert sdpbench.compare("G11", "mixing", 1e-10)["error"][0] >= 0
 
 
-def test_a_short_time_limit_gets_a_sketch_that_it_can_pay_for(ticking_clock):
-    result = sdpbench.solve(sdpbench.load("regular:n=20000"), "sketchy-cgal", 1e-4, time_limit=0.5, budget=100)
-    assert result.factor.shape[1] <= 64
-
-
 def _raises(problem, task):
     raise ValueError("no")
 

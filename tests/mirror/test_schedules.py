@@ -3,8 +3,12 @@
 import warnings
 
 import pytest
+from helpers import assert_overlaps_catalogue
 
 import sdpbench
+from sdpbench.paper.studies import tuned
+
+GRAPH = "torus:n=36,weights=pm1"
 
 
 @pytest.mark.parametrize(
@@ -17,3 +21,29 @@ def test_a_hopeless_schedule_says_so_at_the_start(solver, ticking_clock):
         with pytest.raises(sdpbench.Notice, match=r"roughly .* (days|years)"):
             sdpbench.solve(problem, solver, 1e-6)
         assert sdpbench.solve(problem, solver, 0.1).status == "solved"
+
+
+@pytest.mark.parametrize(
+    "search", list(tuned.STUDY.our_cases(full=False))[:3], ids=lambda search: search.solver[:25]
+)
+@pytest.mark.parametrize("budget", [3000, 5000, 20_000])
+def test_mirror_descent_spends_its_budget_and_no_more(search, budget):
+    solver = search.solver.partition("eps=")[0] + "stride=5,projections=16"
+    solver += ",inner_steps=1" * solver.startswith("lee")
+    result = sdpbench.solve(sdpbench.load(GRAPH), solver, 1e-5, budget=budget)
+    assert (result.status, 0.6 * budget <= result.matvecs <= budget) == ("inaccurate", True)
+
+
+@pytest.mark.slow
+def test_hubs_do_not_loosen_the_bound_of_mirror_descent():
+    """The largest degree of G58 is 47 times the mean. With d/β as its dual, the gap is 1.04ε."""
+    result = sdpbench.solve(sdpbench.load("G58"), "lee-padmanabhan", 0.05)
+    assert_overlaps_catalogue("G58", result)
+    assert result.gap < 0.6 * 0.05
+
+
+@pytest.mark.parametrize(("solver", "power"), [("lee-padmanabhan", 3), ("arora-kale", 2)])
+def test_schedules_keep_the_papers_power_of_eps_and_never_stop_early(solver, power):
+    problem = sdpbench.load("torus:n=16")
+    coarse, fine = (sdpbench.solve(problem, solver, eps).iterations for eps in (0.04, 0.02))
+    assert fine / coarse == pytest.approx(2**power, rel=0.01)

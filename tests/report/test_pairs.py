@@ -11,6 +11,7 @@ import sdpbench
 from sdpbench.measuring import measurements
 from sdpbench.report import pairs, ranking
 from sdpbench.report.rows import prepare
+from sdpbench.report.sections.comparison import performance_ratios
 
 
 def prepared(*solvers):
@@ -118,3 +119,18 @@ def test_a_result_is_short_to_read():
     shown = repr(sdpbench.solve(sdpbench.load("torus:n=16")))
     assert shown.startswith("Result(solved: 3")
     assert max(map(len, shown.splitlines())) < 100
+
+
+def test_ranking_charges_the_time_limit_for_a_run_that_is_not_certified():
+    base = {"study": "compare", "eps": 0.1, "seed": 0, "time_limit": 9.9, "claimed_solved": True}
+    runs = [("a", "x", 0.9, 0.05), ("a", "y", 3.9, 0.05), ("b", "x", 0.3, 0.05), ("b", "y", 0.01, 0.2)]
+    rows = prepare(
+        measurements.to_frame(
+            base | {"solver": solver, "instance": graph, "seconds": seconds, "gap": gap, "status": "solved"}
+            for solver, graph, seconds, gap in runs
+        )
+    )
+    table = ranking.table(rows)
+    assert table[["solver", "solved", "claimed"]].to_numpy().tolist() == [["a", 2, 2], ["b", 1, 2]]
+    assert list(table["shifted mean s"]) == pytest.approx([1.9, 1.9])
+    assert performance_ratios(rows).to_numpy().tolist() == [[pytest.approx(3), 1], [1, np.inf]]

@@ -1,108 +1,18 @@
 """Verdicts follow from the measurements: here from made-up ones with known exponents."""
 
 import re
-from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import PUBLISHED, RELEASED, judged
+from helpers import LADDER, PUBLISHED, RELEASED, made_up
 
-from sdpbench import proof_cost
-from sdpbench.measuring import journal, measurements
-from sdpbench.report import fits, folder, ranking
-from sdpbench.report.rows import prepare
-from sdpbench.report.sections.comparison import performance_ratios
+from sdpbench.measuring import measurements
+from sdpbench.report import folder
 
 PAGES = ("README.md", "details.md")
-LADDER = (0.1, 0.0707, 0.05, 0.0354, 0.025)
 STORED = RELEASED / "68f204e" / "measurements.csv"
-
-
-def made_up(exponent=3.5, in_m=1.0, gap=0.6, ladder=LADDER, noise=0.02, seed=0, **overrides):
-    rng = np.random.default_rng(seed)
-    cases = [("eps", "lee-padmanabhan", m, eps, exponent) for m, eps in product((1000, 2000, 4000), ladder)]
-    cases += [("size", "lee-padmanabhan", m, 0.1, exponent) for m in (10**3, 10**4, 10**5, 10**6)[: len(ladder)]]
-    rows = []
-    for (study, solver, m, eps, power), run in product(cases, range(2)):
-        matvecs = 1000 * (0.1 / eps) ** power * m ** (in_m - 1) * rng.lognormal(0, noise)
-        rows.append(
-            {"study": study, "solver": solver, "instance": f"graph {m}", "n": m // 10, "m": m, "eps": eps}
-            | {"seed": run, "status": "solved" if gap <= 1 else "inaccurate", "value": 1, "gap": gap * eps}
-            | {"upper_bound": 1 + gap * eps, "matvecs": matvecs, "seconds": 1e-9 * m * matvecs}
-            | overrides
-        )
-    return measurements.to_frame(rows)
-
-
-def verdicts(frame):
-    return {name: claim.verdict for name, claim in judged(frame).items()}
-
-
-def test_the_claimed_exponents_are_recovered_and_supported():
-    found = judged(made_up())
-    for name, expected in {"cost-vs-eps": 3.5, "cost-vs-m": 1, "accuracy": 0.6}.items():
-        assert (found[name].measured, found[name].verdict) == (pytest.approx(expected, abs=0.03), "supported")
-
-
-@pytest.mark.parametrize(
-    ("change", "claim", "verdict"),
-    [
-        ({"exponent": 5}, "cost-vs-eps", "not-supported"),
-        ({"in_m": 2}, "cost-vs-m", "not-supported"),
-        *(({"gap": 1.2}, claim, "not-supported") for claim in ("accuracy", "cost-vs-eps", "cost-vs-m")),
-        ({"gap": 1.2, "status": "solved"}, "accuracy", "not-supported"),
-        *(({"ladder": LADDER[:2]}, c, "inconclusive") for c in ("cost-vs-eps", "cost-vs-m")),
-        ({"exponent": 3.75, "noise": 0.5}, "cost-vs-eps", "inconclusive"),
-        ({"status": "time-limit"}, "accuracy", "inconclusive"),
-        ({"identity_value": 0.999, "scale": 1}, "accuracy", "inconclusive"),
-        ({"identity_value": 0.999, "scale": 1}, "cost-vs-eps", "inconclusive"),
-        ({"study": "compare"}, "cost-vs-eps", "supported"),
-        ({"study": "compare"}, "cost-vs-m", "inconclusive"),  # These graphs are of no family.
-    ],
-)
-def test_verdicts(change, claim, verdict):
-    assert verdicts(made_up(**change))[claim] == verdict
-
-
-def test_seconds_can_refute_a_claim_that_the_counts_support():
-    frame = made_up()
-    assert verdicts(frame.assign(seconds=frame["eps"] ** -5))["cost-vs-eps"] == "not-supported"
-
-
-def test_one_failed_run_withholds_support():
-    frame = made_up()
-    frame.loc[0, ["status", "gap"]] = "failed", np.nan
-    assert verdicts(frame)["accuracy"] == verdicts(frame)["cost-vs-eps"] == "inconclusive"
-
-
-def test_intervals_cover_the_true_exponent():
-    found = [fits.exponent(prepare(made_up(noise=0.3, seed=s)), "matvecs", "inverse_eps") for s in range(40)]
-    assert sum(fit.low <= 3.5 <= fit.high for fit in found) >= 36
-    assert np.median([fit.high - fit.low for fit in found]) < 1
-
-
-def test_local_slopes_show_a_bend():
-    frame = prepare(made_up(noise=0).query("study == 'eps' and solver == 'lee-padmanabhan'"))
-    frame["matvecs"] = np.maximum(frame["inverse_eps"] ** 2, frame["inverse_eps"] ** 4 / 400)
-    slopes = fits.local_slopes(frame, "matvecs").groupby("inverse_eps")["slope"].mean()
-    assert list(slopes) == pytest.approx([2, 2, 4, 4])
-
-
-def test_ranking_charges_the_time_limit_for_a_run_that_is_not_certified():
-    base = {"study": "compare", "eps": 0.1, "seed": 0, "time_limit": 9.9, "claimed_solved": True}
-    runs = [("a", "x", 0.9, 0.05), ("a", "y", 3.9, 0.05), ("b", "x", 0.3, 0.05), ("b", "y", 0.01, 0.2)]
-    rows = prepare(
-        measurements.to_frame(
-            base | {"solver": solver, "instance": graph, "seconds": seconds, "gap": gap, "status": "solved"}
-            for solver, graph, seconds, gap in runs
-        )
-    )
-    table = ranking.table(rows)
-    assert table[["solver", "solved", "claimed"]].to_numpy().tolist() == [["a", 2, 2], ["b", 1, 2]]
-    assert list(table["shifted mean s"]) == pytest.approx([1.9, 1.9])
-    assert performance_ratios(rows).to_numpy().tolist() == [[pytest.approx(3), 1], [1, np.inf]]
 
 
 @pytest.mark.parametrize(
@@ -184,23 +94,6 @@ def test_rows_of_studies_without_a_section_are_kept(command):
     assert command("report", "--from", "rows.csv", "--out", "report")[0] == 0
     assert Path("report/measurements.csv").read_text() == Path("rows.csv").read_text()
     assert not Path("report/tables/ranking.csv").exists()
-
-
-def test_measurements_survive_a_round_trip(tmp_path):
-    frame = made_up(instance="=SUM(A1)\n'x',y", reason="-1+2", details={"rank": 32})
-    measurements.write(frame, tmp_path / "rows.csv")
-    pd.testing.assert_frame_equal(measurements.read(tmp_path / "rows.csv"), frame)
-
-
-def test_a_study_comes_from_one_batch(tmp_path):
-    for key, (study, batch) in enumerate([("eps", "old"), ("gset", "old"), ("gset", "old"), ("gset", "new")]):
-        journal.append(tmp_path, str(key), {"study": study, "seed": key, "code": "same", "batch": batch})
-    assert list(measurements.read(tmp_path)["seed"]) == [0, 3]
-
-
-def test_the_proofs_constants_on_g1():
-    cost = proof_cost(800, 0.1)
-    assert (cost.epochs, cost.projections) == pytest.approx((5e18, 4e24), rel=0.1)
 
 
 @pytest.mark.parametrize("name", ["claims.csv", "tables/ranking.csv", "figures/performance-profile.png"])

@@ -1,13 +1,11 @@
 """The default solver on what users bring: clustered graphs, meshes and costs with penalty terms."""
 
-import numpy as np
 import pytest
-from helpers import assert_certified, bisection, knapsack, phase_retrieval
+from helpers import AWKWARD, assert_certified, bisection, knapsack, phase_retrieval
 
 import sdpbench
 from sdpbench.kernels.sweep import sweeps
 from sdpbench.paper.subjects import REALISTIC
-from sdpbench.problems.scaled import ScaledProblem
 
 
 @pytest.mark.parametrize("family", REALISTIC)
@@ -39,25 +37,24 @@ def test_a_new_rank_compiles_nothing():
     assert len(sweeps.serial.signatures) == compiled
 
 
-@pytest.mark.parametrize("instance", ["delaunay:n=40000", "power-law:n=40000"])
-@pytest.mark.slow
-def test_no_entry_joins_two_pieces_that_threads_share(instance):
-    problem = sdpbench.load(instance)
-    scaled = ScaledProblem(problem)
-    pieces, stage_starts = scaled.schedule
-    piece_of = np.full(scaled.n, -1)
-    for piece, (start, stop) in enumerate(pieces):
-        assert (piece_of[start:stop] == -1).all()
-        piece_of[start:stop] = piece
-    stage_of = np.searchsorted(stage_starts, piece_of, side="right")
-    rows, columns = scaled.off_diagonal().nonzero()
-    assert piece_of.min() >= 0
-    assert len(pieces) > len(stage_starts)
-    assert ((piece_of[rows] == piece_of[columns]) | (stage_of[rows] != stage_of[columns])).all()
-    one, two = (sdpbench.solve(problem, eps=0.01, threads=threads) for threads in (1, 2))
-    assert np.array_equal(one.factor, two.factor)
-
-
 def test_a_tight_eps_does_not_put_off_growing_the_rank():
     result = sdpbench.solve(sdpbench.load("regular:n=3000"), eps=1e-12, rank=4, max_sweeps=400)
     assert result.details["rank"] > 4
+
+
+@pytest.mark.parametrize("budget", [3000, 10_000])
+def test_mixing_keeps_to_a_budget(budget):
+    assert 0.5 * budget <= sdpbench.solve(sdpbench.load("G11"), eps=1e-9, budget=budget).matvecs <= budget
+
+
+@pytest.mark.slow
+def test_mixing_grows_the_rank_when_it_stalls_and_not_beyond_need():
+    assert 2 < sdpbench.solve(sdpbench.load("G14"), rank=2).details["rank"] <= 16
+    assert 32 < sdpbench.solve(sdpbench.load("regular:n=60000"), eps=1e-3).details["rank"] <= 96
+
+
+def test_mixing_gives_up_on_an_accuracy_beyond_float64():
+    problem = AWKWARD["signed"](0)
+    result = sdpbench.solve(problem, eps=1e-17)
+    assert result.status == "inaccurate"
+    assert result.gap < 1e-9

@@ -5,17 +5,10 @@ import tracemalloc
 import numpy as np
 import pytest
 import scipy.linalg
-from helpers import AWKWARD, assert_certified
+from helpers import AWKWARD, assert_certified, assert_overlaps_catalogue
 
 import sdpbench
-from sdpbench.instances.gset import catalogue
 from sdpbench.solvers.registry import SOLVERS
-
-
-def assert_overlaps_catalogue(name, result):
-    assert result.status == "solved"
-    assert result.value <= catalogue()[name].sdp_upper
-    assert result.upper_bound >= catalogue()[name].sdp_lower
 
 
 @pytest.mark.parametrize(
@@ -49,34 +42,6 @@ def test_awkward_problems_reach_high_accuracy(kind, solver, eps):
     result = sdpbench.solve(problem, solver, eps)
     assert_certified(problem, result)
     assert result.status == "solved"
-
-
-@pytest.mark.slow
-def test_hubs_do_not_loosen_the_bound_of_mirror_descent():
-    """The largest degree of G58 is 47 times the mean. With d/β as its dual, the gap is 1.04ε."""
-    result = sdpbench.solve(sdpbench.load("G58"), "lee-padmanabhan", 0.05)
-    assert_overlaps_catalogue("G58", result)
-    assert result.gap < 0.6 * 0.05
-
-
-@pytest.mark.slow
-def test_mixing_grows_the_rank_when_it_stalls_and_not_beyond_need():
-    assert 2 < sdpbench.solve(sdpbench.load("G14"), rank=2).details["rank"] <= 16
-    assert 32 < sdpbench.solve(sdpbench.load("regular:n=60000"), eps=1e-3).details["rank"] <= 96
-
-
-def test_mixing_gives_up_on_an_accuracy_beyond_float64():
-    problem = AWKWARD["signed"](0)
-    result = sdpbench.solve(problem, eps=1e-17)
-    assert result.status == "inaccurate"
-    assert result.gap < 1e-9
-
-
-@pytest.mark.parametrize(("solver", "power"), [("lee-padmanabhan", 3), ("arora-kale", 2)])
-def test_schedules_keep_the_papers_power_of_eps_and_never_stop_early(solver, power):
-    problem = sdpbench.load("torus:n=16")
-    coarse, fine = (sdpbench.solve(problem, solver, eps).iterations for eps in (0.04, 0.02))
-    assert fine / coarse == pytest.approx(2**power, rel=0.01)
 
 
 def test_the_implicit_answer_is_the_matrix_that_the_factor_stands_for():
@@ -114,14 +79,6 @@ def test_memory_is_far_below_n_squared(solver):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 2000 * problem.n
-
-
-@pytest.mark.parametrize(
-    "bad", [{"eps": 0}, {"eps": -1}, {"eps": np.nan}, {"seed": -1}, {"time_limit": 0}, {"rank": 0}]
-)
-def test_bad_settings_are_refused(bad):
-    with pytest.raises(sdpbench.InputError, match=next(iter(bad))):
-        sdpbench.solve(sdpbench.load("torus:n=9"), **bad)
 
 
 @pytest.mark.parametrize("weight", [1e-45, 1e-100, 5e-324])

@@ -79,3 +79,11 @@ def test_a_solve_frees_its_matrices_without_the_garbage_collector(solver):
 def test_solve_needs_no_posix_and_compare_says_that_it_does(start):
     _, error = start("-c", WITHOUT_POSIX).communicate()
     assert "compare needs Linux, macOS" in error.splitlines()[-1]
+
+
+@pytest.mark.parametrize(
+    "bad", [{"eps": 0}, {"eps": -1}, {"eps": np.nan}, {"seed": -1}, {"time_limit": 0}, {"rank": 0}]
+)
+def test_bad_settings_are_refused(bad):
+    with pytest.raises(sdpbench.InputError, match=next(iter(bad))):
+        sdpbench.solve(sdpbench.load("torus:n=9"), **bad)
