@@ -1,4 +1,4 @@
-"""asv itself, on a copy of the benchmarks, and the probes that its studies use."""
+"""asv itself, on a copy of the benchmarks."""
 
 import json
 import os

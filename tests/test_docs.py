@@ -1,4 +1,4 @@
-"""The examples in the manual run as they are printed, its links lead somewhere, and its reference is current."""
+"""The manual's examples run as printed, its links lead somewhere, and its reference and docstrings are complete."""
 
 import inspect
 import re

@@ -1,4 +1,4 @@
-"""A researcher's own project: the manual's example under asv, and an outside program."""
+"""The manual's example of a researcher's own project, under asv."""
 
 import json
 import os

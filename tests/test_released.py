@@ -1,7 +1,6 @@
-"""The two promises to users of a release: the examples of its manual still run, and its stored files still open.
+"""The examples of each release's manual still run, its stored files still open, and its published rows repeat."""
 
-`released/record.py` wrote each folder in `released/` with the commit of that name. Those files are never updated.
-"""
+# `released/record.py` wrote each folder in `released/` with the commit of that name. Those files are never updated.
 
 import csv
 import json

@@ -1,4 +1,4 @@
-"""The judge believes nothing, and neither does verify."""
+"""The judge believes nothing, and its bounds hold however they are found."""
 
 import networkx as nx
 import numpy as np

@@ -1,4 +1,4 @@
-"""A relative tolerance, a warm start and the time limit."""
+"""A relative tolerance is met, and a bracket that is wide beside its value gets a notice."""
 
 import warnings
 

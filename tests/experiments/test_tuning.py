@@ -1,4 +1,4 @@
-"""`tune`, and the verdicts on tuned methods from made-up measurements."""
+"""`tune` finds good options, resumes, and survives or refuses what goes wrong."""
 
 import os
 import sys

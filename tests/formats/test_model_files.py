@@ -1,4 +1,6 @@
-"""Files of QUBOs, complex costs and SDPs with slacks. In these texts, `/` separates lines."""
+"""Files of QUBOs, complex costs and SDPs with slacks."""
+
+# In these texts, `/` separates lines.
 
 import itertools
 import json

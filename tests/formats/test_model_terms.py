@@ -1,4 +1,4 @@
-"""No part of a user's model or folder is dropped in silence."""
+"""No constant, field or named array in the file of a QUBO or an Ising model is dropped in silence."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,6 @@
-"""A file is read rightly, or refused with its name, line and cause. In these texts, `/` separates lines."""
+"""A file is read rightly, or refused with its name, line and cause."""
+
+# In these texts, `/` separates lines.
 
 import bz2
 import contextlib

@@ -1,4 +1,6 @@
-"""A text is read only as what it gives evidence of being. In these texts, `/` separates lines."""
+"""A text is read only as what it gives evidence of being."""
+
+# In these texts, `/` separates lines.
 
 import itertools
 import re

@@ -1,4 +1,4 @@
-"""The paper's subroutines against dense linear algebra."""
+"""The paper's update estimator and its factors, against dense linear algebra."""
 
 import numpy as np
 import pytest

@@ -1,7 +1,6 @@
-"""Each 95% interval that we print, against a seeded simulation in which the true value is known.
+"""Each 95% interval that we print, against a seeded simulation in which the true value is known."""
 
-Graphs differ far more than seeds do, as in real runs. `pytest -s` shows the coverages.
-"""
+# Graphs differ far more than seeds do, as in real runs. `pytest -s` shows the coverages.
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,4 @@
-"""Tables and figures in Python, and functions as solvers."""
+"""`plot`, `exponents` and `pairs` give a report's figures and tables in Python."""
 
 import io
 

@@ -1,4 +1,4 @@
-"""Verdicts follow from the measurements: here from made-up ones with known exponents."""
+"""A report's folder follows from its measurements, keeps every row, and replaces no file of the user's."""
 
 import re
 from pathlib import Path

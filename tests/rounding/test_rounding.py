@@ -1,3 +1,5 @@
+"""Rounding and local search find good cuts and assignments, as brute force and published values show."""
+
 import itertools
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""The default solver on what users bring: clustered graphs, meshes and costs with penalty terms."""
+"""The low-rank solvers on clustered graphs, meshes and penalty terms, and how they grow their rank and stop."""
 
 import pytest
 from helpers import AWKWARD, assert_certified, bisection, knapsack, phase_retrieval

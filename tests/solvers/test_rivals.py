@@ -1,4 +1,4 @@
-"""The rivals of the paper, and the parts of the toolkit that they share."""
+"""The rivals of the paper certify their answers, and are written on the public interface."""
 
 import ast
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""What is particular to each solver."""
+"""The built-in solvers on Gset, on awkward problems and at extremes, and the dense reference among them."""
 
 import tracemalloc
 
