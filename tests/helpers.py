@@ -13,7 +13,7 @@ import scipy.sparse as sp
 
 import sdpbench
 from sdpbench.instances.gset import catalogue
-from sdpbench.measuring import journal, measurements
+from sdpbench.measuring import measurements
 from sdpbench.measuring.case import Case
 from sdpbench.measuring.measure import measure
 from sdpbench.paper import verdicts
