@@ -1,6 +1,5 @@
 """What the tests share: paths, awkward problems, made-up rows, and checks that use dense linear algebra only."""
 
-import itertools
 import json
 import subprocess
 import time
@@ -179,7 +178,7 @@ BISECTION = sdpbench.Problem(bisection(60), "one")
 
 
 def minimum(problem):
-    signs = np.array(list(itertools.product((-1, 1), repeat=problem.n)))
+    signs = np.array(list(product((-1, 1), repeat=problem.n)))
     return (signs @ problem.cost * signs).sum(axis=1).min()
 
 
