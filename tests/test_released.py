@@ -18,7 +18,7 @@ from released.record import COMPARE, INSTANCE, TUNE, interface
 import sdpbench
 from sdpbench.solvers.registry import SOLVERS
 
-RELEASES = [RELEASED / commit for commit in ("aee4843", "68f204e", "6030d4a")]
+RELEASES = [RELEASED / commit for commit in ("aee4843", "68f204e", "6030d4a", "fce9282")]
 PAGES = {
     f"{release.name} {page}": text
     for release in RELEASES
@@ -36,6 +36,18 @@ SHORTENED = {
     "--eps 0.1 --eps 0.05 --seeds 2": "--eps 0.1 --seeds 1",
     "--budget 80000 --runs 20 --seeds 5": "--runs 3 --seeds 2",
 }
+
+# These releases ran these schedules with other default constants.
+WITH_OTHER_CONSTANTS = RELEASES[:3]
+RELEASED_CONSTANTS = {
+    "lee-padmanabhan": {"margin": 0.8, "step_constant": 10, "projection_constant": 0.16, "inner_constant": 0.16},
+    "arora-kale-chebyshev": {"margin": 0.8, "step_constant": 1, "projection_constant": 0.16},
+}
+
+
+def constants(release, solver):
+    """Return the options that give a solver the default constants that it had in a release."""
+    return RELEASED_CONSTANTS.get(solver, {}) if release in WITH_OTHER_CONSTANTS else {}
 
 
 @pytest.fixture(params=RELEASES, ids=lambda release: release.name)
@@ -145,7 +157,7 @@ def test_fields_and_statuses_remain(promised):
 
 
 @pytest.mark.parametrize("kind", ["parameters", "commands"])
-def test_every_call_that_worked_means_the_same(promised, kind):
+def test_every_call_that_worked_means_the_same(release, promised, kind):
     today = interface()[kind]
     for name, released in promised[kind].items():
         for parameter, facts in released.items():
@@ -153,30 +165,27 @@ def test_every_call_that_worked_means_the_same(promised, kind):
             if parameter == "--from":  # It may now be repeated. test_example_project.py tries its default.
                 continue
             kept = {fact: value for fact, value in facts.items() if fact != "required"}
-            if name.endswith("algorithm_1") and parameter in RELEASED_CONSTANTS["lee-padmanabhan"]:
+            if name.endswith("algorithm_1") and parameter in constants(release, "lee-padmanabhan"):
                 del kept["default"]  # It has a better one. The published rows show that it means the same.
             assert kept.items() <= today[name][parameter].items(), (name, parameter)
         required = {parameter for parameter, facts in today[name].items() if "required" in facts}
         assert required <= {parameter for parameter, facts in released.items() if "required" in facts}, name
 
 
-PUBLISHED_ROWS = [row for release in RELEASES[1:] for row in json.loads((release / "published.json").read_text())]
+PUBLISHED_ROWS = [
+    row | {"release": release}
+    for release in RELEASES[1:]
+    for row in json.loads((release / "published.json").read_text())
+]
 # Another processor rounds differently. That hardly moves a schedule. Any other solver may then pass a check or two
 # earlier or later, and its checks are up to a quarter of its work apart.
 BAND_OF_A_SCHEDULE, BAND_UNTIL_CERTIFIED = 1.01, 1.6
 
 
-# The releases ran these schedules with other default constants.
-RELEASED_CONSTANTS = {
-    "lee-padmanabhan": {"margin": 0.8, "step_constant": 10, "projection_constant": 0.16, "inner_constant": 0.16},
-    "arora-kale-chebyshev": {"margin": 0.8, "step_constant": 1, "projection_constant": 0.16},
-}
-
-
 def departures(row, **changes):
     """Run a published case again, and return the ways in which the result fails to repeat the row."""
     band = BAND_OF_A_SCHEDULE if SOLVERS[row["solver"]].scheduled else BAND_UNTIL_CERTIFIED
-    options = RELEASED_CONSTANTS.get(row["solver"], {}) | changes
+    options = constants(row["release"], row["solver"]) | changes
     result = sdpbench.solve(sdpbench.load(row["instance"]), row["solver"], row["eps"], row["seed"], **options)
     holds = {
         "not certified": result.status == "solved",
