@@ -1,5 +1,6 @@
-"""The examples in the manual run as they are printed, its links lead somewhere, and its reference is current."""
+"""The manual's examples run as printed, its links lead somewhere, and its reference and docstrings are complete."""
 
+import inspect
 import re
 import shlex
 from pathlib import Path
@@ -7,10 +8,10 @@ from pathlib import Path
 import make_reference
 import pandas as pd
 import pytest
+from helpers import PUBLISHED, ROOT
 
 import sdpbench
 
-ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "datasets" / "README.md"]
 
 
@@ -37,7 +38,7 @@ def test_the_commands_for_solving(command, page):
 
 
 def test_the_readmes_findings_are_those_of_the_published_rows():
-    published, readme = ROOT / "reports", " ".join((ROOT / "README.md").read_text().split())
+    published, readme = PUBLISHED, " ".join((ROOT / "README.md").read_text().split())
     cost = pd.read_csv(published / "claims.csv").query("claim == 'cost-vs-eps'").iloc[0]
     leads = pd.read_csv(published / "tables/guarantee-leads.csv")
     leads = leads.query("measure == 'proof_error' and cost == 'matvecs' and error == 0.01").set_index("solver")[
@@ -88,3 +89,19 @@ def test_every_public_name_has_a_docstring(module):
         assert entry.docstring, entry.name
         for member in entry.members:
             assert member.docstring, f"{entry.name}.{member.name}"
+
+
+def test_every_public_name_explains_its_arguments():
+    public = [getattr(home, name) for home in (sdpbench, sdpbench.toolkit) for name in home.__all__]
+    for thing in public:
+        assert thing.__doc__, thing
+    methods = [
+        method
+        for thing in public
+        if inspect.isclass(thing)
+        for name, method in vars(thing).items()
+        if inspect.isfunction(method) and not name.startswith("_")
+    ]
+    for function in [*filter(inspect.isfunction, public), *methods]:
+        for name in inspect.signature(function).parameters:
+            assert name in ("self", "_") or f"{name}:" in (function.__doc__ or ""), (function, name)

@@ -10,13 +10,14 @@ from pathlib import Path
 
 import pytest
 from hatchling.builders.wheel import WheelBuilder
+from helpers import ROOT
 
 import sdpbench
 
-ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "sdpbench"
 LAYERS = [
     *("__main__", "cli", "experiments", "paper", "report", "measuring", "solving", "solvers", "toolkit"),
+    *("mirror", "task"),
     *("instances", "formats", "rounding", "certificate", "result", "problems", "kernels", "support"),
 ]
 
@@ -41,6 +42,26 @@ def test_no_folder_imports_one_above_it():
         for name in imported_names(path):
             if name.startswith("sdpbench.") and name != "sdpbench.__version__":
                 assert LAYERS.index(layer_of(name)) >= own, (path, name)
+
+
+def private_uses(source):
+    """Each private name that a class takes from anything but itself, and each one that is imported."""
+    tree = ast.parse(source)
+    used = [alias.name for node in ast.walk(tree) if isinstance(node, ast.ImportFrom) for alias in node.names]
+    for part in tree.body:
+        # A plain function may open a class of its own file. So it may use the private names that the file sets.
+        own = set() if isinstance(part, ast.ClassDef) else set(re.findall(r"self\.(_\w+) =", source))
+        for node in ast.walk(part):
+            if isinstance(node, ast.Attribute) and ast.unparse(node.value) not in ("self", "cls", "super()"):
+                used += {node.attr} - own
+    return [name for name in used if re.fullmatch(r"_[^_]\w*", name)]
+
+
+def test_no_part_of_the_papers_algorithm_uses_a_private_name_of_another():
+    for path in [*PACKAGE.glob("mirror/*.py"), *PACKAGE.glob("solvers/relatives/*.py")]:
+        assert private_uses(path.read_text("utf-8")) == [], path
+    reaching = "from a import _b\nclass A:\n    def f(self):\n        self._own = self._part._fill()\n"
+    assert private_uses(reaching) == ["_b", "_fill"]
 
 
 def test_every_library_that_is_imported_is_declared():

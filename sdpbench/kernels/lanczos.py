@@ -1,4 +1,4 @@
-"""Lanczos recurrences in float64, without reorthogonalisation: eight in the lanes of one block, or a single one."""
+"""Lanczos recurrences in float64, without reorthogonalisation: eight in the lanes of a block, or a single one."""
 
 import numpy as np
 from numba import prange

@@ -5,6 +5,7 @@ of an exponential is therefore declared by the class `Series`, and they get it f
 """
 
 import math
+import weakref
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -66,15 +67,15 @@ class Series:
     It counts its matvecs, and keeps to the task's budget.
 
     Attributes:
-        latest_degree: The degree of the latest series that was applied.
         latest_projection: The latest block of projections, which is an answer that is already paid for.
     """
 
-    def __init__(self, task: Task, tolerance: float, chebyshev: bool) -> None:
-        self._task, self._tolerance, self._chebyshev = task, tolerance, chebyshev
+    def __init__(self, owner: "Exponential", tolerance: float, chebyshev: bool) -> None:
+        self._owner = weakref.proxy(owner)  # A cycle of references would keep the blocks in memory after a solve.
+        task = self._task = owner.task
+        self._tolerance, self._chebyshev = tolerance, chebyshev
         self._work = new_blocks(task, 2)
         self._diagonal = np.empty(task.scaled.n, np.float32)
-        self.latest_degree = 0
         self.latest_projection: np.ndarray | None = None
 
     def apply(self, y: Exponent, times: tuple[float, ...], block: np.ndarray, out: np.ndarray) -> None:
@@ -126,7 +127,7 @@ class Series:
         """Count the work of applying a series to some blocks, unless the budget cannot pay for it."""
         degree = rows.shape[1] - 1
         require_budget(self._task, WIDTH * degree * blocks)
-        self.latest_degree = degree
+        self._owner.degree = degree
         self._task.matvecs += WIDTH * degree * blocks
 
 
@@ -137,16 +138,8 @@ class Exponential:
 
     def __init__(self, task: Task, tolerance: float = TOLERANCE) -> None:
         self.task = task
-        self._series = Series(task, float(tolerance), self._chebyshev)
-
-    @property
-    def degree(self) -> int:
-        """The degree of the latest series."""
-        return self._series.latest_degree
-
-    @degree.setter
-    def degree(self, degree: int) -> None:
-        self._series.latest_degree = degree
+        self.degree = 0  # This is the degree of the latest series.
+        self._series = Series(self, float(tolerance), self._chebyshev)
 
     def __call__(self, y: Exponent, block: np.ndarray, time: float = 1.0) -> np.ndarray:
         """Return exp(time·Y) @ block in float32. The work is counted in whole blocks of 16 columns.

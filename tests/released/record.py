@@ -23,7 +23,7 @@ INSTANCE = "regular:n=20,degree=3,seed=1"
 COMPARE = ("compare", INSTANCE, "--solver", "mixing", "--solver", "lee-padmanabhan", "--eps", "0.2")
 TUNE = ("tune", INSTANCE, "--solver", "mixing:rank=2..8,eps=1e-6", "--budget", "500", "--runs", "4", "--seeds", "2")
 # For each of these studies, the tests repeat the published rows of this graph and this ε.
-REPEATED = {"race": ("G1", "0.003"), "eps": ("G11", "0.1")}
+REPEATED = {"race": ("G1", "0.003"), "eps": ("G11", "0.1"), "guarantee": ("G11", "0.05")}
 
 
 def interface():
