@@ -7,7 +7,8 @@ of an exponential is therefore declared by the class `Series`, and they get it f
 import math
 import weakref
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -56,9 +57,9 @@ def new_blocks(task: Task, count: int) -> np.ndarray:
     return new_block(count * task.scaled.n).reshape(count, -1, WIDTH)
 
 
-def replaces(part: object, base: type, *methods: str) -> bool:
-    """Tell whether a user's part has its own version of any of these methods. No faster path may pass over it."""
-    return any(getattr(getattr(part, name), "__func__", None) is not getattr(base, name) for name in methods)
+def replaces(part: object, base: type, method: str) -> bool:
+    """Tell whether a user's part has its own version of a method. No faster path may pass over it."""
+    return getattr(getattr(part, method), "__func__", None) is not getattr(base, method)
 
 
 class Series:
@@ -71,7 +72,8 @@ class Series:
     """
 
     def __init__(self, owner: "Exponential", tolerance: float, chebyshev: bool) -> None:
-        self._owner = weakref.proxy(owner)  # A cycle of references would keep the blocks in memory after a solve.
+        # A cycle of references would keep the blocks in memory after a solve.
+        self._owner: Any = weakref.proxy(owner)
         task = self._task = owner.task
         self._tolerance, self._chebyshev = tolerance, chebyshev
         self._work = new_blocks(task, 2)
@@ -192,12 +194,16 @@ def series_of(exponential: Exponential) -> Series:
 
 def multiplier(exponential: Exponential) -> Callable[[Exponent, tuple[float, ...], np.ndarray, np.ndarray], None]:
     """Return a function like `Series.apply`. It goes through the exponential's `__call__` if that is a user's."""
+    if replaces(exponential, Exponential, "__call__"):
+        return partial(_through_call, exponential)
+    return series_of(exponential).apply
 
-    def through_call(y: Exponent, times: tuple[float, ...], block: np.ndarray, out: np.ndarray) -> None:
-        for time, image in zip(times, out, strict=True):
-            image[:] = exponential(y, block, time)
 
-    return through_call if replaces(exponential, Exponential, "__call__") else series_of(exponential).apply
+def _through_call(
+    own: Exponential, y: Exponent, times: tuple[float, ...], block: np.ndarray, out: np.ndarray
+) -> None:
+    for time, image in zip(times, out, strict=True):
+        image[:] = own(y, block, time)
 
 
 def _interval(y: Exponent) -> tuple[float, float]:

@@ -88,7 +88,7 @@ def algorithm_1(
     cheap_steps = inner_steps or round(inner_constant / e**2)  # T_inner
     probes = projections or projection_constant / e**2  # T_jl
     eta = step_constant * e**2 if step_constant else min(_STEP * e**2, LONGEST_STEP)
-    # The descent sets Y = 0, makes every gradient update, ends after T_outer epochs, and returns an iterate.
+    # The descent sets Y = 0, makes the gradient updates, and returns an iterate once β = 1/e. That sets T_outer.
     descent = MirrorDescent(task, e, eta=stride / (cheap_steps + 1) if stride else eta)
     if not resets:
         cheap_steps = descent.steps

@@ -51,9 +51,9 @@ class RandProj:
         Args:
             y: The exponent.
         """
-        probes = checked_block(self.draw(), self._task.scaled.n)
+        probes = self.draw()
         if probes is not self._block:  # A user's probes might lie where their projections are about to be written.
-            self._block[:] = probes
+            self._block[:] = checked_block(probes, len(self._block))
         multiplier(self.exponential)(y, (0.5,), self._block, self._image)
         return _noted(self, y, self._image[0])
 
@@ -65,7 +65,7 @@ class RandProj:
             projections: The number of probes. It is rounded up to whole blocks, and cut short when time is up.
         """
         task, blocks = self._task, whole_blocks(projections)
-        batch = self._blocks_in_a_batch(y)
+        batch = self._blocks_in_a_batch(y) if blocks > 1 else 0
         total, done = np.zeros(task.scaled.n), 0
         while done < blocks and not (done and task.expired()):
             count = min(blocks - done, batch or 1)
@@ -99,7 +99,7 @@ class RandProj:
         """
         scaled = self._task.scaled
         is_small = scaled.low_rank is None and len(scaled.matrix.parts) == 2
-        is_ours = not replaces(self, RandProj, "draw", "project")
+        is_ours = not (replaces(self, RandProj, "draw") or replaces(self, RandProj, "project"))
         is_ours = is_ours and not replaces(self.exponential, Exponential, "__call__")
         is_plain = self._probes == "signs" and not isinstance(y, Watched) and self._task.budget is None
         if not (is_small and is_ours and is_plain):
