@@ -45,9 +45,14 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# The search that chose the default constants of the three schedules in the study `guarantee`
+# One pooled search for each schedule, on the kinds of graph on which its default constants were chosen
 constants: $(VENV)/installed
-	$(BIN)/python docs/search_constants.py
+	$(BIN)/sdpbench tune --pooled --error proof --budget 1000000 --runs 60 --seeds 5 --out out/constants \
+		erdos-renyi:n=80,degree=12,seed=7 torus:n=81,weights=pm1,seed=7 \
+		weighted-cliques:n=80,seed=7 collaboration:n=100,degree=6,seed=7 \
+		--solver lee-padmanabhan:eps=0.005..0.05,step_constant=50..3000,projection_constant=0.02..1,inner_constant=0.0004..0.04 \
+		--solver arora-kale-chebyshev:eps=0.005..0.05,step_constant=2..100,projection_constant=0.02..1 \
+		--solver averaged-scaling:eps=0.001..0.05,hold_constant=0.005..0.5,settling=2..500
 
 reference: $(VENV)/installed
 	$(BIN)/python docs/make_reference.py

@@ -23,7 +23,8 @@ def _tracking(figure: Callable[[Row], float], name: str) -> Callable[..., float]
 
 
 def _benchmark(name: str, study: Study, cases: list[Work]) -> type:
-    graphs = {case.instance: study.problems.get(case.instance) for case in cases}
+    names = [name for case in cases for name in getattr(case, "instances", [case.instance])]
+    graphs = {name: study.problems.get(name) for name in names}
     instances = {graph: Listed(graph, build() if build else graph) for graph, build in graphs.items()}
     # The full profile is long, and so resumes where it was stopped.
     plan = benchmark.Plan(cases, instances, _PROFILE, rerun="failed" if _FULL else "all", only_ours=True)

@@ -12,6 +12,7 @@ import numpy as np
 
 from sdpbench.certificate.deadline import TimeLimit
 from sdpbench.certificate.history import History, Point
+from sdpbench.certificate.iterate_sample import IterateSample
 from sdpbench.certificate.judge import Check, Judge
 from sdpbench.problems.matrices import checked
 from sdpbench.problems.operations import CostProduct
@@ -30,7 +31,7 @@ class Settings:
     """What the caller asks of one solve.
 
     `watch` is told of each point of the convergence history. `show_bracket` is told of a lower and an upper bound
-    whenever they can be had cheaply.
+    whenever they can be had cheaply. `sample` is given the iterates of mirror descent, for the expected error.
     """
 
     eps: float | None
@@ -43,6 +44,7 @@ class Settings:
     watch: Callable[[Point], None] | None = None
     show_bracket: Callable[[float, float], None] | None = None
     budget: int | None = None  # of matvecs
+    sample: IterateSample | None = None
 
 
 class Task:
@@ -202,6 +204,11 @@ class Task:
     @cached_property
     def _product(self) -> CostProduct:
         return CostProduct(self._scaled.problem)
+
+
+def sample_of(task: Task) -> IterateSample | None:
+    """Return the judge's sample of the iterates, if it wants one. That is for the toolkit's loops alone."""
+    return task._settings.sample
 
 
 class _BudgetSpent(Exception):

@@ -14,6 +14,7 @@ import sdpbench
 from sdpbench.instances.gset import catalogue
 from sdpbench.measuring import measurements
 from sdpbench.measuring.case import Case
+from sdpbench.measuring.jobs import Instance
 from sdpbench.measuring.measure import measure
 from sdpbench.mirror.exponential import Exponent
 from sdpbench.paper import verdicts
@@ -112,7 +113,12 @@ def phase_retrieval(n):
 
 def measured(solver, instance, eps, warm_up=True, **conditions):
     """The row of one run in this process, where a test can watch it."""
-    return measure(Case("test", solver, instance, eps, **conditions), resolve(solver), warm_up=warm_up)
+    return measure(
+        Case("test", solver, instance, eps, **conditions),
+        resolve(solver),
+        optimum=Instance(instance).optimum,
+        warm_up=warm_up,
+    )
 
 
 def journal(folder):
@@ -203,3 +209,19 @@ def assert_overlaps_catalogue(name, result):
     assert result.status == "solved"
     assert result.value <= catalogue()[name].sdp_upper
     assert result.upper_bound >= catalogue()[name].sdp_lower
+
+
+def error_curves(solvers, graphs=5, ladder=(0.05, 0.03, 0.02), noise=0.0, rng=None, **columns):
+    """Rows of a comparison by the proof error. `solvers` gives each one's matvecs and error as functions of ε."""
+    rng = rng or np.random.default_rng(0)
+    rows = []
+    for (solver, (matvecs, error)), graph in product(solvers.items(), range(graphs)):
+        on_graph = rng.lognormal(0, noise)
+        for eps in ladder:
+            reached = error(eps) * on_graph * rng.lognormal(0, noise)
+            rows.append(
+                {"study": "compare", "judged_by": "proof", "solver": solver, "eps": eps, "seed": 0}
+                | {"instance": f"regular:n={100 * 2**graph}", "m": 900 * 2**graph, "status": "solved", "gap": 0}
+                | {"matvecs": matvecs(eps), "seconds": matvecs(eps) / 1e6, "proof_error": reached, **columns}
+            )
+    return measurements.to_frame(rows)

@@ -53,14 +53,15 @@ def test_the_readmes_findings_are_those_of_the_published_rows():
 
 
 @pytest.mark.slow
-def test_a_users_estimator_gets_a_paired_verdict_in_one_command(command):
+def test_a_users_variant_is_tuned_compared_and_judged(command):
     page = ROOT / "docs" / "own-solver.md"
     (source,) = (block for block in blocks(page, "python") if block.startswith("# mine.py"))
     Path("mine.py").write_text(source)
-    (line,) = (block for block in blocks(page, "console") if "sdpbench compare" in block)
-    status, out, _ = command(*shlex.split(line.replace("\\\n", ""))[2:])
-    assert status == 0
-    assert re.search(r"plug-in +lee-padmanabhan-adaptive +0.002 +matvecs +10 +\S+ \[.*\] +2 +\w", out)
+    for line in blocks(page, "console"):
+        status, out, _ = command(*shlex.split(line.replace("\\\n", ""))[2:])
+        assert (status, "mine" in out) == (0, True), line
+    versus = pd.read_csv("out/compared/tables/versus.csv")
+    assert list(versus["against"]) == ["lee-padmanabhan", "averaged-scaling"]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

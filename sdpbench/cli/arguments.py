@@ -35,6 +35,9 @@ Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing
 Load = Annotated[
     list[Path] | None, Option("--load", help="A Python file that calls sdpbench.register_solver. Repeat for each.")
 ]
+Error = Annotated[
+    str, Option(help="Judge runs by the certified gap, or by the error 'true', 'proof', 'theorem' or 'expected'.")
+]
 Jobs = Annotated[int, Option(help="Runs at a time on this machine.")]
 Scheduler = Annotated[str | None, Option(help="The address of a Dask scheduler.")]
 Rerun = Annotated[str | None, Option(help="Run again the stored cases that 'failed', or 'all'.")]

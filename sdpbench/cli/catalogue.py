@@ -85,7 +85,7 @@ def _list_studies() -> None:
     from sdpbench.paper.studies import runnable
 
     for name, study in runnable().items():
-        alone = "" if study.takes_solvers else "; takes no --solver"
+        alone = f"; takes no {', '.join(study.fixed)}" if study.fixed else ""
         print(f"{name} (on trial: {study.solver}{alone})\n    {study.question}")
 
 

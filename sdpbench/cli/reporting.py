@@ -7,7 +7,7 @@ import typer
 from typer import Argument, Option
 
 from sdpbench.cli import terminal
-from sdpbench.cli.arguments import Jobs, Load, Reading, Rerun, Scheduler, reads_files
+from sdpbench.cli.arguments import Error, Jobs, Load, Reading, Rerun, Scheduler, reads_files
 from sdpbench.support.options import Count, convert
 from sdpbench.support.output import exclusive
 from sdpbench.support.progress import ProgressDisplay
@@ -26,6 +26,10 @@ def compare(
     eps: Annotated[list[float] | None, Option(help="Repeat for each. Default: the solvers' coarsest.")] = None,
     seeds: Annotated[int, Option(help="How many seeds, from 0.")] = 1,
     time_limit: Annotated[float, Option(help="Seconds for each run.")] = 300,
+    error: Error = "gap",
+    budget: Annotated[
+        list[float] | None, Option(help="The most matvecs that a run may use. Repeat for each.")
+    ] = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     threads: Annotated[int, Option(help="Threads for each run.")] = 1,
@@ -36,8 +40,10 @@ def compare(
 ) -> None:
     """Run solvers on instances, and rank them by certified results."""
     from sdpbench.experiments import compare as comparing
+    from sdpbench.paper import contents
     from sdpbench.report import exponents, ranking
-    from sdpbench.report.rows import prepare
+    from sdpbench.report.rows import chosen_error, prepare
+    from sdpbench.report.sections import by_error
     from sdpbench.solvers import registry
 
     registry.load_files(files or [])
@@ -49,6 +55,8 @@ def compare(
             seeds,
             time_limit,
             out,
+            error=error,
+            budget=[convert("budget", value, Count) for value in budget] if budget else None,
             jobs=jobs,
             scheduler=scheduler,
             threads=threads,
@@ -56,19 +64,36 @@ def compare(
             progress=display.show,
             **reading,
         )
-    print(ranking.summary(rows := prepare(frame)))
+    rows = prepare(frame)
+    print(
+        by_error.summary(rows, chosen_error(rows)) if contents.is_compared_by_error(rows) else ranking.summary(rows)
+    )
     for line in filter(None, [exponents.without_family(rows), *ranking.remarks(frame)]):
         terminal.say(line)
     terminal.say(f"Wrote {out / 'README.md'} and {out / 'index.html'}")
-    attempted = frame["status"][frame["status"] != "skipped"]
-    raise typer.Exit(0 if len(attempted) and (attempted == "solved").all() else 1)
+    runs = rows[rows["status"] != "skipped"]
+    # A run within a budget need not reach its ε.
+    succeeded = (
+        runs["finished"] & ~(runs["matvecs"] > runs["budget"].astype(float))
+        if budget
+        else runs["status"] == "solved"
+    )
+    raise typer.Exit(0 if len(runs) and succeeded.all() else 1)
 
 
+@reads_files
 def study(
     name: Annotated[str, Argument(help="A name from `sdpbench list studies`.", show_default=False)],
+    instances: Annotated[list[str] | None, Argument(help="As for compare. Default: the study's own.")] = None,
     solver: Annotated[
         list[str] | None, Option(help="A solver to put on trial beside the study's own. Repeat for each.")
     ] = None,
+    baseline: Annotated[
+        list[str] | None, Option(help="A solver to run beside it, in place of the study's own. Repeat for each.")
+    ] = None,
+    eps: Annotated[list[float] | None, Option(help="Repeat for each. Default: the study's own.")] = None,
+    seeds: Annotated[int | None, Option(help="How many seeds, from 0. Default: the study's own.")] = None,
+    error: Annotated[str | None, Option(help="As for compare. Default: the study's own.")] = None,
     files: Load = None,
     full: Annotated[bool, Option("--full", help="Run the full profile, which is the published one.")] = False,
     out: Annotated[
@@ -77,6 +102,8 @@ def study(
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     rerun: Rerun = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Run one of the published studies, with your solver beside ours, and give its verdicts."""
     from sdpbench.experiments import study as studying
@@ -90,7 +117,20 @@ def study(
     registry.load_files(files or [])
     with ProgressDisplay(name) as display:
         frame = studying.study(
-            name, solver, out, full=full, jobs=jobs, scheduler=scheduler, rerun=rerun, progress=display.show
+            name,
+            solver,
+            out,
+            instances=instances or None,
+            eps=eps or None,
+            seeds=seeds,
+            baselines=baseline or None,
+            error=error,
+            full=full,
+            jobs=jobs,
+            scheduler=scheduler,
+            rerun=rerun,
+            progress=display.show,
+            **reading,
         )
     print(contents.answers(prepare(frame), chosen))
     for line in ranking.remarks(frame):
@@ -134,18 +174,20 @@ def tune(
     ],
     budget: Annotated[list[float], Option(help="The most matvecs that a run may use. Repeat for each.")],
     out: Annotated[Path, Option(help="The folder for rows, tables and plots. Repeat the command to resume.")],
-    runs: Annotated[int, Option(help="The runs of each search.")] = 40,
+    runs: Annotated[int, Option(help="The settings that each search tries.")] = 40,
     seeds: Annotated[int, Option(help="The fresh seeds on which the best setting is tested.")] = 10,
+    error: Error = "gap",
+    pooled: Annotated[bool, Option("--pooled", help="Find one setting for all the instances.")] = False,
     seed: Annotated[int, Option(help="The seed of the searches.")] = 0,
     time_limit: Annotated[float, Option(help="Seconds for each run.")] = 300,
     files: Load = None,
     *,
     reading: Reading,
 ) -> None:
-    """Search each solver's options for the smallest certified gap within a budget of matvecs."""
+    """Search each solver's options for the smallest error within a budget of matvecs."""
     import sdpbench
     from sdpbench.measuring import measurements
-    from sdpbench.report import ranking, tables
+    from sdpbench.report import frontiers, ranking, tables
     from sdpbench.solvers import registry
 
     registry.load_files(files or [])
@@ -157,17 +199,26 @@ def tune(
             runs,
             seeds,
             out,
+            error=error,
+            pooled=pooled,
             seed=seed,
             time_limit=time_limit,
             progress=display.show,
             **reading,
         )
-    print(
-        tables.as_text(
-            best[["instance", "budget", "setting", "eps", "gap", "seeds", "within_budget", "out_of_time"]], {}
-        )
-    )
-    for line in ranking.remarks(measurements.read(out / measurements.FILE_NAME)):
+    rows = measurements.read(out / measurements.FILE_NAME)
+    columns = [
+        "instance",
+        "budget",
+        "setting",
+        "eps",
+        frontiers.column_of(rows),
+        "seeds",
+        "within_budget",
+        "out_of_time",
+    ]
+    print(tables.as_text(best[columns], {}))
+    for line in ranking.remarks(rows):
         terminal.say(line)
     terminal.say(f"Wrote {out / 'README.md'} and {out / 'index.html'}")
     raise typer.Exit(0 if (best["within_budget"] == best["seeds"]).all() and not best["out_of_time"].any() else 1)

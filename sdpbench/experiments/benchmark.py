@@ -10,6 +10,7 @@ import statistics
 import sys
 import zlib
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from contextlib import chdir, suppress
 from dataclasses import dataclass, replace
 from itertools import product
@@ -18,7 +19,7 @@ from typing import Any
 
 from sdpbench.experiments.instances import Listed, expanded, listed_seeds
 from sdpbench.formats.request import Request
-from sdpbench.measuring import asv_project, journal
+from sdpbench.measuring import asv_project, errors, journal
 from sdpbench.measuring.case import SKIPPED, Case, Row, Tuning
 from sdpbench.measuring.jobs import Version, make_job
 from sdpbench.measuring.measure import load_kernels
@@ -38,6 +39,7 @@ class Plan:
         profile: The name of the profile. Rows of different profiles are never mixed.
         rerun: Which stored rows are measured again.
         only_ours: Whether each solver's name means sdpbench's own solver, even if a user has taken that name.
+        judged_by: The error that a user has chosen, if any.
     """
 
     work: list[Case | Tuning]
@@ -45,6 +47,7 @@ class Plan:
     profile: str = "default"
     rerun: Rerun = "all"
     only_ours: bool = False
+    judged_by: str = ""
 
 
 class Tracked:
@@ -126,7 +129,7 @@ class Tracked:
         return self._median("gap")
 
     def track_true_error(self, *_: Any) -> float:
-        """Return the distance from a Gset graph's known optimum, divided by Σ|C_ij|."""
+        """Return the distance from the optimum, where that is known, divided by Σ|C_ij|."""
         return abs(self._median("error"))  # What a program merely claims may lie above the optimum.
 
     track_seconds.unit = "seconds"  # type: ignore[attr-defined]
@@ -139,13 +142,14 @@ class Tracked:
     def _measure(self, work: Case | Tuning, store: Store) -> list[Row]:
         folder, solver = _folder_of(type(self)), OURS + work.solver if self._plan.only_ours else work.solver
         with chdir(folder):
-            instance = self._plan.instances[work.instance].read(Request())
+            names = work.instances if isinstance(work, Tuning) else [work.instance]
+            instances = {name: self._plan.instances[name].read(Request()) for name in names}
         if isinstance(work, Tuning):
             from sdpbench.experiments.search import search_and_test  # Only a search pays for importing Optuna.
             from sdpbench.experiments.space import Space
 
-            _, tests = search_and_test(work, Space(solver), instance, store)
-            return [row for row in tests if row["instance"] == work.instance]
+            _, tests = search_and_test(work, Space(solver), instances, store)
+            return [row for row in tests if row["instance"] != work.also_on]
         variant = resolve(solver)
         commit = asv_project.commit(folder)
         if not all(asv_project.is_from_commit(home.resolve(), folder) for home in variant.solver.homes()):
@@ -155,7 +159,10 @@ class Tracked:
             )
             commit = ""
         case = replace(work, solver=variant.name)
-        return store.rows([make_job(case, variant, instance, Version.of(variant.solver), commit=commit)])
+        job = make_job(
+            case, variant, instances[case.instance], Version.of(variant.solver), self._plan.judged_by, commit=commit
+        )
+        return store.rows([job])
 
 
 class Benchmark(Tracked, ABC):
@@ -170,6 +177,7 @@ class Benchmark(Tracked, ABC):
         seeds: A number of seeds from 0, or a list of seeds.
         time_limit: The seconds that each run may take.
         threads: The threads of each run.
+        error: As for `compare`. asv then tracks that error too, as in `track_proof_error`.
         rows: Within a method `track_…` of your own, the case's rows, as dictionaries. There is one for each seed.
     """
 
@@ -178,6 +186,7 @@ class Benchmark(Tracked, ABC):
     seeds: Any = 1
     time_limit: float | None = 300.0
     threads = 1
+    error: Any = "gap"
 
     @property
     @abstractmethod
@@ -192,12 +201,29 @@ class Benchmark(Tracked, ABC):
         accuracies = [convert("eps", value, Positive) for value in listed(cls.eps, "eps")]
         limit = convert("time_limit", cls.time_limit, Positive | None)
         threads = convert("threads", cls.threads, Count)
+        # A class that was written before `error` existed may use that name for something else.
+        error = errors.named(cls.error) if isinstance(cls.error, str) else errors.GAP
+        if error not in (errors.GAP, errors.TRUE) and not hasattr(cls, f"track_{error.column}"):
+            setattr(cls, f"track_{error.column}", tracking(error.column))
         grid = product(listed(cls.solvers, "solvers"), instances, accuracies, listed_seeds(cls.seeds))
         cases = [
-            Case(cls.__name__, solver, instance, eps, seed, limit, threads, history=True)
+            Case(cls.__name__, solver, instance, eps, seed, limit, threads, history=True, error=error.name)
             for solver, instance, eps, seed in grid
         ]
-        super().__init_subclass__(plan=Plan([*cases], instances))
+        super().__init_subclass__(
+            plan=Plan([*cases], instances, judged_by="" if error is errors.GAP else error.name)
+        )
+
+
+def tracking(column: str) -> Callable[..., float]:
+    """Return a method with which asv tracks the median of an error."""
+
+    def track(self: Tracked, *_: Any) -> float:
+        return statistics.median([row[column] for row in self.rows if column in row] or [math.nan])
+
+    track.__name__ = f"track_{column}"  # asv finds the method by this name.
+    track.unit = "of Σ|C|"  # type: ignore[attr-defined]
+    return track
 
 
 def _folder_of(benchmark: type) -> Path:

@@ -10,6 +10,7 @@ import pandas as pd
 from sdpbench.experiments.instances import expanded, listed_seeds
 from sdpbench.experiments.running import Runner, report
 from sdpbench.formats.request import Request
+from sdpbench.measuring import errors
 from sdpbench.measuring.case import Case
 from sdpbench.measuring.jobs import Job, make_job
 from sdpbench.problems.weights import AUTO
@@ -27,6 +28,8 @@ def compare(
     time_limit: float | None = 300.0,
     out: str | os.PathLike[str] | None = None,
     *,
+    error: str = "gap",
+    budget: int | Iterable[int] | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
     threads: int = 1,
@@ -50,6 +53,9 @@ def compare(
         time_limit: The seconds that each run may take.
         out: A folder for the report. Rows are stored there as they finish, and a repeated call runs only what is
             missing.
+        error: The error by which runs are judged: "gap", "true", "proof", "theorem" or "expected". With any but the
+            gap, the report pairs the solvers by the cost of reaching one error, which needs two ε or two budgets.
+        budget: The most matvecs that a run may use, or several such budgets.
         jobs: The number of runs at a time on this machine.
         scheduler: The address of a Dask scheduler, to run on its cluster instead.
         threads: The threads of each run.
@@ -73,6 +79,8 @@ def compare(
     variants = resolve_all(listed(solvers, "solvers"))
     eps = max(variant.solver.default_eps for variant in variants) if eps is None else eps
     accuracies = [convert("eps", value, Positive) for value in listed(eps, "eps")]
+    budgets = [None] if budget is None else [convert("budget", value, Count) for value in listed(budget, "budgets")]
+    error = errors.named(error).name
     time_limit = convert("time_limit", time_limit, Positive | None)
     threads = convert("threads", threads, Count)
     request = Request.checked(
@@ -82,10 +90,21 @@ def compare(
     versions = [runner.version(variant) for variant in variants]
     planned: dict[str, Job] = {}
     read = [instance.read(request) for instance in expanded(instances)]
-    for instance, accuracy, seed in product(read, accuracies, listed_seeds(seeds)):
+    for instance, accuracy, matvecs, seed in product(read, accuracies, budgets, listed_seeds(seeds)):
         for variant, version in zip(variants, versions, strict=True):
-            case = Case("compare", variant.name, instance.name, accuracy, seed, time_limit, threads, history=True)
-            job = make_job(case, variant, instance, version)
+            case = Case(
+                "compare",
+                variant.name,
+                instance.name,
+                accuracy,
+                seed,
+                time_limit,
+                threads,
+                matvecs,
+                history=True,
+                error=error,
+            )
+            job = make_job(case, variant, instance, version, judged_by="" if error == "gap" else error)
             planned[job.key] = job
 
     with runner.store(out) as store:

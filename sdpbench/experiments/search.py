@@ -1,24 +1,26 @@
 """One search, by the tree-structured Parzen estimator (Bergstra and others, 2011) as Optuna implements it."""
 
 import math
+import statistics
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
+from itertools import product
 
 import optuna
 
 from sdpbench.experiments.space import Space
 from sdpbench.measuring.case import TRIAL, Case, Row, Tuning
+from sdpbench.measuring.errors import ERRORS, GAP, NO_ERROR, Error
 from sdpbench.measuring.jobs import Instance, Version, make_job
 from sdpbench.measuring.store import Store
 from sdpbench.solvers.registry import Variant
 from sdpbench.support.errors import InputError, SolverFailed
 
 FIRST_TUNING_SEED = 1_000_000  # The fresh seeds count from 0, so the search never sees one of them.
-_SMALLEST_GAP = 1e-16  # A gap of zero has no logarithm.
-# The score is the logarithm of the gap, which is below 1. These rank the runs that do not count after all others.
-_OVER_BUDGET, _NO_ANSWER = 10.0, 100.0
+_SMALLEST_ERROR = 1e-16  # An error of zero has no logarithm.
+# The score is the logarithm of the error, which is below 1. These rank the runs that do not count after all others.
+_OVER_BUDGET, _NO_ANSWER = 100.0, 1000.0
 
 
 class _NoSuccess(InputError, SolverFailed):
@@ -28,45 +30,56 @@ class _NoSuccess(InputError, SolverFailed):
 def search_and_test(
     tuning: Tuning,
     space: Space,
-    instance: Instance,
+    instances: Mapping[str, Instance],
     store: Store,
     after_each_run: Callable[[], None] = lambda: None,
 ) -> tuple[list[Row], list[Row]]:
     """Return the rows of the search, and those of its best setting on the fresh seeds.
 
-    The search is seeded, and depends on nothing but the rows that it is given. So stored rows resume it.
+    The search is seeded, and depends on nothing but the rows that it is given. So stored rows resume it. A name
+    that is not among the `instances` is that of a generated graph.
     """
-    version = Version.of(space.solver)
+    version, error = Version.of(space.solver), ERRORS[tuning.error]
+    columns: Row = {
+        "space": tuning.solver,
+        "tuning_runs": tuning.runs,
+        "judged_by": "" if error is GAP else error.name,
+    }
 
-    def measure(case: Case, variant: Variant, on: Instance = instance) -> Row:
-        job = make_job(case, variant, on, version, space=tuning.solver, tuning_runs=tuning.runs)
-        (row,) = store.rows([job])
+    def measure(study: str, variant: Variant, eps: float, name: str, seed: int) -> Row:
+        case = Case(study, variant.name, name, eps, seed, tuning.time_limit, budget=tuning.budget, error=error.name)
+        (row,) = store.rows([make_job(case, variant, instances.get(name) or Instance(name), version, **columns)])
         after_each_run()
         return row
 
-    trials = []
-    with quiet():
+    trials, scores = [], []
+    with _quiet():
         study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=tuning.seed, multivariate=True))
         for _ in range(tuning.runs):
             trial = study.ask()
-            variant, eps = space.draw(trial)
-            seed = FIRST_TUNING_SEED + tuning.seed
-            case = Case(TRIAL, variant.name, tuning.instance, eps, seed, tuning.time_limit, budget=tuning.budget)
-            row = measure(case, variant)
-            study.tell(trial, _score(row))
-            trials.append((case, variant, row))
-    best, variant, _ = min(trials, key=lambda trial: _score(trial[2]))
-    _require_success(tuning, [row for _, _, row in trials])
-    tests = [measure(replace(best, study=tuning.study, seed=seed), variant) for seed in range(tuning.fresh_seeds)]
-    if tuning.also_on:
-        larger = replace(best, study=tuning.study, instance=tuning.also_on, seed=0)
-        tests.append(measure(larger, variant, Instance(tuning.also_on)))
-    return [row for _, _, row in trials], tests
+            setting = space.draw(trial)
+            rows = [measure(TRIAL, *setting, name, FIRST_TUNING_SEED + tuning.seed) for name in tuning.instances]
+            score = statistics.fmean(_score(row, error) for row in rows)  # Every instance counts alike.
+            study.tell(trial, score)
+            trials += rows
+            scores.append((score, setting))
+    for name in tuning.instances:
+        _require_success(tuning, [row for row in trials if row["instance"] == name], error)
+    best = min(scores, key=lambda scored: scored[0])[1]
+    fresh = [
+        *product(tuning.instances, range(tuning.fresh_seeds)),
+        *([(tuning.also_on, 0)] if tuning.also_on else []),
+    ]
+    return trials, [measure(tuning.study, *best, name, seed) for name, seed in fresh]
 
 
-def _require_success(tuning: Tuning, rows: list[Row]) -> None:
+def _require_success(tuning: Tuning, rows: list[Row], error: Error) -> None:
     """Raise an error if no run of a search gave an answer within the budget, since it then has no best setting."""
     answered = [row for row in rows if "gap" in row]
+    if answered and not any(error.column in row for row in answered):
+        raise InputError(
+            f"{tuning.solver} cannot be tuned by the {error.words}. {answered[0]['details'].get(NO_ERROR)}"
+        )
     counted = [row["matvecs"] for row in answered if "matvecs" in row]
     if any(matvecs <= tuning.budget for matvecs in counted):
         return
@@ -77,20 +90,21 @@ def _require_success(tuning: Tuning, rows: list[Row]) -> None:
         )
     cause = f"The cheapest took {min(counted):,} matvecs." if counted else rows[0]["reason"]
     raise _NoSuccess(
-        f"No run of {tuning.solver} on {tuning.instance} gave an answer within {tuning.budget:,} matvecs. {cause}"
+        f"No run of {tuning.solver} on {rows[0]['instance']} gave an answer within {tuning.budget:,} matvecs. "
+        f"{cause}"
     )
 
 
-def _score(row: Row) -> float:
-    if "matvecs" not in row:  # It failed, was declined, or did not count.
+def _score(row: Row, error: Error) -> float:
+    if "matvecs" not in row or error.column not in row:  # It failed, was declined, or did not count.
         return _NO_ANSWER
     if row["matvecs"] > row["budget"]:
         return _OVER_BUDGET + math.log(row["matvecs"] / row["budget"])
-    return math.log(max(row["gap"], _SMALLEST_GAP))
+    return math.log(max(row[error.column], _SMALLEST_ERROR))
 
 
 @contextmanager
-def quiet() -> Iterator[None]:
+def _quiet() -> Iterator[None]:
     """Hold back Optuna's log and its warnings."""
     before = optuna.logging.get_verbosity()
     optuna.logging.set_verbosity(optuna.logging.ERROR)

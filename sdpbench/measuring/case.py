@@ -10,6 +10,7 @@ FAILED, SKIPPED = "failed", "skipped"  # A row has one of these, or the status o
 NOT_INSTALLED, DECLINED, UNREADABLE = "not-installed", "declined", "unreadable"  # why a run was skipped
 MACHINE = "machine"  # A run with this `skip_cause` failed, but not through its solver's fault.
 TRIAL = "tuning"  # the study of the runs that a search tries on its way
+OPTIMUM = "optimum"  # the study of the tight solves against which errors are measured. No report shows them.
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Case:
     budget: int | None = None  # of matvecs
     history: bool = False  # whether the points that the solver offers are judged and kept
     probe: Callable[..., Row] | None = None  # of the problem and the result; it measures more after the timed solve
+    error: str = "gap"  # This one of `errors.ERRORS` is measured, with those that come for free with it.
 
     @property
     def label(self) -> str:
@@ -35,17 +37,22 @@ class Case:
 
 @dataclass(frozen=True, kw_only=True)
 class Tuning:
-    """A search for one solver's best options, on one instance within one budget, and the test of its result."""
+    """A search for one solver's best options within one budget, and the test of its result."""
 
     study: str
     solver: str  # with the ranges of its options, as in "mixing:rank=4..64"
-    instance: str
+    instances: tuple[str, ...]  # One setting is sought for all of them.
     budget: int
     runs: int  # of the search
     fresh_seeds: int = 10
     seed: int = 0  # of the search
     also_on: str | None = None  # a generated instance, on which the best setting is run once
+    error: str = "gap"  # which the search makes small
     time_limit: float | None = 600.0
+
+    @property
+    def instance(self) -> str:
+        return " + ".join(self.instances)
 
     @property
     def label(self) -> str:

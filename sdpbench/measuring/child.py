@@ -125,5 +125,12 @@ def _run(job: Job, warm_up: bool, reporter: _Reporter) -> None:
         reporter.send(size=size)
 
     watched_variant = replace(variant, solver=replace(variant.solver, function=watched))
-    outcome = measure(job.case, watched_variant, job.instance.problem, warm_up=warm_up, before_solve=send_size)
+    outcome = measure(
+        job.case,
+        watched_variant,
+        job.instance.problem,
+        optimum=job.instance.optimum,
+        warm_up=warm_up,
+        before_solve=send_size,
+    )
     reporter.send(outcome=outcome)

@@ -8,11 +8,14 @@ from pathlib import Path
 
 import cloudpickle
 
+from sdpbench.instances.gset import catalogue
 from sdpbench.measuring import provenance, sources
 from sdpbench.measuring.case import FAILED, MACHINE, Case, Row
+from sdpbench.measuring.errors import GAP, PROOF, THEOREM
 from sdpbench.problems.problem import Problem
 from sdpbench.solvers.custom import SolverFile, import_path
 from sdpbench.solvers.registry import Solver, Variant
+from sdpbench.support.options import convert, split_spec
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,23 @@ class Instance:
     name: str
     problem: Problem | None = None  # None for a graph that its name generates
     refusal: str = ""  # why it could not be read
+    found_optimum: tuple[float, float] | None = None  # The store adds this bracket where a run needs one.
+
+    @property
+    def n(self) -> int:
+        """The number of rows, without generating the graph."""
+        if self.problem is not None:
+            return self.problem.n
+        if self.name in catalogue():
+            return catalogue()[self.name].n
+        return convert("n", split_spec(self.name)[1]["n"], int)
+
+    @property
+    def optimum(self) -> tuple[float, float] | None:
+        """A bracket around the optimum, if one is known."""
+        if self.problem is None and self.name in catalogue():
+            return catalogue()[self.name].sdp_lower, catalogue()[self.name].sdp_upper
+        return self.found_optimum
 
     @cached_property
     def contents(self) -> str:
@@ -71,12 +91,23 @@ class Job:
     columns: Row  # what the row should say, and only the maker of the job knows
 
 
-def make_job(case: Case, variant: Variant, instance: Instance, version: Version, **columns: object) -> Job:
-    """Return the job for a case."""
+def make_job(
+    case: Case, variant: Variant, instance: Instance, version: Version, judged_by: str = "", **columns: object
+) -> Job:
+    """Return the job for a case. `judged_by` is the error that a user has chosen, if any."""
     code = sources.hash_with_imports(*_modules(case, variant, instance))
     probe = case.probe and case.probe.__qualname__
     machine = provenance.machine_hash()
-    identity = replace(case, probe=None), probe, instance.contents, version.fingerprint, code, machine
+    case = replace(case, error=PROOF.name) if case.error == THEOREM.name else case  # They are measured together.
+    identity = (
+        replace(case, probe=None),
+        probe,
+        instance.contents,
+        instance.optimum,
+        version.fingerprint,
+        code,
+        machine,
+    )
     return Job(
         key=hashlib.sha256(repr(identity).encode()).hexdigest(),
         case=case,
@@ -85,7 +116,7 @@ def make_job(case: Case, variant: Variant, instance: Instance, version: Version,
         variant=cloudpickle.dumps(variant),
         file=variant.solver.file,
         import_path=import_path(variant.solver.file),
-        columns={"code": code, "origin": variant.solver.origin, **columns},
+        columns={"code": code, "origin": variant.solver.origin, "judged_by": judged_by, **columns},
     )
 
 
@@ -99,6 +130,8 @@ def _modules(case: Case, variant: Variant, instance: Instance) -> list[str]:
     modules = ["sdpbench.measuring.measure"]
     if instance.problem is None:
         modules.append(sources.LOADER)
+    if case.error != GAP.name:  # This solver finds the optimum.
+        modules.append("sdpbench.solvers.low_rank.mixing")
     if case.probe:
         modules.append(case.probe.__module__)
     if variant.solver.origin == "user":  # Its fingerprint covers its own code, which may use all of the toolkit.

@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from sdpbench.measuring import provenance, sources
-from sdpbench.measuring.case import Row
+from sdpbench.measuring.case import OPTIMUM, Row
 from sdpbench.support.errors import notify
 from sdpbench.support.output import writing
 
@@ -51,7 +51,7 @@ def best_of_each_study(folder: Path, name: str = FILE_NAME) -> list[Row]:
     The installed source is preferred, then the commit that the project has checked out, and then the latest rows.
     `asv continuous`, for example, measures the parent commit last.
     """
-    rows = list(read(folder, name).values())
+    rows = [row for row in read(folder, name).values() if row["study"] != OPTIMUM]
     head = provenance.commit_at(folder)
 
     def merit(row: Row) -> tuple[bool, bool]:

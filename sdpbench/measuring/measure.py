@@ -9,17 +9,21 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from sdpbench.certificate.history import Point
-from sdpbench.instances.gset import catalogue
+from sdpbench.certificate.iterate_sample import IterateSample
 from sdpbench.instances.loading import load
 from sdpbench.measuring import memory
 from sdpbench.measuring.case import DECLINED, FAILED, MACHINE, NOT_INSTALLED, SKIPPED, Case, Row
+from sdpbench.measuring.errors import EXPECTED, GAP, NO_ERROR, TRUE
 from sdpbench.problems.problem import Problem, trace
 from sdpbench.result import Result
 from sdpbench.solvers.registry import OURS, Variant, is_built_in, resolve
+from sdpbench.solving.paper_errors import PaperJudge
 from sdpbench.solving.solve import solve_variant
 from sdpbench.support import compilation
-from sdpbench.support.errors import Declined, NotInstalled
+from sdpbench.support.errors import Declined, InputError, NotInstalled
 from sdpbench.support.threads import available_threads
 from sdpbench.task import Settings
 
@@ -31,7 +35,15 @@ _WARM_UP_MATVECS = 1000
 _SHORTAGES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.ENOMEM, errno.EMFILE, errno.ENFILE)
 _FULL_DISK_BYTES = 2**16  # A file system may refuse to fill its last few blocks.
 _CERTIFIED = ("value", "lower_bound", "upper_bound", "gap", "relative_gap", "certify_seconds")
-_PROBED_COLUMNS = ("cut", "mean_rounded", "positive_weights", "proof_error", "theorem_error")
+_PROBED_COLUMNS = (
+    "cut",
+    "mean_rounded",
+    "positive_weights",
+    "proof_error",
+    "theorem_error",
+    "expected_proof_error",
+    "error_uncertainty",
+)
 _OF_A_PROGRAM = ("claimed_value", "claimed_solved", "program_mb", "no_solution")  # details that repeat a column
 
 _FOR_OTHER_SOLVERS = ("mixing", "lee-padmanabhan-adaptive")  # Between them, these two use all the shared kernels.
@@ -44,19 +56,20 @@ def measure(
     variant: Variant,
     problem: Problem | None = None,
     *,
+    optimum: tuple[float, float] | None = None,
     warm_up: bool = True,
     before_solve: Callable[[Row], None] = lambda size: None,
 ) -> Row:
     """Run the case, and return the columns that say how it went, whatever happens.
 
-    `problem` is None where the case's instance generates it. `before_solve` is shown the problem's size just before
-    the timed solve.
+    `problem` is None where the case's instance generates it. `optimum` is a bracket, against which errors are
+    measured. `before_solve` is shown the problem's size just before the timed solve.
     """
     row: Row = {"reason": "", "threads": min(case.threads, available_threads())}
     try:
         if warm_up:
             _warm_up(variant, threads=case.threads, history=case.history, budget=case.budget)
-        _fill(row, case, problem, variant, before_solve)
+        _fill(row, case, problem, optimum, variant, before_solve)
     except Declined as reason:
         cause = NOT_INSTALLED if isinstance(reason, NotInstalled) else DECLINED
         row.update(status=SKIPPED, reason=str(reason), skip_cause=cause)
@@ -108,10 +121,14 @@ def _warm_up(variant: Variant, *, threads: int, history: bool, budget: int | Non
 
 
 def _fill(
-    row: Row, case: Case, problem: Problem | None, variant: Variant, before_solve: Callable[[Row], None]
+    row: Row,
+    case: Case,
+    problem: Problem | None,
+    optimum: tuple[float, float] | None,
+    variant: Variant,
+    before_solve: Callable[[Row], None],
 ) -> None:
     idle_mb = memory.restart_peak() - memory.library_mb()
-    known = catalogue().get(case.instance) if problem is None else None
     problem = problem or load(case.instance)
     row.update(n=problem.n, m=problem.m, scale=problem.scale, sense=problem.sense, identity_value=trace(problem))
     before_solve(row)
@@ -124,6 +141,7 @@ def _fill(
         threads=case.threads,
         watch=points.append if case.history else None,
         budget=case.budget,
+        sample=IterateSample(np.random.default_rng([case.seed, 2])) if case.error == EXPECTED.name else None,
     )
     result = solve_variant(problem, variant, settings)
     if result.interrupted:
@@ -139,17 +157,50 @@ def _fill(
     row.update(_outcome(result, counts_work))
     if case.history and result.has_solution:
         row["history"] = _history(points, result, counts_work)
-    if known and (value := row.get("value", result.claimed_value)) is not None:
-        row["error"] = (known.sdp_lower - value) / problem.scale
-        if result.has_solution:  # A feasible value may lie inside the catalogue's bracket.
-            row["error"] = max(row["error"], 0.0)
+    if optimum is not None:
+        row.update(_true_error(problem, result, optimum))
 
-    probed = case.probe(problem, result) if case.probe else {}
+    probed = _further_errors(case, problem, result, optimum, settings.sample)
+    if case.probe:
+        probed |= case.probe(problem, result)
     row.update({name: probed.pop(name) for name in _PROBED_COLUMNS if name in probed})
     repeated = _OF_A_PROGRAM if result.program_mb is not None or variant.solver.origin == "outside" else ()
     row["details"] = _as_json(
         {name: value for name, value in (result.details | probed).items() if name not in repeated}
     )
+
+
+def _true_error(problem: Problem, result: Result, optimum: tuple[float, float]) -> Row:
+    """Return the distance from the best value that is known to be feasible."""
+    value = result.value if result.has_solution else result.claimed_value
+    if value is None:
+        return {}
+    error = (optimum[0] - value if problem.sense == "max" else value - optimum[1]) / (problem.scale or 1)
+    return {"error": max(error, 0.0) if result.has_solution else error}  # A value may lie inside the bracket.
+
+
+def _further_errors(
+    case: Case, problem: Problem, result: Result, optimum: tuple[float, float] | None, sample: IterateSample | None
+) -> Row:
+    """Return the errors that the case asks for, with their uncertainty. A result that has none says why."""
+    if case.error == GAP.name:
+        return {}
+    if optimum is None:
+        return {NO_ERROR: "The optimum of the problem could not be found."}
+    found: Row = {"error_uncertainty": (optimum[1] - optimum[0]) / (problem.scale or 1)}
+    if case.error == TRUE.name:
+        return found
+    bound = optimum[1] if problem.sense == "max" else optimum[0]  # With this end, no error is understated.
+    try:
+        judge = PaperJudge(problem, result)
+        errors, noise = judge.of_the_answer(bound)
+        found.update(proof_error=errors.proof, theorem_error=errors.theorem, rescaled_error=errors.rescaled)
+        found["error_uncertainty"] += noise
+        if sample is not None:
+            found["expected_proof_error"], found["expected_uncertainty"] = judge.expected(sample, bound)
+    except InputError as error:
+        found[NO_ERROR] = str(error)
+    return found
 
 
 def _outcome(result: Result, counts_work: bool) -> Row:

@@ -26,7 +26,8 @@ COLUMNS = REQUIRED | {
     "code": str, "versions": str, "date": str, "details": str, "format_version": int,
     "skip_cause": str, "cut": float, "mean_rounded": float, "positive_weights": str, "history": str, "log": str,
     "sense": str, "lower_bound": float, "budget": int, "space": str, "tuning_runs": int, "origin": str,
-    "on_trial": str, "proof_error": float, "theorem_error": float,
+    "on_trial": str, "proof_error": float, "theorem_error": float, "expected_proof_error": float,
+    "error_uncertainty": float, "judged_by": str,
 }  # fmt: skip
 
 

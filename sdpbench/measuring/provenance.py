@@ -17,7 +17,7 @@ from sdpbench.measuring.case import Case, Row
 
 def describe(case: Case) -> Row:
     """Return the columns that say what was run, and where, when and with what."""
-    settings = {name: value for name, value in vars(case).items() if name not in ("probe", "history")}
+    settings = {name: value for name, value in vars(case).items() if name not in ("probe", "history", "error")}
     return settings | {
         "jobs": 1,
         "host": _host(),

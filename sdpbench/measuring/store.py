@@ -2,20 +2,26 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Literal
 
 from sdpbench.measuring import journal
-from sdpbench.measuring.case import FAILED, MACHINE, SKIPPED, Row
+from sdpbench.measuring.case import FAILED, MACHINE, OPTIMUM, SKIPPED, Case, Row
 from sdpbench.measuring.cluster import run_on_dask
+from sdpbench.measuring.errors import GAP
 from sdpbench.measuring.isolation import run_isolated
-from sdpbench.measuring.jobs import Job, lost
+from sdpbench.measuring.jobs import Instance, Job, Version, lost, make_job
 from sdpbench.measuring.workers import Workers
+from sdpbench.solvers.registry import OURS, resolve
+from sdpbench.solving.paper_errors import eps_of_an_optimum
 from sdpbench.support.errors import notify
 
 Runner = Callable[[list[Job]], Iterator[tuple[Job, Row]]]  # It yields each row as soon as it is measured.
 Rerun = Literal["failed", "all"]
+
+_OPTIMUM_SECONDS = 300  # If a tight solve needs longer, its wider bracket shows in the uncertainty of each error.
 
 
 class Store:
@@ -36,7 +42,7 @@ class Store:
         self.folder, self._run, self._batch = folder, run, batch
         self.reused = 0
         self._rows: dict[str, Row] = {}
-        if folder is not None and rerun != "all":
+        if folder is not None:
             latest = {row.pop("identity", key): row for key, row in journal.read(folder).items()}
             self._rows = {key: row for key, row in latest.items() if _is_final(row, rerun)}
 
@@ -46,7 +52,7 @@ class Store:
         self.reused += len(found)
         if self._batch:
             self._keep((job, found[job.key]) for job in jobs if job.key in found)
-        missing = [job for job in jobs if job.key not in found]
+        missing = self._with_optima([job for job in jobs if job.key not in found])
         for done, (job, row) in enumerate(self._run(missing), 1):
             if changed := job.version.changed_file():  # The row would pass for that of the code in the job's key.
                 reason = f"{changed.name} was changed while the command ran. Repeat the command."
@@ -58,13 +64,35 @@ class Store:
                 after_each_run([found[job.key] for job in jobs if job.key in found], done / len(missing))
         return [found[job.key] for job in jobs]
 
+    def _with_optima(self, jobs: list[Job]) -> list[Job]:
+        """Give each job the optimum that its error needs. An instance's optimum is found once, and then stored."""
+        needy = [
+            job for job in jobs if job.case.error != GAP.name and not (job.instance.optimum or job.instance.refusal)
+        ]
+        instances = {(job.instance.name, job.instance.contents): job.instance for job in needy}
+        solves = {name: _tight_solve(instance) for name, instance in instances.items()}
+        if missing := [solve for solve in solves.values() if solve.key not in self._rows]:
+            self._keep(self._run(missing))
+
+        def with_optimum(job: Job) -> Job:
+            solve = solves.get((job.instance.name, job.instance.contents))
+            if solve is None or "upper_bound" not in (row := self._rows.get(solve.key, {})):
+                return job
+            return replace(
+                job, instance=replace(job.instance, found_optimum=(row["lower_bound"], row["upper_bound"]))
+            )
+
+        return list(map(with_optimum, jobs))
+
     def _keep(self, finished: Iterable[tuple[Job, Row]]) -> None:
         for job, row in finished:
             if _is_final(row):
                 self._rows[job.key] = row
             if self.folder is None:
                 continue
-            if self._batch:  # A batch has one row for each case, and the same row may be in several batches.
+            if (
+                self._batch and job.case.study != OPTIMUM
+            ):  # A batch has one row for each case, and the same row may be in several batches.
                 place = f"{self._batch} {job.case.label} {row.get('space')}"
                 journal.append(self.folder, place, row | {"batch": self._batch, "identity": job.key})
             else:
@@ -99,11 +127,19 @@ def _run_under_asv(workers: Workers, jobs: list[Job]) -> Iterator[tuple[Job, Row
         yield from workers.run([job]) if job.columns["origin"] == "user" else [(job, run_isolated(job))]
 
 
+def _tight_solve(instance: Instance) -> Job:
+    variant = resolve(OURS + "mixing")
+    case = Case(OPTIMUM, variant.name, instance.name, eps_of_an_optimum(instance.n), time_limit=_OPTIMUM_SECONDS)
+    return make_job(case, variant, instance, Version.of(variant.solver))
+
+
 def _is_final(row: Row, rerun: Rerun | None = None) -> bool:
     """What was not the solver's doing is tried again: its cause, such as a missing program, may have gone."""
     if row["status"] == SKIPPED or row.get("skip_cause") == MACHINE:
         return False
-    return not (rerun == "failed" and has_failed(row))
+    if row.get("study") == OPTIMUM:
+        return not has_failed(row)
+    return rerun != "all" and not (rerun == "failed" and has_failed(row))
 
 
 def has_failed(row: Row) -> bool:

@@ -99,4 +99,5 @@ def serve() -> None:
 
 
 def _run_in_this_process(job: Job) -> tuple[Job, Row]:
-    return job, provenance.describe(job.case) | measure(job.case, pickle.loads(job.variant), job.instance.problem)
+    outcome = measure(job.case, pickle.loads(job.variant), job.instance.problem, optimum=job.instance.optimum)
+    return job, provenance.describe(job.case) | outcome

@@ -13,11 +13,12 @@ import numpy as np
 
 from sdpbench.kernels.lanes import WIDTH
 from sdpbench.mirror.answer import affordable_sketch, most_columns
-from sdpbench.mirror.descent import Iterate, Step, diagonal_error, take_step
+from sdpbench.mirror.descent import Iterate, LastOrMean, Output, Step, diagonal_error, take_step
 from sdpbench.mirror.exponential import replaces
 from sdpbench.mirror.projections import RandProj, Watched, checked_block, projected, whole_blocks
 from sdpbench.result import Candidate
 from sdpbench.support.errors import InputError
+from sdpbench.support.options import convert
 from sdpbench.task import Task, require_budget, within_budget
 
 FIRST_STEP = 2.0  # Of five values on generated graphs, it was the best for both methods, to within 2%.
@@ -45,18 +46,20 @@ def halving(first_step: float) -> StepRule:
 class AdaptiveDescent:
     """The loop that the two adaptive solvers share. Like `MirrorDescent`, it takes one step for each estimate.
 
-    Its answer is made of the latest projections of the accurate estimates, so it costs no further exponential. Only
-    a user's `RandProj` may have to be asked for it: one that has its own `factor`, or estimates without `project`.
+    Its answer is made of the latest projections of the accurate estimates, so it costs no further exponential. A
+    fresh sketch is needed for the mean iterate, and where a user's `RandProj` has its own `factor` or estimates
+    without `project`.
     """
 
-    def __init__(self, task: Task, rand_proj: RandProj, step_rule: StepRule) -> None:
+    def __init__(self, task: Task, rand_proj: RandProj, step_rule: StepRule, returned: LastOrMean = "last") -> None:
         self._task, self._rand_proj, self._step_rule = task, rand_proj, step_rule
         self.level = 0
         self.iterate = Iterate.zero(task.scaled.n)
         self.last_step = Step(0.0, np.zeros(task.scaled.n))
         # Each block of projections, with the β at which it was made. Probes are the projections of Y = 0.
         self._recent = deque([(0.0, checked_block(rand_proj.draw(), task.scaled.n).copy())])
-        self._has_own_factor = replaces(rand_proj, RandProj, "factor")
+        self._output = Output(task, self.iterate, convert("iterate", returned, LastOrMean))
+        self._needs_own_sketch = returned == "mean" or replaces(rand_proj, RandProj, "factor")
         self._estimated_at = 0.0  # the β of the latest accurate estimate
         self._last_look: tuple[float, float] | None = None  # β and the value
         self._next_look = min(0.5 / task.scaled.accuracy(task.eps), _LATEST_FIRST_LOOK)
@@ -104,7 +107,8 @@ class AdaptiveDescent:
                     raise InputError(f"A step rule must return a positive step size, not {eta}.")
                 self.last_step = Step(eta, self.last_step.d)
                 take_step(task, self.iterate, self.last_step, diagonal)
-                task.offer(lambda: self.iterate.candidate(task.scaled, self._factor()))
+                self._output.note_step()
+                task.offer(lambda: self._output.chosen().candidate(task.scaled, self._factor()))
         self._widen_with_spare_budget()
         return self._final_answer(self._factor())
 
@@ -119,7 +123,7 @@ class AdaptiveDescent:
         worth_a_check = _CAUTIOUS if task.matvecs < _SHORT_RUN else _HOPEFUL
         if still_to_gain > worth_a_check * task.eps:
             return False
-        check = task.check(factor, self.iterate.multipliers(task.scaled), scaled=True)
+        check = task.check(factor, self._output.chosen().multipliers(task.scaled), scaled=True)
         task.details["checks"] += 1
         task.progress(min(task.eps / max(check.gap, task.eps), 1) ** 2)
         if not check.certified and still_to_gain < _STALLED * check.gap:
@@ -160,7 +164,7 @@ class AdaptiveDescent:
         return len(self._recent) >= whole_blocks(self._enough_columns())
 
     def _reuses_projections(self) -> bool:
-        return not self._has_own_factor and self._recent[-1][0] >= self._estimated_at
+        return not self._needs_own_sketch and self._recent[-1][0] >= self._estimated_at
 
     def _widen_with_spare_budget(self) -> None:
         """Spend what is left of a budget on more projections, so that the width does not decide the gap."""
@@ -175,15 +179,15 @@ class AdaptiveDescent:
             columns = (
                 max(self._enough_columns(), _FEWEST_BLOCKS * WIDTH) if self._task.seconds_left() > 0 else WIDTH
             )
-            return affordable_sketch(self._rand_proj, self.iterate.exponent(), columns)
+            return affordable_sketch(self._rand_proj, self._output.chosen().exponent(), columns)
         factor = np.hstack([block for _, block in self._recent])
         factor /= math.sqrt(factor.shape[1])
         return factor
 
     def _final_answer(self, factor: np.ndarray) -> Candidate:
-        scaled = self._task.scaled
+        scaled, answer = self._task.scaled, self._output.chosen()
         self._recent.clear()  # Their memory is needed for the certificate.
         self._task.details.update(
-            beta=self.iterate.beta, columns=factor.shape[1], diagonal_error=diagonal_error(scaled, factor)
+            beta=answer.beta, columns=factor.shape[1], diagonal_error=diagonal_error(scaled, factor)
         )
-        return self.iterate.candidate(scaled, factor)
+        return answer.candidate(scaled, factor)

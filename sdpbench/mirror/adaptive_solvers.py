@@ -11,6 +11,7 @@ import numpy as np
 
 from sdpbench.mirror.adaptive import FIRST_STEP, AdaptiveDescent, halving
 from sdpbench.mirror.arora_kale import TEXTBOOK, arora_kale_chebyshev
+from sdpbench.mirror.descent import LastOrMean
 from sdpbench.mirror.exponential import TOLERANCE, ChebyExp
 from sdpbench.mirror.lee_padmanabhan import Update, algorithm_1, epoch, estimator_for, schedule_blocks
 from sdpbench.mirror.projections import Probes, RandProj, whole_blocks
@@ -37,6 +38,7 @@ def adaptive_algorithm_1(
     *,
     first_step: float = FIRST_STEP,
     step_rule: Callable[[int, float], float] | None = None,
+    iterate: LastOrMean = "last",
 ) -> Candidate:
     """Run the paper's Algorithm 1 with the given estimators until it is certified.
 
@@ -50,8 +52,10 @@ def adaptive_algorithm_1(
         estimator: It updates the estimate in each cheap step. With None, the estimate stays as it is.
         first_step: The step size at the first level. Each further level halves it.
         step_rule: A function `(level, beta)` that returns the size of the next step, in place of that halving.
+        iterate: What is returned: last, or the mean of the last quarter of the steps. Each look at the mean
+            costs a fresh sketch.
     """
-    descent = AdaptiveDescent(task, rand_proj, step_rule or halving(first_step))
+    descent = AdaptiveDescent(task, rand_proj, step_rule or halving(first_step), iterate)
 
     def diagonals() -> Iterator[np.ndarray]:
         while True:
@@ -60,7 +64,7 @@ def adaptive_algorithm_1(
             yield from epoch(x, descent.iterate, lambda: descent.last_step, estimator, cheap_steps)
 
     def schedule() -> Candidate:
-        return algorithm_1(task, rand_proj, estimator, **_FALLBACK)
+        return algorithm_1(task, rand_proj, estimator, iterate=iterate, **_FALLBACK)
 
     return descent.descend(diagonals(), schedule, partial(_fallback_matvecs, task, rand_proj, estimator))
 

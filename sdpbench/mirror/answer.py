@@ -1,6 +1,7 @@
-"""The sketch of exp(Y) that a run returns, and how wide it is."""
+"""What a run returns: the mean of its late iterates, if that is asked for, and a sketch of exp(Y)."""
 
 import math
+from collections import deque
 
 import numpy as np
 
@@ -11,6 +12,33 @@ from sdpbench.mirror.projections import RandProj, checked_block, whole_blocks
 _MOST_SKETCH_ENTRIES = 2**27  # This is 512 MB in float32,
 _NARROWEST_CAP = 64  # but a sketch may always have this many columns.
 _ANSWER_SHARE = 0.25  # A run that ends far below its budget spends only this share of its work on a wider answer.
+_EARLY_SHARE = 0.75  # The mean leaves out this share of the steps, whose β is still far from the last.
+_MARK_GROWTH = 1.04  # A run that is cut short then has a mean over 25% to 28% of its steps.
+
+
+class LateMean:
+    """The mean of a vector over the last quarter of a run, which may end before its `planned_steps`.
+
+    It keeps a running sum, and *marks*: copies of that sum at the few steps where the last quarter may yet begin.
+    """
+
+    def __init__(self, size: int, planned_steps: int | None) -> None:
+        self._sum, self._steps = np.zeros(size), 0
+        self._planned_mark = math.floor(_EARLY_SHARE * (planned_steps or 0))
+        self._marks = deque([(0, self._sum.copy())])
+
+    def add(self, vector: np.ndarray) -> None:
+        self._sum += vector
+        self._steps += 1
+        if self._steps >= _MARK_GROWTH * self._marks[-1][0] or self._steps == self._planned_mark:
+            self._marks.append((self._steps, self._sum.copy()))
+        while len(self._marks) > 1 and self._marks[1][0] <= _EARLY_SHARE * self._steps:
+            self._marks.popleft()
+
+    def mean(self) -> np.ndarray:
+        """Return the mean so far, which is zero before the first step."""
+        early_steps, early_sum = self._marks[0]
+        return (self._sum - early_sum) / max(self._steps - early_steps, 1)
 
 
 def most_columns(n: int) -> float:

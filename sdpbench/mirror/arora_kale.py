@@ -57,7 +57,7 @@ def _with_series(series: type[Exponential], defaults: _Constants, summary: str) 
             stride: A fixed step size, by which β rises from one estimate to the next, in place of step_constant.
             tolerance: The error at which the exponential's series is cut.
             probes: The random vectors: signs or gaussian.
-            iterate: The iterate that is returned: last, or random as in the paper.
+            iterate: What is returned: last, the mean of the last quarter of the steps, or random as in the paper.
         """
         e = working_accuracy(task, margin)
         eta = step_constant * e if step_constant else min(defaults.step * e, LONGEST_STEP)

@@ -13,17 +13,19 @@ import numpy as np
 import scipy.sparse as sp
 
 from sdpbench.kernels.blocks import add_where_above
-from sdpbench.mirror.answer import final_sketch
+from sdpbench.mirror.answer import LateMean, final_sketch
 from sdpbench.mirror.exponential import Exponent
 from sdpbench.mirror.projections import RandProj
 from sdpbench.mirror.schedule import require_finite_schedule
 from sdpbench.problems.scaled import ScaledProblem, squared_norms
 from sdpbench.result import Candidate, Implicit
 from sdpbench.support.errors import InputError
-from sdpbench.task import Task, within_budget
+from sdpbench.support.options import convert
+from sdpbench.task import Task, sample_of, within_budget
 
 _TRACE_MARGIN = 0.5  # The trace is estimated, and one step old.
-Returned = Literal["last", "random"]
+Returned = Literal["last", "mean", "random"]
+LastOrMean = Literal["last", "mean"]  # Without a fixed number of steps, no random one can be chosen in advance.
 
 
 class Step(NamedTuple):
@@ -139,6 +141,40 @@ def take_step(task: Task, iterate: Iterate, step: Step, diagonal: np.ndarray) ->
     task.iterations += 1
 
 
+class Output:
+    """It is shown the iterate after each step, and knows which one the run should return if it ended now.
+
+    It also hands each iterate to the judge's sample, if the expected error is to be measured.
+    """
+
+    def __init__(self, task: Task, iterate: Iterate, returned: Returned, planned_steps: int | None = None) -> None:
+        self._iterate, self._steps = iterate, 0
+        self._mean = LateMean(task.scaled.n + 2, planned_steps) if returned == "mean" else None
+        self._random_step, self._random_iterate = 0, iterate
+        if returned == "random" and planned_steps:  # A spawned stream leaves the path the same for every choice.
+            self._random_step = int(task.rng.spawn(1)[0].random() * planned_steps) + 1
+        self._sample = sample_of(task)
+        if self._sample is not None:
+            self._sample.restart()
+
+    def note_step(self) -> None:
+        y = self._iterate
+        self._steps += 1
+        if self._mean is not None:
+            self._mean.add(np.concatenate([y.d, (y.beta, y.log_trace)]))
+        if self._steps == self._random_step:
+            self._random_iterate = replace(y, d=y.d.copy())
+        if self._sample is not None:
+            self._sample.add(y.beta, y.d)
+
+    def chosen(self) -> Iterate:
+        if self._mean is None or self._steps == 0:
+            return self._random_iterate if self._random_step else self._iterate
+        mean = self._mean.mean()
+        # log Tr exp(Y) is convex, so the mean of its bounds is a bound at the mean of Y.
+        return Iterate(beta=float(mean[-2]), d=mean[:-2], log_trace=float(mean[-1]))
+
+
 class MirrorDescent:
     """The paper's Algorithm 3. Its schedule is fixed, and only a time limit, a budget or Ctrl-C cuts it short.
 
@@ -171,25 +207,25 @@ class MirrorDescent:
         Args:
             diagonals: Estimates of the diagonal of exp(Y). One is drawn before each step, for the current iterate.
             factor_of: A function that returns V with V·Vᵀ ≈ exp(Y) for an iterate, such as its `sketch`.
-            returned: "last" for the last iterate, or "random" for a uniformly random one, as in the paper.
+            returned: "last" for the last iterate, "mean" for the mean of Y over the last quarter of the steps that
+                were taken, or "random" for a uniformly random iterate, as in the paper.
         """
         task, iterate = self._task, self.iterate
-        answer, chosen_step = iterate, None
-        if returned == "random":  # A spawned stream leaves the path the same for both choices.
-            chosen_step = int(task.rng.spawn(1)[0].random() * self.steps) + 1
+        output = Output(task, iterate, convert("iterate", returned, Returned), self.steps)
 
         def current() -> Candidate:
-            return iterate.candidate(task.scaled, factor_of(iterate))
+            shown = output.chosen() if returned == "mean" else iterate
+            return shown.candidate(task.scaled, factor_of(shown))
 
         with within_budget():
             for step, diagonal in zip(range(1, self.steps + 1), diagonals, strict=False):
                 take_step(task, iterate, self.last_step, diagonal)
-                if step == chosen_step:
-                    answer = replace(iterate, d=iterate.d.copy())
+                output.note_step()
                 task.progress(step / self.steps)
                 task.offer(current)
                 if task.expired():
                     break
+        answer = output.chosen()
         factor = factor_of(answer)
         task.details.update(columns=factor.shape[1], diagonal_error=diagonal_error(task.scaled, factor))
         return answer.candidate(task.scaled, factor)

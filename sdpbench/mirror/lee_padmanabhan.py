@@ -81,7 +81,7 @@ def algorithm_1(
         inner_steps: A fixed number of cheap steps, in place of inner_constant.
         stride: How far β rises from one accurate estimate to the next, in place of step_constant.
         resets: With False, only the first estimate is an accurate one.
-        iterate: The iterate that is returned: last, or random as in the paper.
+        iterate: What is returned: last, the mean of the last quarter of the steps, or random as in the paper.
         watch: A function that is shown the state before each step.
     """
     e = working_accuracy(task, margin)
@@ -168,7 +168,7 @@ def lee_padmanabhan(
         invsqrt_terms: The number of terms in the series of InvSqrt.
         tolerance: The error at which the exponential's series is cut.
         probes: The random vectors: signs or gaussian.
-        iterate: The iterate that is returned: last, or random as in the paper.
+        iterate: What is returned: last, the mean of the last quarter of the steps, or random as in the paper.
         resets: With false, only the first estimate is an accurate one.
         update: What a cheap step adds to the estimate: the paper's update, or as a control zero or wrong-sign.
         updates: With false, an epoch keeps its first estimate throughout, as with update=zero.

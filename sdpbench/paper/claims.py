@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from sdpbench.report.fits import Estimate, curve_of
+from sdpbench.measuring.errors import GAP, Error
+from sdpbench.report.fits import Estimate, curves_of
 
 SUPPORTED, NOT_SUPPORTED, INCONCLUSIVE = "supported", "not-supported", "inconclusive"
 
@@ -27,17 +28,29 @@ class Claim(NamedTuple):
     high: float
     verdict: str
     solver: str = ""
+    error: str = GAP.name  # by which the runs were judged
     finding: str = ""
 
 
-def decide(name: str, expected: float, measured: Estimate, *, holds: bool, fails: bool, finding: str = "") -> Claim:
+def decide(
+    name: str,
+    expected: float,
+    measured: Estimate,
+    *,
+    holds: bool,
+    fails: bool,
+    finding: str = "",
+    error: Error = GAP,
+) -> Claim:
     """Return a claim with its verdict. Evidence against it prevails, and without any it is inconclusive."""
     verdict = INCONCLUSIVE
     if fails:
         verdict = NOT_SUPPORTED
     elif holds:
         verdict = SUPPORTED
-    return Claim(name, expected, measured.value, measured.low, measured.high, verdict, finding=finding)
+    return Claim(
+        name, expected, measured.value, measured.low, measured.high, verdict, error=error.name, finding=finding
+    )
 
 
 def answer(claims: list[Claim]) -> str:
@@ -54,5 +67,6 @@ def largest(estimates: list[Estimate]) -> Estimate:
 
 def spans(runs: pd.DataFrame, x: str, factor: float) -> bool:
     """Tell whether one curve has enough points that X = I does not meet, spread over this factor in column `x`."""
-    curves = runs[runs["finished"] & ~runs["trivial"]].groupby(curve_of(x))[x]
+    runs = runs[runs["finished"] & ~runs["trivial"]]
+    curves = runs.groupby(curves_of(runs, x))[x]
     return any(xs.nunique() >= LEAST_POINTS and xs.max() >= factor * xs.min() for _, xs in curves)

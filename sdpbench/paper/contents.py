@@ -5,19 +5,30 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from sdpbench.measuring.errors import ERRORS, GAP, Error
 from sdpbench.paper import claims, gap_rules, verdicts
 from sdpbench.paper.claims import CLAIMED_IN_EPS
 from sdpbench.paper.proof_cost import proof_cost
-from sdpbench.paper.studies import MAIN, guarantee_rivals, race, tuned
+from sdpbench.paper.studies import MAIN, guarantee, race
 from sdpbench.paper.study import Study
-from sdpbench.paper.subjects import in_words
 from sdpbench.report import pairs, tables
 from sdpbench.report.charts import Chart
 from sdpbench.report.exponents import IN_EPS, IN_M, Sweep
 from sdpbench.report.page import Page
 from sdpbench.report.ranking import time_warnings
-from sdpbench.report.rows import unlimited, untuned
-from sdpbench.report.sections import against_eps, against_m, comparison, convergence, power_laws, runs, tuning
+from sdpbench.report.rows import chosen_error, unlimited, untuned
+from sdpbench.report.sections import (
+    against_eps,
+    against_m,
+    by_error,
+    comparison,
+    convergence,
+    power_laws,
+    runs,
+    tuning,
+)
+from sdpbench.report.text import escape
+from sdpbench.support.errors import InputError
 
 
 def write(page: Page, rows: pd.DataFrame) -> None:
@@ -26,8 +37,11 @@ def write(page: Page, rows: pd.DataFrame) -> None:
     outside = verdicts.outside_studies(rows)
     users = untuned(outside)
 
-    comparison.write(page, pd.concat([users, _ours_beside(users, rows)]))
-    against_eps.write(page, users, CLAIMED_IN_EPS)
+    if is_compared_by_error(users):
+        by_error.write(page, users, chosen_error(users))
+    else:
+        comparison.write(page, pd.concat([users, _ours_beside(users, rows)]))
+    against_eps.write(page, unlimited(users), CLAIMED_IN_EPS)
     against_m.write(page, users)
     convergence.write(page, rows)
     tuning.write(page, outside)
@@ -40,6 +54,15 @@ def write(page: Page, rows: pd.DataFrame) -> None:
     runs.write(page, rows)
     if page.second_page:
         page.insert_contents()
+
+
+def is_compared_by_error(rows: pd.DataFrame) -> bool:
+    """Tell whether these runs are to be compared by the error that they reached.
+
+    Within a budget, they always are.
+    """
+    within_a_budget = (rows["study"] == "compare") & rows["budget"].notna()
+    return len(rows) > 0 and (chosen_error(rows) is not GAP or within_a_budget.all())
 
 
 def charts(rows: pd.DataFrame) -> Iterator[tuple[Chart, pd.DataFrame]]:
@@ -59,8 +82,9 @@ def comparison_charts(
 ) -> Iterator[tuple[Chart, pd.DataFrame]]:
     """Yield the charts that suit any solvers on any graphs. The runs `beside` them join only the ranking's."""
     yield from ((chart, pd.concat([rows, beside])) for chart in (comparison.PROFILES, comparison.GAP_AGAINST_TIME))
-    yield from ((chart.of(against_eps.fitted), rows) for chart in against_eps.charts(CLAIMED_IN_EPS))
+    yield from ((chart.of(against_eps.fitted), unlimited(rows)) for chart in against_eps.charts(CLAIMED_IN_EPS))
     yield against_m.CHART, rows
+    yield by_error.CHART, rows
 
 
 def _studies(page: Page, rows: pd.DataFrame) -> None:
@@ -95,13 +119,6 @@ def _studies(page: Page, rows: pd.DataFrame) -> None:
     main = MAIN if all(study in present for study in MAIN) else []
     for study in main:
         write_study(page, rows, study)
-        if study is guarantee_rivals.STUDY and tuned.STUDY in present:
-            page.text(
-                "**With equal tuning for the rescaled answer.** A study on the second page tunes both published",
-                "methods for the smallest *gap*, which is the certified bound on the rescaled error. A ratio below",
-                "1 favours Arora and Kale.",
-                *(claim.finding for claim in tuned.STUDY.judge(rows)),
-            )
     if main:
         _limits(page)
         page.text(
@@ -139,7 +156,8 @@ def _verdicts_of_comparison(page: Page, rows: pd.DataFrame) -> None:
     if {claim.claim for claim in decided} - {"accuracy"}:
         page.heading("Verdicts")
         page.bullets(
-            f"**{claim.claim}: {claim.verdict}** for `{claim.solver}`. {claim.finding}" for claim in decided
+            f"**{claim.claim}: {claim.verdict}** for `{claim.solver}`, by the certified gap. {claim.finding}"
+            for claim in decided
         )
 
 
@@ -149,10 +167,15 @@ def write_study(page: Page, rows: pd.DataFrame, study: Study) -> None:
         return
     page.heading(study.question)
     found = study.judge(rows)
-    for solver in dict.fromkeys(claim.solver for claim in found):
+    for solver in sorted(dict.fromkeys(claim.solver for claim in found), key=lambda name: name == study.solver):
         own = [claim for claim in found if claim.solver == solver]
-        page.answer(f"For {in_words(solver)}: {claims.answer(own)}", *(claim.finding for claim in own))
-    study.section(page, study.own(rows))
+        errors = " and the ".join(dict.fromkeys(ERRORS[claim.error].words for claim in own))
+        page.answer(
+            f"By the {errors}, for {escape(solver)}: {claims.answer(own)}", *(claim.finding for claim in own)
+        )
+    study.section(page, rows := study.own(rows))
+    if chosen_error(rows) is not GAP and study is not guarantee.STUDY:  # That one compares by its error anyway.
+        by_error.write(page, rows, chosen_error(rows), study.controls)
 
 
 def answers(rows: pd.DataFrame, study: Study) -> str:
@@ -169,7 +192,7 @@ def answers(rows: pd.DataFrame, study: Study) -> str:
 
 def to_fit(rows: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
     """Return the runs to which the report fits exponents."""
-    users = untuned(verdicts.outside_studies(rows))
+    users = unlimited(verdicts.outside_studies(rows))
     return pd.concat([*(study.own(rows) for study in verdicts.REPORTED if sweep in study.fitted), users])
 
 
@@ -178,6 +201,18 @@ def compared(rows: pd.DataFrame) -> pd.DataFrame:
     if len(users := untuned(verdicts.outside_studies(rows))):
         return pd.concat([users, _ours_beside(users, rows)])
     return raced if len(raced := race.STUDY.own(rows)) else unlimited(rows)
+
+
+def with_error(rows: pd.DataFrame, error: Error) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    """Return the runs that are compared by an error, and which of their solvers are controls.
+
+    They are a user's, or else those of the first study that has that error. Studies are never pooled.
+    """
+    users = untuned(verdicts.outside_studies(rows))
+    for own, controls in [(users, ()), *((study.own(rows), study.controls) for study in verdicts.REPORTED)]:
+        if untuned(own)[error.column].notna().any():
+            return untuned(own), controls
+    raise InputError(f"These rows have no {error.words}. Measure them with error={error.name!r}.")
 
 
 def _ours_beside(users: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:

@@ -15,7 +15,7 @@ from sdpbench.report import fits
 from sdpbench.report.exponents import IN_EPS, IN_M
 from sdpbench.report.fits import Estimate
 from sdpbench.report.page import Page
-from sdpbench.report.rows import untuned
+from sdpbench.report.rows import unlimited
 from sdpbench.report.sections import against_m
 
 LIMIT_IN_M = 1.2  # Over a finite range, the logarithms that Õ hides look like a small power.
@@ -32,7 +32,7 @@ _ADAPTIVE_BY_EPS, _ADAPTIVE_BY_M = "certify-eps", ("certify-regular", "certify-d
 def of_comparison(rows: pd.DataFrame) -> list[Claim]:
     """Return the verdicts on the paper's solvers from the rows of a comparison."""
     rules = (_of_adaptive, ADAPTIVE), (_of_schedule, PAPER), (controls.verdicts, ADAPTIVE)
-    return [claim._replace(solver=solver) for rule, solver in rules for claim in rule(untuned(rows), solver)]
+    return [claim._replace(solver=solver) for rule, solver in rules for claim in rule(unlimited(rows), solver)]
 
 
 def _of_adaptive(rows: pd.DataFrame, solver: str) -> list[Claim]:

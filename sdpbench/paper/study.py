@@ -13,6 +13,7 @@ from sdpbench.report.exponents import Sweep
 from sdpbench.report.page import Page
 
 Work = Case | Tuning
+CHOICES = ("solvers", "instances", "eps", "seeds", "baselines", "error")  # what a user may give to a study
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,8 @@ class Study:
         details: The same for its further tables.
         charts: The figures that those two add, so that `plot` can find them. Each is given this study's rows.
         solver: The solver of ours that is on trial. A user's solver is put on trial beside it.
-        takes_solvers: Whether a user's solver can be put on trial.
+        controls: The broken solvers that its verdicts need. They stay when a user chooses other baselines.
+        fixed: Those of the `CHOICES` that a user cannot make, because its question depends on them.
         problems: A function that builds each of its instances that `load` does not know, by its name.
         stored_as: The names under which earlier versions stored rows that this study reads.
         fitted: The quantities in which the report fits exponents to its rows.
@@ -46,7 +48,8 @@ class Study:
     details: Callable[[Page, pd.DataFrame], None] | None = None
     charts: tuple[Chart, ...] = ()
     solver: str = "lee-padmanabhan"
-    takes_solvers: bool = True
+    controls: tuple[str, ...] = ()
+    fixed: tuple[str, ...] = ()
     problems: Mapping[str, Callable[[], Problem]] = field(default_factory=dict)
     stored_as: tuple[str, ...] = ()
     fitted: tuple[Sweep, ...] = ()
@@ -60,7 +63,9 @@ class Study:
     def judge(self, rows: pd.DataFrame) -> list[Claim]:
         """Return the verdicts on our solver, and then on each solver that a user has put on trial."""
         rows = self.own(rows)
-        on_trial = dict.fromkeys([self.solver, *rows.loc[rows["on_trial"] == "True", "solver"]])
+        on_trial = list(rows.loc[rows["on_trial"] == "True", "solver"].unique())
+        if not on_trial or self.solver in set(rows["solver"]):  # Other baselines may have taken its place.
+            on_trial = list(dict.fromkeys([self.solver, *on_trial]))
         return [claim._replace(solver=solver) for solver in on_trial for claim in self.verdicts(rows, solver)]
 
     def our_cases(self, full: bool) -> list[Work]:

@@ -1,7 +1,5 @@
 """The solvers and the graphs that several studies share."""
 
-from sdpbench.report.text import escape
-
 PAPER, ARORA_KALE = "lee-padmanabhan", "arora-kale-chebyshev"  # on their fixed schedules
 ADAPTIVE, ADAPTIVE_RIVAL = "lee-padmanabhan-adaptive", "arora-kale-adaptive"  # the same, run until certified
 CONTROLS = (f"{PAPER}:update=zero", f"{PAPER}:update=wrong-sign")  # the schedule with broken estimators
@@ -17,24 +15,6 @@ CLIQUES = "weighted-cliques:n=200,seed=1"
 # A dense random graph, a torus with signs, a union of planar graphs, one with hubs, a mesh, and unequal weights.
 SIX_GRAPHS = ("G1", "G11", "G14", "power-law:n=400,seed=1", "delaunay:n=400,seed=1", CLIQUES)
 REALISTIC = ("geometric", "delaunay", "collaboration", "weighted-cliques")  # families that behave like real graphs
-
-_DESCRIPTIONS = {
-    PAPER: "the paper's algorithm",
-    ARORA_KALE: "Arora and Kale's method",
-    CHALLENGER: "our challenger",
-    CONTROLS[0]: "broken: cheap updates ignored",
-    CONTROLS[1]: "broken: cheap updates subtracted",
-}
-
-
-def described(solver: str) -> str:
-    """Return what a figure calls a solver."""
-    return _DESCRIPTIONS.get(solver, solver)
-
-
-def in_words(solver: str) -> str:
-    """Return what the report's text calls a solver, as Markdown."""
-    return f"{_DESCRIPTIONS[solver]} (`{solver}`)" if solver in _DESCRIPTIONS else escape(solver)
 
 
 def seeds(full: bool) -> range:

@@ -15,7 +15,7 @@ OF_OUR_STUDIES = "-studies"  # This ends the name of a study's table or figure, 
 
 
 class Canvas:
-    """Where one chart is drawn: on a new figure, or on a user's axes.
+    """Where one chart is drawn: on a new figure, or on a user's axes. `labels` rename solvers.
 
     Attributes:
         looks: The colour and the marker of each solver.
@@ -23,8 +23,10 @@ class Canvas:
         caption: The sentences that describe it.
     """
 
-    def __init__(self, looks: Mapping[str, Look], axes: Axes | None = None) -> None:
-        self.looks, self._axes = looks, axes
+    def __init__(
+        self, looks: Mapping[str, Look], axes: Axes | None = None, labels: Mapping[str, str] | None = None
+    ) -> None:
+        self.looks, self._axes, self._labels = looks, axes, labels or {}
         self.figure: Figure | None = None
         self.caption = ""
 
@@ -36,14 +38,20 @@ class Canvas:
         self.figure = cast(Figure, panels[0].figure.figure)  # A user's axes may lie in a subfigure.
         return panels
 
+    def label(self, text: str) -> str:
+        """Return a solver's name, or a legend's entry that begins with it, with the user's label in its place."""
+        name, comma, rest = text.partition(", ")
+        return self._labels.get(text) or self._labels.get(name, name) + comma + rest
+
     def finish(self, legend: Mapping[str, Artist], caption: str) -> None:
         """Add the legend, and keep the caption."""
         assert self.figure is not None
         self.caption = caption
+        artists, texts = list(legend.values()), list(map(self.label, legend))
         if self._axes is None:
-            plots.legend(self.figure, legend)
+            plots.legend(self.figure, artists, texts)
         else:
-            self._axes.legend(list(legend.values()), list(map(plots.label, legend)), fontsize="small")
+            self._axes.legend(artists, list(map(plots.label, texts)), fontsize="small")
 
 
 class Chart(NamedTuple):

@@ -1,11 +1,13 @@
 """Each solver's exponents in 1/ε and in m: which runs they are fitted to, and the table of the results."""
 
 import math
+from dataclasses import astuple
 from typing import NamedTuple
 
 import pandas as pd
 
-from sdpbench.report import fits
+from sdpbench.measuring.errors import Error
+from sdpbench.report import curves, fits
 from sdpbench.report.fits import Estimate
 
 BEGINNING = "solver,exponent,low,high,"  # of both CSV files
@@ -58,11 +60,11 @@ def fit_all(rows: pd.DataFrame, sweep: Sweep) -> list[Fit]:
     Studies are never pooled. Nor are families of graphs in a fit in m, where any other difference between the
     graphs would enter the slope.
     """
-    rows = rows[rows["family"] != ""] if sweep is IN_M else rows.assign(family="")
+    rows = rows[rows["family"] != ""] if sweep.x == "m" else rows.assign(family="")
     found = []
     for study, in_study in rows.groupby("study", sort=False):
         for (solver, family), runs in in_study.groupby(["solver", "family"], sort=False):
-            runs = runs[runs.groupby(fits.curve_of(sweep.x))[sweep.x].transform("nunique") > 1]
+            runs = runs[runs.groupby(fits.curves_of(runs, sweep.x))[sweep.x].transform("nunique") > 1]
             if spans(runs, sweep):
                 counted, seconds = (fits.exponent(runs, cost, sweep.x) for cost in (sweep.counted, "seconds"))
                 found.append(Fit(solver, study, family, runs, counted, seconds))
@@ -75,9 +77,28 @@ def table(found: list[Fit]) -> pd.DataFrame:
     return lines.round(dict.fromkeys(_FITTED_COLUMNS, _DECIMALS))
 
 
+def of_error_in_m(rows: pd.DataFrame, error: Error) -> pd.DataFrame:
+    """Return the exponent with which each solver's error grows in m, within each family of graphs."""
+    runs = curves.judged(rows, error)
+    lines = [
+        [
+            fit.solver,
+            fit.family,
+            *astuple(fit.counted),
+            fit.study,
+            fit.runs["instance"].nunique(),
+            *fit.runs["m"].agg(["min", "max"]),
+        ]
+        for fit in fit_all(runs, IN_M._replace(counted=error.column))
+    ]
+    columns = ["solver", "family", "exponent", "low", "high", "study", "instances", "m_min", "m_max"]
+    return pd.DataFrame(lines, columns=columns).drop_duplicates(["solver", "family"])
+
+
 def spans(runs: pd.DataFrame, sweep: Sweep) -> bool:
     """Tell whether the finished runs of one curve lie far enough apart for a fit."""
-    curves = runs[runs["finished"]].groupby(fits.curve_of(sweep.x))[sweep.x]
+    runs = runs[runs["finished"]]
+    curves = runs.groupby(fits.curves_of(runs, sweep.x))[sweep.x]
     return bool((curves.max() / curves.min() >= sweep.least_span).any())
 
 

@@ -33,15 +33,17 @@ class Estimate:
         return f"{self.value:z.2f} [{self.low:z.2f}, {self.high:z.2f}]"
 
 
-def curve_of(x: str) -> str:
-    """Return the column that is constant along a curve: the graph as ε varies, and ε as m varies."""
-    return "instance" if x == "inverse_eps" else "eps"
+def curves_of(rows: pd.DataFrame, x: str) -> pd.Series:
+    """Return what is constant along each row's curve: the graph as ε varies, and ε and the budget as m varies."""
+    if x == "inverse_eps":
+        return rows["instance"]
+    return rows.groupby([name for name in ("eps", "budget") if name in rows], dropna=False).ngroup()
 
 
 def exponent(rows: pd.DataFrame, y: str, x: str) -> Estimate:
     """Fit y = c·xᵃ to the finished runs, with a constant c for each curve, and return a."""
     points = _log_points(rows, y, x)
-    design = np.column_stack([points[x], pd.get_dummies(points[curve_of(x)])]).astype(float)
+    design = np.column_stack([points[x], pd.get_dummies(points["curve"])]).astype(float)
     if len(points) < 2 or np.linalg.matrix_rank(design) < design.shape[1]:
         return Estimate()
     logs = points[y].to_numpy()
@@ -93,10 +95,9 @@ def _log_points(rows: pd.DataFrame, y: str, x: str) -> pd.DataFrame:
     """Return the logarithms of the finished runs' positive values, averaged over the seeds."""
     values = rows[[y, x]].astype(float)
     usable = rows["finished"] & ((values > 0) & np.isfinite(values)).all(axis=1)
-    keys = list(dict.fromkeys(["instance", curve_of(x)]))
-    points = rows.loc[usable, keys].join(np.log(values[usable]))
-    points = points.groupby([*keys, x], as_index=False)[y].mean()
-    return points[points.groupby(curve_of(x))[x].transform("nunique") > 1]  # One point says nothing of a slope.
+    points = rows[["instance"]].assign(curve=curves_of(rows, x))[usable].join(np.log(values[usable]))
+    points = points.groupby(["instance", "curve", x], as_index=False)[y].mean()
+    return points[points.groupby("curve")[x].transform("nunique") > 1]  # One point says nothing of a slope.
 
 
 def _residual_radius(design: np.ndarray, residuals: np.ndarray) -> float:

@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from sdpbench.measuring import journal, measurements, sources
-from sdpbench.measuring.case import TRIAL
+from sdpbench.measuring.case import OPTIMUM, TRIAL
 from sdpbench.report import exponents, plots, web
 from sdpbench.report.page import GENERATED, SECOND_PAGE, Page, Sections, as_markdown
 from sdpbench.report.rows import prepare
@@ -21,8 +21,8 @@ from sdpbench.support.output import atomic, exclusive, make_folder, write_text
 _PUBLISHED = ".published"  # A file of this name protects its folder.
 _DIGEST = ".report-digest"  # It tells `update` what the folder's report was made from.
 
-# The command that made a row, by its study. Both `tune` and `study` make trials.
-_MAKERS = {"compare": "compare", "tune": "tune", TRIAL: None}
+# The command that made a row, by its study. Several commands make trials, and find optima.
+_MAKERS = {"compare": "compare", "tune": "tune", TRIAL: None, OPTIMUM: None}
 
 # A user may have a file of one of these names. Ours are known by how they begin.
 _BEGINNINGS = {

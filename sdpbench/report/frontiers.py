@@ -1,22 +1,25 @@
-"""What tuning found. A frontier is the certified gap that a tuned method reaches, against its budget of matvecs."""
+"""What tuning found. A frontier is the error that a tuned method reaches, against its budget of matvecs."""
 
 import numpy as np
 import pandas as pd
 
+from sdpbench.measuring.errors import TRUE
 from sdpbench.report import fits
 from sdpbench.report.fits import Estimate
+from sdpbench.report.rows import chosen_error
 from sdpbench.support.options import split_spec
 
-# A run that fails or overspends stays in the figures, with a gap that X = I meets for nothing.
-GAP_OF_A_LOST_RUN = 1.0
-_SMALLEST_GAP = 1e-16  # A gap of zero has no logarithm.
+# A run that fails or overspends stays in the figures, with an error that X = I meets for nothing.
+_ERROR_OF_A_LOST_RUN = 1.0
+_SMALLEST_ERROR = 1e-16  # An error of zero has no logarithm.
 
 
 def runs(rows: pd.DataFrame) -> pd.DataFrame:
-    """Return the runs of tuned settings on fresh seeds, with their `method` and the `log_gap` that counts."""
+    """Return the runs of tuned settings on fresh seeds, with their `method` and the `log_error` that counts."""
     rows = rows[rows["space"] != ""].astype({"budget": float})
-    within = rows["gap"].notna() & (rows["matvecs"] <= rows["budget"])
-    counted = rows["gap"].clip(lower=_SMALLEST_GAP).where(within, GAP_OF_A_LOST_RUN)
+    errors = rows[chosen_error(rows).column]
+    within = errors.notna() & (rows["matvecs"] <= rows["budget"])
+    counted = errors.clip(lower=_SMALLEST_ERROR).where(within, _ERROR_OF_A_LOST_RUN)
     names = {space: _fixed_part(space) for space in rows["space"].unique()}
     if len(set(names.values())) < len(names):  # Then only their ranges tell two searches apart.
         names = {space: space for space in names}
@@ -24,7 +27,7 @@ def runs(rows: pd.DataFrame) -> pd.DataFrame:
         method=rows["space"].map(names),
         within_budget=within,
         out_of_time=rows["status"] == "time-limit",
-        log_gap=np.log(counted),
+        log_error=np.log(counted),
     )
 
 
@@ -34,7 +37,8 @@ def settings(rows: pd.DataFrame) -> pd.DataFrame:
     table = searches.agg(
         setting=("solver", "first"),
         eps=("eps", "first"),
-        gap=("log_gap", "median"),
+        gap=("gap", "median"),
+        counted=("log_error", "median"),
         true_error=("error", "median"),
         matvecs=("matvecs", "median"),
         seeds=("seed", "size"),
@@ -42,7 +46,14 @@ def settings(rows: pd.DataFrame) -> pd.DataFrame:
         out_of_time=("out_of_time", "sum"),
         tuning_runs=("tuning_runs", "first"),
     )
-    return table.assign(gap=np.exp(table["gap"])).reset_index().astype({"budget": int})
+    table[column_of(rows)] = np.exp(table.pop("counted"))
+    return table.reset_index().astype({"budget": int})
+
+
+def column_of(rows: pd.DataFrame) -> str:
+    """Return the column of `settings` that holds the error by which these runs were tuned."""
+    error = chosen_error(rows)
+    return "true_error" if error is TRUE else error.column
 
 
 def choices(tuned: pd.DataFrame) -> pd.DataFrame:
@@ -61,8 +72,8 @@ def lead(tuned: pd.DataFrame, method: str, rival: str) -> tuple[Estimate, pd.Ser
     """Compare two methods at the largest budget that both have on every instance.
 
     Returns:
-        The rival's gap over the method's, as a geometric mean over the instances. Its interval is the wider of
-        Welch's for the seeds' noise, and the t-interval over the instances, which also holds the luck of the
+        The rival's error divided by the method's, as a geometric mean over the instances. Its interval is the wider
+        of Welch's for the seeds' noise, and the t-interval over the instances, which also holds the luck of the
         searches. So one instance gives no interval. Also, for each instance, the number of seeds of both methods.
     """
     pair = tuned[tuned["method"].isin([method, rival])]
@@ -70,7 +81,7 @@ def lead(tuned: pd.DataFrame, method: str, rival: str) -> tuple[Estimate, pd.Ser
     common = present[present == 2 * pair["instance"].nunique()]
     if common.empty:
         return Estimate(), pd.Series()
-    cells = pair[pair["budget"] == common.index.max()].groupby(["instance", "method"])["log_gap"]
+    cells = pair[pair["budget"] == common.index.max()].groupby(["instance", "method"])["log_error"]
     means, seeds = cells.mean().unstack(), cells.size()
     differences = means[rival] - means[method]
     radius = fits.welch_radius(cells.var() / seeds, seeds) / len(differences)

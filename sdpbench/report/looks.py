@@ -29,6 +29,7 @@ _FIXED = {
     "arora-kale-adaptive": ("#009E73", "X"),
 }
 _MARKERS = "^v<>dph8H"
+_EPS_MARKERS = "os^DvP*X<>"
 _LEVELS = np.linspace(0.1, 0.85, 6)  # of red, green and blue. Lighter colours do not show on white.
 _GREYS = ("#555555", "#aaaaaa", "#ffffff")  # These are for guides and for the page.
 
@@ -38,13 +39,25 @@ def of(rows: pd.DataFrame) -> dict[str, Look]:
     return assign([*untuned(rows)["solver"], *frontiers.runs(rows)["method"]])
 
 
+def marker(place: int) -> Any:
+    """Return the marker for the first, second or later value of ε in a figure. No two are alike."""
+    return _EPS_MARKERS[place] if place < len(_EPS_MARKERS) else (place - len(_EPS_MARKERS) + 6, 1, 0)  # a star
+
+
 def assign(solvers: Iterable[str]) -> dict[str, Look]:
     """Return a look for each solver. One without a fixed look gets the colour that is least like those in use."""
     present = list(dict.fromkeys(solvers))
-    looks = dict(_FIXED)
+    looks, in_use = dict(_FIXED), [*_GREYS]
+    others = []
+    for name in present:
+        if (
+            name in _FIXED and _FIXED[name][0] not in in_use
+        ):  # A few fixed looks, which seldom meet, share a colour.
+            in_use.append(_FIXED[name][0])
+        else:
+            others.append(name)
     palette = np.stack(np.meshgrid(_LEVELS, _LEVELS, _LEVELS), axis=-1).reshape(-1, 3)
-    in_use = [*_GREYS, *(looks[name][0] for name in present if name in looks)]
-    for name, marker in zip([name for name in present if name not in looks], cycle(_MARKERS)):
+    for name, marker in zip(others, cycle(_MARKERS)):
         distances = np.linalg.norm(palette[:, None] - np.array([to_rgb(colour) for colour in in_use]), axis=2)
         in_use.append(to_hex(palette[distances.min(axis=1).argmax()]))
         looks[name] = in_use[-1], marker

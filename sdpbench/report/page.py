@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from sdpbench.report import looks, plots, tables
 from sdpbench.report.charts import OF_OUR_STUDIES, Canvas, Chart
-from sdpbench.report.text import as_plain_text
+from sdpbench.report.text import as_plain_text, wrapped
 
 GENERATED = "<!-- Written by sdpbench from measurements.csv. Edits are lost when it is rebuilt. -->"
 SECOND_PAGE = "details.md"
@@ -82,6 +82,11 @@ class Page:
         """Make this the opening, unless an earlier section has given one."""
         self.opening = self.opening or finding
 
+    def add_to_opening(self, text: str) -> None:
+        """Add plain text to the opening, unless the second page has begun."""
+        if self._current is self.blocks:
+            self.opening = f"{self.opening}\n\n{text}".strip("\n")
+
     def answer(self, verdict: str, *reasons: str) -> None:
         """Answer the latest heading, with the verdict in bold. On the first page, the opening gets it too."""
         self.text(f"**{verdict}.**", *reasons)
@@ -89,7 +94,7 @@ class Page:
             return
         if self._question:
             self.opening += f"\n\n{self._question}"
-        self.opening = f"{self.opening}\n  {as_plain_text(self.blocks[-1].markdown)}".lstrip()
+        self.opening = f"{self.opening}\n{wrapped(as_plain_text(self.blocks[-1].markdown), '  ')}".lstrip()
         self._question = ""
 
     def text(self, *sentences: str) -> None:

@@ -24,6 +24,10 @@ RULE = (
     "is not certified counts as its time limit. For matvecs, only the cases that both certified count."
 )
 
+LESS, MORE = "needs less", "needs more"
+
+_UNEQUAL_ANSWERS = "not comparable without an error"
+_NEGLIGIBLE = math.log(1.05)  # However sure a smaller difference is, the rounding of a schedule can make it.
 _SHORTEST_TIME = 1e-6  # seconds; it keeps a time of zero out of the ratios
 # Two runs of one solver hardly ever differ by this factor, whether through their seeds or the machine's noise.
 _BEYOND_NOISE = math.log(4)
@@ -35,17 +39,19 @@ class Pair(NamedTuple):
     Attributes:
         logs: For each graph, the logarithms of the ratios of their costs, with one for each seed.
         solved: For each graph, the share of the seeds that the first certified, minus that of the second.
+        are_schedules: Whether both follow schedules. Their costs then say nothing, because their answers differ.
     """
 
     logs: dict[str, np.ndarray]
     solved: np.ndarray
+    are_schedules: bool
 
     def log_ratio(self, chance: float = CHANCE) -> Estimate:
         """Return the mean over the graphs, with an interval that misses with the given chance."""
         return fits.mean(np.array([seeds.mean() for seeds in self.logs.values()]), chance)
 
     def reversed(self) -> "Pair":
-        return Pair({graph: -seeds for graph, seeds in self.logs.items()}, -self.solved)
+        return Pair({graph: -seeds for graph, seeds in self.logs.items()}, -self.solved, self.are_schedules)
 
     def is_better(self, chance: float) -> bool:
         """Tell whether the first solver is certified more often, or else as often and for less."""
@@ -56,7 +62,9 @@ class Pair(NamedTuple):
 
     def needs_less(self, chance: float) -> bool:
         """Tell whether the first solver needs less on average, or clearly needs less on every graph."""
-        if self.log_ratio(chance).high < 0:
+        if self.are_schedules:
+            return False
+        if is_clearly_below_one(self.log_ratio(chance)):
             return True
         if len(self.logs) < LEAST_GRAPHS:
             return 0 < self._graphs_clearly_cheaper(chance) == len(self.logs)
@@ -64,30 +72,44 @@ class Pair(NamedTuple):
 
     def verdict(self, chance: float) -> str:
         """Return what the ratios show, in words."""
+        if self.are_schedules:
+            return _UNEQUAL_ANSWERS
         sides = self, self.reversed()
-        for side, words in zip(sides, ("needs less", "needs more"), strict=True):
+        for side, words in zip(sides, (LESS, MORE), strict=True):
             if side.needs_less(chance):
-                return words if side.log_ratio(chance).high < 0 else f"{words} on each of these graphs"
+                return words if is_clearly_below_one(side.log_ratio(chance)) else f"{words} on each of these graphs"
         if any(side._graphs_clearly_cheaper(chance / len(self.logs)) for side in sides):
             return "differs on some graphs"
-        return "too few graphs to tell" if len(self.logs) < LEAST_GRAPHS else "cannot be told apart"
+        return undecided(len(self.logs))
 
     def _graphs_clearly_cheaper(self, chance: float) -> int:
         on_graphs = [fits.mean(seeds, chance) for seeds in self.logs.values()]
-        return sum(ratio.high < 0 or ratio.value < -_BEYOND_NOISE for ratio in on_graphs)
+        return sum(is_clearly_below_one(ratio) or ratio.value < -_BEYOND_NOISE for ratio in on_graphs)
+
+
+def is_clearly_below_one(log_ratio: Estimate) -> bool:
+    """Tell whether a ratio's whole interval lies below 1, and the ratio itself far enough below to matter."""
+    return bool(log_ratio.high < 0 and log_ratio.value < -_NEGLIGIBLE)
+
+
+def undecided(graphs: int) -> str:
+    """Return the verdict on a ratio that shows no difference."""
+    return "too few graphs to tell" if graphs < LEAST_GRAPHS else "cannot be told apart"
 
 
 def costs(rows: pd.DataFrame) -> pd.DataFrame:
     """Return a line for each solver and case, with the logarithms of what it cost to be certified."""
     # A limit that was never set is replaced by the longest run, so that failing fast earns nothing.
     limit = rows["time_limit"].fillna(rows["total_seconds"].max())
-    lines = rows[["solver", *CASE, "certified"]].assign(
+    lines = rows[["solver", *CASE, "certified", "scheduled"]].assign(
         seconds=np.log(rows["total_seconds"].where(rows["certified"], limit).clip(lower=_SHORTEST_TIME)),
         matvecs=np.log(rows["matvecs"].where(rows["certified"] & (rows["matvecs"] > 0))),
         machine=rows["host"] + rows["cpu"],
     )
     repeats = lines.groupby(["solver", *CASE], sort=False, as_index=False)  # Two studies may hold the same case.
-    return repeats.agg({"certified": "all", "seconds": "mean", "matvecs": "mean", "machine": _only_machine})
+    return repeats.agg(
+        {"certified": "all", "scheduled": "any", "seconds": "mean", "matvecs": "mean", "machine": _only_machine}
+    )
 
 
 def pair(own: pd.DataFrame, theirs: pd.DataFrame, measure: str) -> Pair:
@@ -103,6 +125,7 @@ def pair(own: pd.DataFrame, theirs: pd.DataFrame, measure: str) -> Pair:
     return Pair(
         logs={graph: logs[cases][usable[cases]] for graph, cases in graphs.items() if usable[cases].any()},
         solved=np.array([first[cases].mean() - second[cases].mean() for cases in graphs.values()]),
+        are_schedules=bool(own["scheduled"].any() and theirs["scheduled"].any()),
     )
 
 

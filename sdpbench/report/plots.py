@@ -4,7 +4,6 @@ import io
 import math
 import textwrap
 import warnings
-from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -17,6 +16,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
+from sdpbench.measuring.errors import ERRORS
 from sdpbench.report.looks import Look
 from sdpbench.report.rows import geometric_mean
 from sdpbench.report.text import printable
@@ -34,8 +34,8 @@ LABELS = {
     "inverse_eps": "1/ε",
     "m": "m (nonzeros of C)",
     "work": "matvecs × m",
-    "gap": "certified gap / Σ|C|",
     "total_seconds": "seconds with checks",
+    **{error.column: f"{error.words} / Σ|C|" for error in ERRORS.values()},
 }
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -91,7 +91,7 @@ def curve(axes: Axes, rows: pd.DataFrame, x: str, y: str, look: Look) -> Artist:
 
 
 def guide(axes: Axes, rows: pd.DataFrame, x: str, y: str, slope: float, offset: float = 3) -> dict[str, Artist]:
-    """Draw a line of the paper's slope, `offset` times below the last points, and return its legend's entry."""
+    """Draw a line of this slope, `offset` times below the last points, and return its legend's entry."""
     rows = rows[rows[y] > 0]
     if rows.empty:
         return {}
@@ -99,7 +99,7 @@ def guide(axes: Axes, rows: pd.DataFrame, x: str, y: str, slope: float, offset: 
     level = rows.loc[rows[x] == end, y].min() / offset
     before = (end / 1.1, level / 1.1**slope)  # Any second point fixes the line. A near one leaves the limits alone.
     line = axes.axline(before, (end, level), color=GREY, linewidth=2.5, alpha=0.4)
-    return {f"the paper's slope, {abs(slope):g}": line}
+    return {f"slope {abs(slope):g}, for comparison": line}
 
 
 def finish(axes: Axes, x: str, y: str, title: str = "", log: str = "xy") -> None:
@@ -118,12 +118,12 @@ def finish(axes: Axes, x: str, y: str, title: str = "", log: str = "xy") -> None
         axis.set_minor_locator(ticker.NullLocator())
 
 
-def legend(figure: Figure, entries: Mapping[str, Artist]) -> None:
+def legend(figure: Figure, artists: list[Artist], names: list[str]) -> None:
     """Put one legend for all panels below them, where it hides nothing, and make the figure taller for it."""
-    texts = [label(name, _LINE_OF_A_LEGEND) for name in entries]
+    texts = [label(name, _LINE_OF_A_LEGEND) for name in names]
     columns = 3 if max(map(len, texts), default=0) < _THIRD_OF_A_LEGEND else 2
     figure.set_figheight(figure.get_figheight() + _LEGEND_LINE * len("\n".join(texts).splitlines()) / columns)
-    figure.legend(list(entries.values()), texts, loc="outside lower center", ncols=columns, frameon=False)
+    figure.legend(artists, texts, loc="outside lower center", ncols=columns, frameon=False)
 
 
 def label(name: str, width: int = _LINE_OF_A_NAME) -> str:

@@ -1,6 +1,5 @@
 """Solvers ranked on the cases that they share. Those that cannot be told apart share a rank."""
 
-import textwrap
 from collections.abc import Iterator
 from itertools import combinations
 
@@ -10,7 +9,7 @@ import pandas as pd
 from sdpbench.measuring.case import DECLINED, MACHINE, NOT_INSTALLED
 from sdpbench.report import pairs, tables
 from sdpbench.report.rows import geometric_mean
-from sdpbench.report.text import intervals, printable
+from sdpbench.report.text import intervals, printable, wrapped
 
 FORMATS = {"success": ".0%"}
 SHIFT = 0.1  # seconds; it keeps the noise of very short runs out of the mean
@@ -19,8 +18,12 @@ BY_GRAPH = "These are the ratios on each graph. Their intervals are over the see
 _GROUPS = "Solvers in different groups have no case in common to all, and are not ranked against each other."
 _TOO_FEW = "A shared rank is not a tie here: there are too few graphs to tell those solvers apart."
 _UNCOUNTED = "A solver that counts no matvecs has no rank, because seconds from several machines do not compare."
+_SCHEDULES = (
+    "A schedule spends what ε dictates, whatever error it reaches, so two schedules are not ranked by their "
+    "costs. To "
+    "pair them by the cost of reaching one error, give two or more ε and choose that error, as with --error proof."
+)
 _MOST_LINES_BY_GRAPH = 24  # on the terminal. The report has them all.
-_WIDTH_OF_TEXT = 100
 _MOST_SOLVERS_IN_ALL_PAIRS = 4  # With more, only the first solver's pairs are shown. The CSV file has them all.
 
 
@@ -107,9 +110,10 @@ def shown_pairs(ratios: pd.DataFrame) -> pd.DataFrame:
 def limits(rows: pd.DataFrame, ranks: pd.DataFrame) -> list[str]:
     """Return a sentence for each thing that the ranks of these runs do not show."""
     has_tie = "rank" in ranks and ranks.dropna(subset="rank").duplicated(["eps", "rank"]).any()
-    too_few = has_tie and rows["instance"].nunique() < pairs.LEAST_GRAPHS
+    schedules = rows.loc[rows["scheduled"], "solver"].nunique()
+    too_few = has_tie and schedules < 2 and rows["instance"].nunique() < pairs.LEAST_GRAPHS
     uncounted = measure(rows) == "matvecs" and without_counts(rows)
-    applies = {_GROUPS: "group" in ranks, _TOO_FEW: too_few, _UNCOUNTED: uncounted}
+    applies = {_GROUPS: "group" in ranks, _TOO_FEW: too_few, _UNCOUNTED: uncounted, _SCHEDULES: schedules > 1}
     return [sentence for sentence, condition in applies.items() if condition]
 
 
@@ -160,9 +164,14 @@ def summary(rows: pd.DataFrame) -> str:
     lines = []
     if len(ranked := attempted(rows)):
         lines.append(tables.as_text(ranks := table(ranked), FORMATS))
-        lines += limits(ranked, ranks)
+        lines += [wrapped(limit) for limit in limits(ranked, ranks)]
         if len(ratios := pairs.table(ranked)):
-            lines += ["", tables.as_text(shown_pairs(ratios), {}), textwrap.fill(pairs.RULE, _WIDTH_OF_TEXT), ""]
+            lines += [
+                "",
+                tables.as_text(shown_pairs(ratios), {}),
+                wrapped(pairs.RULE),
+                "",
+            ]
             by_graph = shown_pairs(pairs.by_instance(ranked))
             if len(by_graph) <= _MOST_LINES_BY_GRAPH:
                 lines += [BY_GRAPH, tables.as_text(by_graph, {})]

@@ -1,6 +1,9 @@
 """The measurements, with the columns that the report derives from them."""
 
 import json
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
@@ -8,6 +11,8 @@ import pandas as pd
 from sdpbench.instances.groups import families_of
 from sdpbench.instances.gset import catalogue
 from sdpbench.measuring import namesakes
+from sdpbench.measuring.errors import ERRORS, GAP, Error
+from sdpbench.solvers.registry import is_scheduled
 
 _TIGHT = 0.05  # A true error needs the optimum to within this fraction of ε.
 
@@ -28,6 +33,9 @@ def prepare(measurements: pd.DataFrame) -> pd.DataFrame:
     rows["gap_over_eps"] = rows["gap"] / rows["eps"]
     rows["work"] = rows["matvecs"] * rows["m"]
     rows["total_seconds"] = rows["seconds"] + rows["certify_seconds"].fillna(0)
+    rows["scheduled"] = [
+        _is_schedule(*run) for run in rows[["solver", "origin", "details"]].itertuples(index=False)
+    ]
     _add_optima(rows)
     tight = rows["optimum_high"] - rows["optimum"] <= _TIGHT * rows["eps"] * rows["scale"]
     rows["error"] = rows["error"].fillna(
@@ -44,6 +52,17 @@ def _tell_namesakes_apart(rows: pd.DataFrame) -> None:
     rows.loc[is_users & rows["solver"].isin(rows.loc[~is_users, "solver"]), "solver"] += " (yours)"
     # A table that was joined by other means does not say where its rows come from, so each is its own source.
     rows["instance"] = namesakes.numbered(rows, sources=rows.index.to_series())
+
+
+def _is_schedule(solver: str, origin: str, details: dict[str, object]) -> bool:
+    """Tell whether ε fixed all the steps of a run. `MirrorDescent` leaves its mark in a user's details."""
+    ours = origin != "user" and is_scheduled(solver.partition(":")[0])
+    return ours or ("diagonal_error" in details and "level" not in details)
+
+
+def chosen_error(rows: pd.DataFrame, default: Error = GAP) -> Error:
+    """Return the error by which the user asked for these runs to be judged."""
+    return next((ERRORS[name] for name in rows["judged_by"].unique() if name in ERRORS), default)
 
 
 def _shortfall(rows: pd.DataFrame, column: str) -> pd.Series:
@@ -86,6 +105,13 @@ def some_instances(rows: pd.DataFrame, most: int) -> list[str]:
         return list(sizes.index)
     places = np.linspace(0, len(sizes) - 1, most).round().astype(int)
     return list(sizes.sort_values(kind="stable").index[places])
+
+
+def titles(instances: Iterable[str]) -> dict[str, str]:
+    """Return a panel's title for each instance: a file's name without its folders, unless two are alike."""
+    short = {instance: PurePath(instance).name or instance for instance in instances}
+    counts = Counter(short.values())
+    return {instance: name if counts[name] == 1 else instance for instance, name in short.items()}
 
 
 def instances_shown(shown: list[str], rows: pd.DataFrame) -> str:

@@ -2,10 +2,12 @@
 
 import numbers
 import re
+import textwrap
 from typing import Any
 
 import pandas as pd
 
+_WIDTH_OF_TEXT = 100  # On the terminal, a line has at most this many characters.
 _LONGEST_SLUG = 60  # characters; two of them still fit in a file name on any system
 
 
@@ -49,6 +51,18 @@ def as_plain_text(markdown: str) -> str:
     return re.sub(r"\\(.)|[*`]", lambda found: found[1] or "", markdown)
 
 
+def wrapped(text: str, indent: str = "") -> str:
+    """Return plain text in lines that fit a terminal. A solver's name is not broken at its hyphens."""
+    return textwrap.fill(
+        text, _WIDTH_OF_TEXT, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False
+    )
+
+
 def slug(name: str) -> str:
     """Reduce a name to ASCII letters, digits and hyphens. Different names may give the same result."""
     return re.sub(r"[^A-Za-z0-9]+", "-", name)[:_LONGEST_SLUG].strip("-")
+
+
+def counted(count: int, thing: str) -> str:
+    """Return, for example, "1 graph" or "71 graphs"."""
+    return f"1 {thing}" if count == 1 else f"{count:,} {thing}s"

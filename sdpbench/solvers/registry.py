@@ -211,6 +211,11 @@ def is_built_in(name: str) -> bool:
     return name in _OUR_SOLVERS and _OUR_SOLVERS[name].origin == "built-in"
 
 
+def is_scheduled(name: str) -> bool:
+    """Tell whether sdpbench has a solver of this name whose steps are all fixed by ε."""
+    return name in _OUR_SOLVERS and _OUR_SOLVERS[name].scheduled
+
+
 def resolve_all(specs: Iterable[Spec]) -> list[Variant]:
     """Return a variant for each solver. Functions that share a name, as lambdas do, are numbered."""
     variants: list[Variant] = []

@@ -3,9 +3,11 @@
 import numpy as np
 import scipy.sparse as sp
 
-from sdpbench.certificate.paper_errors import LARGEST_EXACT, PaperErrors, errors_of
+from sdpbench.certificate.feasibility import diagonal_values
+from sdpbench.certificate.iterate_sample import IterateSample
+from sdpbench.certificate.paper_errors import PaperErrors, errors_of, expected_proof_error
 from sdpbench.problems.problem import Problem, require_problem
-from sdpbench.problems.scaled import ScaledProblem
+from sdpbench.problems.scaled import ScaledProblem, squared_norms
 from sdpbench.problems.standard import StandardForm
 from sdpbench.result import Result
 from sdpbench.solvers.registry import resolve
@@ -15,15 +17,14 @@ from sdpbench.support.options import convert
 from sdpbench.support.threads import serial_blas
 from sdpbench.task import Settings
 
-# The ε to which the optimum is found. A sketch cannot resolve more than the second, and a finer one would be slow.
-_EPS_IF_EXACT, _EPS_IF_SKETCHED = 1e-6, 1e-4
+_ROUNDING = 1e-9  # A result's own value and lengths of rows are exact to well within this share.
 
 
 def paper_errors(problem: Problem, result: Result, *, optimum: float | None = None) -> PaperErrors:
     """Measure the errors of a result's matrix exp(Y), whose diagonal the certificate's rescaling has not repaired.
 
-    Up to 2,000 rows they are exact. Above that they come from a random sketch, in memory proportional to m, and are
-    too high by a few percent.
+    They are exact up to 4,096 rows, and beyond that wherever a random sketch would be no cheaper. A sketch is off
+    by a few percent, in either direction. The memory is proportional to m.
 
     Args:
         problem: The problem that was solved.
@@ -35,29 +36,80 @@ def paper_errors(problem: Problem, result: Result, *, optimum: float | None = No
         them. The paper's Lemma 1 says that the second never exceeds the first.
 
     Raises:
-        InputError: The result has no `implicit`, or belongs to a problem of another size.
+        InputError: The result has no `implicit`, or belongs to another problem.
     """
     require_problem(problem)
     if not isinstance(result, Result):
         raise InputError(f"paper_errors takes a problem and the Result of solving it, not {type(result).__name__}.")
-    if result.implicit is None:
-        raise InputError(
-            f"This result of {result.solver} has no implicit matrix exp(Y), which the paper's errors are about. "
-            "The mirror-descent solvers, such as lee-padmanabhan, give one unless the cost has a low-rank term."
-        )
-    form = StandardForm(problem)
-    y = sp.csr_array(result.implicit.Y, dtype=float)
-    if y.shape != form.problem.cost.shape:
-        raise InputError(f"The result is not one of this problem: its Y has {y.shape[0]} rows.")
-    if not np.isfinite(y.data).all():
-        raise InputError("The result's Y is not finite.")
-    scaled = ScaledProblem(form.problem)
+    _require_result_of(problem, result)
+    judge = PaperJudge(problem, result)
     if optimum is None:
-        settings = Settings(_EPS_IF_EXACT if scaled.n <= LARGEST_EXACT else _EPS_IF_SKETCHED)
-        maximum = solve_variant(form.problem, resolve("mixing"), settings).upper_bound
-    else:
-        maximum = form.sign * convert("optimum", optimum, float) - form.offset
-    # The judge's random numbers are independent of the solver's, which come from the seed alone.
-    rng = np.random.default_rng([result.seed, 1])
-    with serial_blas():
-        return errors_of(scaled, y[scaled.order][:, scaled.order], maximum, rng)
+        tight = solve_variant(problem, resolve("mixing"), Settings(eps_of_an_optimum(problem.n)))
+        optimum = tight.upper_bound if problem.sense == "max" else tight.lower_bound
+    return judge.of_the_answer(convert("optimum", optimum, float))[0]
+
+
+def eps_of_an_optimum(n: int) -> float:
+    """Return the ε to which the optimum of a problem with n rows is found. It is what a few seconds can buy."""
+    if n <= 2000:
+        return 1e-7
+    return 1e-5 if n <= 20_000 else 2e-4
+
+
+class PaperJudge:
+    """The paper's errors of one result. Each method takes the optimum, and also returns a standard error."""
+
+    def __init__(self, problem: Problem, result: Result) -> None:
+        self._form = StandardForm(problem)
+        self._scaled = scaled = ScaledProblem(self._form.problem)
+        # The judge's random numbers are independent of the solver's, which come from the seed alone.
+        self._rng = np.random.default_rng([result.seed, 1])
+        self._y = sp.csr_array((0, 0))  # A diagonal cost leaves nothing to solve, and so has no Y.
+        if scaled.n == 0:
+            return
+        if result.implicit is None:
+            raise InputError(
+                f"This result of {result.solver} has no implicit matrix exp(Y), which the paper's errors are "
+                "about. The mirror-descent solvers give one, unless the cost has a low-rank term."
+            )
+        y = sp.csr_array(result.implicit.Y, dtype=float)
+        if y.shape != scaled.problem.cost.shape or not np.isfinite(y.data).all():
+            raise InputError(f"The result's Y must be finite, and have {scaled.problem.n} rows.")
+        self._y = y[scaled.order][:, scaled.order]
+
+    def of_the_answer(self, optimum: float) -> tuple[PaperErrors, float]:
+        with serial_blas():
+            return errors_of(self._scaled, self._y, self._maximum(optimum), self._rng)
+
+    def expected(self, sample: IterateSample, optimum: float) -> tuple[float, float]:
+        if self._scaled.n == 0:
+            return 0.0, 0.0
+        if not sample.strata():
+            raise InputError(
+                "It took no step in algorithm_1, adaptive_algorithm_1 or MirrorDescent, so it has no iterates over "
+                "which to take the expected error."
+            )
+        with serial_blas():
+            return expected_proof_error(self._scaled, sample.strata(), self._maximum(optimum), self._rng)
+
+    def _maximum(self, optimum: float) -> float:
+        return self._form.sign * optimum - self._form.offset
+
+
+def _require_result_of(problem: Problem, result: Result) -> None:
+    """Raise an error unless the result's factor is feasible for this problem, and has its value there."""
+    if len(result.factor) != problem.n:
+        raise InputError(f"The result is not one of this problem: it has {len(result.factor)} rows.")
+    form = StandardForm(problem)
+    factor = form.standard_factor(result.factor)
+    value = form.posed_value(float(diagonal_values(form.problem, factor).sum()))
+    if abs(value - result.value) > _ROUNDING * (problem.scale + abs(value)):
+        raise InputError(
+            f"The result is not one of this problem: its value here is {value:.9g}, not {result.value:.9g}."
+        )
+    if problem.diagonal == "one":
+        fits_constraints = squared_norms(factor).min() >= 1 - _ROUNDING
+    else:  # Under X_ii ≤ 1, a dual vector has no negative entry.
+        fits_constraints = form.standard_dual(result.dual).min() >= -_ROUNDING * problem.scale
+    if result.sense != problem.sense or not fits_constraints:
+        raise InputError("The result is not one of this problem: it has another sense, or other constraints.")

@@ -1,14 +1,23 @@
 """The paper's three errors against dense algebra, and the schedules and controls that they judge."""
 
 import tracemalloc
+from itertools import permutations
 
 import numpy as np
 import pytest
 import scipy.linalg
+import scipy.sparse as sp
 from helpers import AWKWARD, random_symmetric
 
 import sdpbench
+from sdpbench import toolkit
 from sdpbench.certificate import paper_errors as judge
+from sdpbench.certificate.iterate_sample import IterateSample
+from sdpbench.problems.scaled import ScaledProblem
+from sdpbench.solvers.registry import resolve
+from sdpbench.solving.paper_errors import PaperJudge
+from sdpbench.solving.solve import solve_variant
+from sdpbench.task import Settings
 
 SCHEDULES = ["lee-padmanabhan", "arora-kale-chebyshev", "averaged-scaling"]
 
@@ -57,15 +66,68 @@ def test_a_minimisation_has_the_errors_of_its_negation():
     assert list(sdpbench.paper_errors(posed, result, optimum=minimum)) == pytest.approx(expected, rel=1e-4)
 
 
-@pytest.mark.parametrize("kind", ["signed", "negative diagonal"])
-def test_the_sketch_agrees_with_the_exact_errors(kind, monkeypatch):
-    problem = AWKWARD[kind](0)
-    result = sdpbench.solve(problem, "lee-padmanabhan", 0.1)
-    exact = sdpbench.paper_errors(problem, result)
-    monkeypatch.setattr(judge, "LARGEST_EXACT", 0)
-    sketched = sdpbench.paper_errors(problem, result)
-    assert sketched != exact
-    assert list(sketched) == pytest.approx(list(exact), abs=0.2 * exact.proof)
+def with_a_hub(n):
+    """Signed weights, a vertex that is joined to a third of the others, and a negative diagonal under X_ii ≤ 1."""
+    rng = np.random.default_rng(0)
+    upper = sp.lil_array(sp.triu(sdpbench.load(f"erdos-renyi:n={n},weights=pm1").cost, 1))
+    upper[0, 1::3] = rng.choice([-0.25, 0.25], len(range(1, n, 3)))
+    return sdpbench.Problem(upper + upper.T - sp.diags_array(rng.uniform(0, 1, n)), "at-most-one")
+
+
+@pytest.mark.slow
+def test_the_errors_are_exact_on_3000_rows_with_a_hub():
+    problem = with_a_hub(3000)
+    result, optimum = sdpbench.solve(problem, "lee-padmanabhan", 0.1), sdpbench.solve(problem).upper_bound
+    errors = sdpbench.paper_errors(problem, result, optimum=optimum)
+    assert list(errors) == pytest.approx(by_dense_algebra(problem, result, optimum), rel=1e-4)
+
+
+def test_a_sketch_is_within_its_uncertainty_and_is_used_only_where_it_is_cheaper():
+    problem = with_a_hub(1200)
+    scaled, optimum = ScaledProblem(problem), sdpbench.solve(problem).upper_bound
+
+    def judged(eps, seeds, care):
+        y = sdpbench.solve(problem, "lee-padmanabhan", eps).implicit.Y[scaled.order][:, scaled.order]
+        return [judge.errors_of(scaled, y, optimum, np.random.default_rng(seed), care) for seed in range(seeds)]
+
+    ((exact, no_noise),) = judged(0.2, 1, judge._FOR_AN_ANSWER)
+    sketches = judged(0.2, 40, judge._FOR_A_STRATUM)
+    assert no_noise == 0 < min(noise for _, noise in sketches)
+    assert np.mean([abs(found.proof - exact.proof) <= 2.4 * noise for found, noise in sketches]) >= 0.85
+    assert np.mean([found.proof for found, _ in sketches]) == pytest.approx(exact.proof, rel=0.02)
+    assert judged(0.06, 1, judge._Care(0.35, 256))[0][1] == 0  # So small an error needs more columns than rows.
+
+
+def test_a_sample_gives_every_step_the_same_chance():
+    weights = np.zeros(50)
+    for seed in range(2000):
+        sample = IterateSample(np.random.default_rng(seed))
+        for step in range(50):
+            sample.add(step, np.zeros(1))
+        for stratum in sample.strata():
+            weights[stratum.beta] += stratum.steps / 2000
+    assert weights == pytest.approx(np.ones(50), abs=0.3)
+
+
+@pytest.mark.parametrize("budget", [None, 20_000])
+def test_the_expected_error_is_the_mean_over_all_the_iterates(budget, monkeypatch):
+    problem, every, add = AWKWARD["signed"](0), [], IterateSample.add
+    optimum = sdpbench.solve(problem, eps=1e-7).upper_bound
+    monkeypatch.setattr(IterateSample, "add", lambda self, *y: (every.append((y[0], y[1].copy())), add(self, *y)))
+    found = []
+    for seed in range(10):
+        every.clear()
+        settings = Settings(0.06, budget=budget, sample=IterateSample(np.random.default_rng(seed)))
+        result = solve_variant(problem, resolve("lee-padmanabhan"), settings)
+        found.append(PaperJudge(problem, result).expected(settings.sample, optimum))
+    assert len(every) == result.iterations
+    assert result.value == sdpbench.solve(problem, "lee-padmanabhan", 0.06, budget=budget).value
+    scaled = ScaledProblem(problem)
+    answers = [toolkit.Iterate(beta, d, 0).candidate(scaled, np.ones((scaled.n, 1))) for beta, d in every]
+    exact = np.mean([by_dense_algebra(problem, answer, optimum)[0] for answer in answers])
+    print(f"\nexact {exact:.5f}, sampled {np.round(found, 5).tolist()}")
+    assert np.mean([error for error, _ in found]) == pytest.approx(exact, rel=0.03)
+    assert sum(abs(error - exact) <= 2 * noise for error, noise in found) >= 8
 
 
 def test_the_sketch_takes_memory_in_proportion_to_m():
@@ -85,6 +147,21 @@ def test_what_cannot_be_judged_is_refused():
         sdpbench.paper_errors(problem, sdpbench.solve(problem))
     with pytest.raises(sdpbench.InputError, match="not one of this problem"):
         sdpbench.paper_errors(sdpbench.load("torus:n=25"), sdpbench.solve(problem, "lee-padmanabhan"))
+
+
+def test_the_result_of_another_problem_of_the_same_size_is_refused():
+    cost = random_symmetric(20, 0.3, 0) - 3 * np.eye(20)
+    problems = [sdpbench.Problem(cost), sdpbench.Problem(cost, "one"), sdpbench.Problem(cost, "one", sense="min")]
+    problems += [sdpbench.Problem(2 * cost), sdpbench.Problem(cost[::-1, ::-1])]
+    for solved, other in permutations(problems, 2):
+        with pytest.raises(sdpbench.InputError, match="not one of this problem"):
+            sdpbench.paper_errors(other, sdpbench.solve(solved, "lee-padmanabhan", 0.1))
+
+
+@pytest.mark.parametrize("cost", [[[2.0]], [[-2.0]], [[0.0]], [[1, 0], [0, -1]]])
+def test_a_diagonal_cost_has_no_error(cost):
+    problem = sdpbench.Problem(cost)
+    assert sdpbench.paper_errors(problem, sdpbench.solve(problem, "lee-padmanabhan")) == (0, 0, 0)
 
 
 @pytest.mark.parametrize("solver", SCHEDULES)

@@ -7,10 +7,9 @@ import numpy as np
 import pytest
 from helpers import judged
 
+import sdpbench
 from sdpbench.measuring import measurements
-from sdpbench.paper.studies import guarantee_rivals
 from sdpbench.paper.subjects import ARORA_KALE, CONTROLS, PAPER
-from sdpbench.report.rows import prepare
 
 SOLVED = {"status": "solved", "gap": 0, "seconds": 1, "n": 100, "m": 1000, "value": 0, "upper_bound": 0, "scale": 1}
 
@@ -55,9 +54,9 @@ def test_the_exponent_is_recovered_and_a_lost_run_withholds_support():
 
 
 def test_the_lead_grows_from_where_the_curves_cross():
-    leads = guarantee_rivals.leads(prepare(schedules())).query("measure == 'proof_error' and cost == 'matvecs'")
+    leads = sdpbench.pairs(schedules(), error="proof").query("solver == @ARORA_KALE and measure == 'matvecs'")
     assert len(leads) > 5
-    assert list(leads["ratio"]) == pytest.approx(list(0.025 / leads["error"]), rel=0.15)
+    assert list(leads["ratio"]) == pytest.approx(list(0.025 / leads["level"]), rel=0.15)
 
 
 def sizes(error, matvecs=lambda m: 1e5, largest=7):

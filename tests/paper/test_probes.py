@@ -3,7 +3,7 @@
 import pytest
 from helpers import measured
 
-from sdpbench.paper.probes.answers import rounded_cut
+from sdpbench.paper.probes.cuts import rounded_cut
 from sdpbench.paper.probes.speed import command_seconds, product_seconds, step_seconds
 
 

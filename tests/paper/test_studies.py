@@ -58,7 +58,7 @@ def test_a_study_has_its_own_cases_for_any_solver(study, full):
     assert len({case.label for case in ours}) == len(ours) > 0
     assert {case.study for case in ours} <= {study.name, *study.stored_as}
     assert all(resolve(case.solver) for case in ours if isinstance(case, Case))
-    assert ("mine" in {case.solver for case in study.cases(full, "mine")}) or not study.takes_solvers
+    assert ("mine" in {case.solver for case in study.cases(full, "mine")}) or "solvers" in study.fixed
 
 
 def test_no_two_studies_read_the_same_rows():
@@ -110,7 +110,7 @@ def test_a_folder_keeps_each_study_that_was_run_into_it(small_graphs, monkeypatc
     [
         (["runtime-vs-epsilon"], "Did you mean 'runtime-vs-eps'"),
         (["race", "--solver", "mixin"], "Did you mean 'mixing'"),
-        (["tuned", "--solver", "mixing"], "takes no further solver"),
+        (["tuned", "--solver", "mixing"], "takes no solvers"),
         (["race", "--jobs", "0"], "jobs must be positive"),
     ],
 )

@@ -5,9 +5,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import error_curves
 
-from sdpbench.paper import error_curves
-from sdpbench.report import fits, frontiers, pairs, ranking
+from sdpbench.measuring.errors import PROOF
+from sdpbench.report import curves, fits, frontiers, leads, pairs, ranking
+from sdpbench.report.exponents import of_error_in_m
+from sdpbench.report.rows import prepare
 
 pytestmark = pytest.mark.slow
 
@@ -35,7 +38,7 @@ def timed(rng, rows, by_graph, failures=0.0):
     seconds = np.exp(effect(rng, rows, ["solver", "eps", "instance"], by_graph) + rng.normal(0, 0.2, len(rows)))
     blank = dict.fromkeys(["host", "cpu", "claimed_solved", "skip_cause", "reason"], "")
     return rows.assign(total_seconds=seconds, matvecs=seconds, time_limit=100.0, gap=0, peak_mb=0, **blank).assign(
-        certified=rng.random(len(rows)) >= failures, status="solved"
+        certified=rng.random(len(rows)) >= failures, status="solved", scheduled=False
     )
 
 
@@ -102,25 +105,24 @@ def test_an_exponent_in_m_or_its_logarithm(graphs):
         assert_covers(f"exponent in m, {graphs} graphs", [(fit.low, fit.high) for fit in found], 1)
 
 
-def test_an_exponent_in_the_error_and_the_cost_of_an_error():
-    rng, exponents, ratios = np.random.default_rng(0), [], []
-
-    def curves():
-        points = grid(instance=range(8), eps=[0.05, 0.03, 0.02, 0.014, 0.01, 0.007, 0.005])
-        errors = (
-            points["eps"] / 2 * np.exp(effect(rng, points, ["instance"], 0.2) + rng.normal(0, 0.2, len(points)))
-        )
-        return points.assign(matvecs=points["eps"] ** -3.5, proof_error=errors)
-
+@pytest.mark.parametrize(("graphs", "ladder"), [(3, (0.05, 0.02)), (8, (0.05, 0.03, 0.02, 0.01))])
+def test_the_intervals_of_a_comparison_by_error(graphs, ladder):
+    rng, exponents, growth, lines, false = np.random.default_rng(0), [], [], [], []
+    alike = dict.fromkeys("ab", (lambda eps: eps**-3.5, lambda eps: eps / 2))
     for _ in range(TRIALS):
-        ours, theirs = curves(), curves()
-        exponents.append(error_curves.exponent(ours, "matvecs"))
-        first, second = (
-            error_curves.costs_to_reach(own, [0.007], "matvecs", "proof_error")[0.007] for own in (ours, theirs)
-        )
-        ratios.append(fits.mean(np.log(first / second)))
-    assert_covers("exponent in the error", [(fit.low, fit.high) for fit in exponents], 3.5)
-    assert_covers("ratio at one error", [(fit.low, fit.high) for fit in ratios], 0)
+        rows = prepare(error_curves(alike, graphs, ladder, noise=0.15, rng=rng, budget=10**9))
+        exponents.append(curves.exponents(rows, PROOF).iloc[0][["low", "high"]])
+        growth.append(of_error_in_m(rows[rows["solver"] == "a"], PROOF).iloc[0][["low", "high"]])
+        ratios = leads.table(rows, PROOF)
+        lines.append(ratios[ratios["main"] & (ratios["solver"] == "a")].dropna(subset="low"))
+        false.append(ratios["verdict"].str.contains("needs|error").any())
+    assert_covers(f"exponent in the error, {graphs} graphs", exponents, 3.5)
+    assert_covers(f"exponent of the error in m, {graphs} graphs", growth, 0)
+    for measure in ("matvecs", "error"):
+        own = pd.concat(lines).query("measure == @measure")
+        assert_covers(f"ratio of the {measure}, {graphs} graphs", own[["low", "high"]].values, 1)
+    print(f"any false verdict: {np.mean(false):.1%}")
+    assert np.mean(false) <= 1 - LEAST
 
 
 @pytest.mark.parametrize("graphs", [2, 5])
@@ -128,6 +130,6 @@ def test_the_lead_of_a_tuned_method(graphs):
     rng, found = np.random.default_rng(0), []
     rows = grid(method=["a", "b"], instance=range(graphs), budget=[1], seed=range(10))
     for _ in range(TRIALS):
-        log_gap = effect(rng, rows, ["method", "instance"], 0.3) + rng.normal(0, 0.1, len(rows))
-        found.append(frontiers.lead(rows.assign(log_gap=log_gap), "a", "b")[0])
+        log_error = effect(rng, rows, ["method", "instance"], 0.3) + rng.normal(0, 0.1, len(rows))
+        found.append(frontiers.lead(rows.assign(log_error=log_error), "a", "b")[0])
     assert_covers(f"tuned lead, {graphs} graphs", [(fit.low, fit.high) for fit in found], 1)

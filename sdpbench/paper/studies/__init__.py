@@ -6,7 +6,6 @@ from sdpbench.paper.studies import (
     default_solver,
     gset,
     guarantee,
-    guarantee_rivals,
     kernels,
     peers,
     race,
@@ -15,7 +14,7 @@ from sdpbench.paper.studies import (
 )
 from sdpbench.paper.study import Study
 
-MAIN = [guarantee.STUDY, accuracy_vs_m.STUDY, guarantee_rivals.STUDY, race.STUDY]  # the report's first page
+MAIN = [guarantee.STUDY, accuracy_vs_m.STUDY, race.STUDY]  # the report's first page
 STUDIES = [
     *MAIN,
     runtime_vs_eps.STUDY,

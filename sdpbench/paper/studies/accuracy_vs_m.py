@@ -12,13 +12,12 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from sdpbench.measuring.case import Case
+from sdpbench.measuring.errors import PROOF, THEOREM, TRUE
 from sdpbench.paper import claims
 from sdpbench.paper.claims import Claim
-from sdpbench.paper.error_curves import MEASURES, measured
-from sdpbench.paper.probes.answers import errors_of_the_paper
 from sdpbench.paper.study import Study, Work
 from sdpbench.paper.subjects import ADAPTIVE, MIXING, PAPER, UNTIL_CERTIFIED
-from sdpbench.report import fits, plots
+from sdpbench.report import curves, fits, plots
 from sdpbench.report.charts import Canvas, Chart
 from sdpbench.report.fits import Estimate
 from sdpbench.report.looks import Look
@@ -35,6 +34,7 @@ _FAMILIES = ("regular", "delaunay")
 _SIZES = (16, 30, 100, 300, 1000, 3000, 10_000, 30_000, 160_000)  # vertices, so that m spans four decades
 _SCHEDULE_EPS = 0.05
 _BUDGET, _BUDGET_EPS = 4000, 1e-4  # Only `mixing` gets so far within the budget, so no other solver stops early.
+_SHOWN = {PROOF.column: PROOF.words, THEOREM.column: THEOREM.words, "true_error": TRUE.words}
 _QUICK_BASELINES = (ADAPTIVE, "sketchy-cgal", "frank-wolfe")  # The last two are known to get worse as n grows.
 
 
@@ -45,7 +45,7 @@ def cases(full: bool, solver: str) -> Iterator[Case]:
     for family, n in product(_FAMILIES, _SIZES if full else _SIZES[:-2]):
         graph = f"{family}:n={n},seed=1"
         for seed in range(5 if n <= 1000 else 1):  # On a large graph, the rows average out the noise.
-            yield Case(NAME, solver, graph, _SCHEDULE_EPS, seed, time_limit=seconds, probe=errors_of_the_paper)
+            yield Case(NAME, solver, graph, _SCHEDULE_EPS, seed, time_limit=seconds, error="proof")
         for name in budgeted:
             yield Case(NAME, name, graph, _BUDGET_EPS, time_limit=seconds, budget=_BUDGET)
         yield Case(NAME, MIXING, graph, _BUDGET_EPS, time_limit=seconds)
@@ -84,6 +84,7 @@ def _grows_slowly(name: str, runs: pd.DataFrame, columns: list[str], opening: st
         holds=is_wide and runs["finished"].all() and all(estimate.high <= _LIMIT for estimate in every),
         fails=is_wide and any(estimate.low > _LIMIT for estimate in every),
         finding=finding if runs["m"].notna().any() else "None of its runs finished.",
+        error=PROOF if "proof_error" in columns else TRUE,
     )
 
 
@@ -153,8 +154,8 @@ def _draw(canvas: Canvas, rows: pd.DataFrame) -> None:
         scheduled, budgeted = (
             runs[(runs["family"] == family) & runs["finished"]] for runs in (at_eps, within_budget)
         )
-        for solver, own in measured(scheduled).groupby("solver", sort=False):
-            for (measure, label), style in zip(MEASURES.items(), ("-", "--", ":"), strict=True):
+        for solver, own in curves.judged(scheduled, PROOF).groupby("solver", sort=False):
+            for (measure, label), style in zip(_SHOWN.items(), ("-", "--", ":"), strict=True):
                 _curve(errors, own, measure, canvas.looks[solver] | {"linestyle": style})
                 (legend[label],) = errors.plot([], [], style, color=plots.GREY)
         for solver, own in budgeted.groupby("solver", sort=False):
@@ -206,5 +207,13 @@ def _asv_class(case: Work) -> str:
 
 _CHART = Chart(NAME, _draw)
 STUDY = Study(
-    NAME, "Does its accuracy hold as m grows?", cases, verdicts, section, details, (_CHART,), asv_class=_asv_class
+    NAME,
+    "Does its accuracy hold as m grows?",
+    cases,
+    verdicts,
+    section,
+    details,
+    (_CHART,),
+    fixed=("eps", "baselines", "error"),
+    asv_class=_asv_class,
 )

@@ -103,5 +103,6 @@ STUDY = Study(
     section,
     charts=(_CHART,),
     solver=ADAPTIVE,
+    controls=CONTROLS,
     asv_class="Ablations",
 )

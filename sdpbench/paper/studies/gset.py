@@ -6,9 +6,10 @@ import pandas as pd
 
 from sdpbench.instances.gset import catalogue
 from sdpbench.measuring.case import Case
+from sdpbench.measuring.errors import TRUE
 from sdpbench.paper import claims
 from sdpbench.paper.claims import LEAST_POINTS, Claim
-from sdpbench.paper.probes.answers import rounded_cut
+from sdpbench.paper.probes.cuts import rounded_cut
 from sdpbench.paper.study import Study
 from sdpbench.paper.subjects import ADAPTIVE, MIXING
 from sdpbench.report.fits import Estimate
@@ -42,7 +43,7 @@ def verdicts(rows: pd.DataFrame, solver: str) -> list[Claim]:
         )
     least = Estimate(ratios.min(), ratios.min(), ratios.max())
     holds, fails = len(ratios) >= LEAST_POINTS, (ratios < 1).any()
-    return [claims.decide("rounding", 1, least, holds=holds, fails=fails, finding=finding)]
+    return [claims.decide("rounding", 1, least, holds=holds, fails=fails, finding=finding, error=TRUE)]
 
 
 def section(page: Page, rows: pd.DataFrame) -> None:
@@ -77,5 +78,6 @@ STUDY = Study(
     cases,
     verdicts,
     section,
+    fixed=("instances", "eps", "baselines"),
     asv_class="AllGset",
 )

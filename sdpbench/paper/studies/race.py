@@ -111,8 +111,10 @@ def _draw(canvas: Canvas, rows: pd.DataFrame) -> None:
         colour, heights = canvas.looks[PAPER]["color"], means["solver"].map(places)
         axes.hlines(heights, means["low"], means["high"], color=colour)
         (legend["mean and its interval"],) = axes.plot(means["ratio"], heights, "D", color=colour)
-        plots.finish(axes, plots.label(f"{measure}, divided by {order[0]}'s", width=60), "", log="x")
-        axes.set_yticks(list(places.values()), [plots.label(name) * (axes is panels[0]) for name in order])
+        plots.finish(axes, plots.label(f"{measure}, divided by {canvas.label(order[0])}'s", width=60), "", log="x")
+        axes.set_yticks(
+            list(places.values()), [plots.label(canvas.label(name)) * (axes is panels[0]) for name in order]
+        )
     canvas.finish(
         legend, f"Each solver's cost to reach ε = {runs['eps'].min():g}, relative to the quickest solver's."
     )

@@ -9,7 +9,7 @@ import pandas as pd
 from sdpbench.measuring.case import Case, Tuning
 from sdpbench.paper import claims
 from sdpbench.paper.claims import Claim
-from sdpbench.paper.study import Study
+from sdpbench.paper.study import CHOICES, Study
 from sdpbench.paper.subjects import ARORA_KALE, MIXING, PAPER
 from sdpbench.report import frontiers
 from sdpbench.report.charts import Canvas, Chart
@@ -49,7 +49,7 @@ def cases(full: bool, solver: str) -> Iterator[Tuning]:
             yield Tuning(
                 study=NAME,
                 solver=space,
-                instance=graph,
+                instances=(graph,),
                 budget=budget,
                 runs=runs,
                 seed=seed,
@@ -123,7 +123,7 @@ def _leads(families: dict[str, pd.DataFrame]) -> pd.DataFrame:
                 {
                     "graphs": family,
                     "budget": int(budget),
-                    "the paper's gap": np.exp(ours["log_gap"].mean()),
+                    "the paper's gap": np.exp(ours["log_error"].mean()),
                     "their gap / the paper's": frontiers.lead(runs, PAPER, ARORA_KALE)[0],
                     "without updates / with": frontiers.lead(runs, PAPER, NO_UPDATES)[0],
                     "median cheap steps in an epoch": steps.median(),
@@ -140,7 +140,7 @@ STUDY = Study(
     verdicts,
     section,
     charts=(_CHART,),
-    takes_solvers=False,
+    fixed=CHOICES,
 )
 
 
@@ -156,5 +156,6 @@ REFERENCES = Study(
     "What are the optima of the generated graphs?",
     _reference_cases,
     solver=MIXING,
+    fixed=CHOICES[1:],
     asv_class="References",
 )

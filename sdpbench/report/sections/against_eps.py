@@ -9,7 +9,7 @@ from matplotlib.artist import Artist
 from sdpbench.report import exponents, fits, plots, tables
 from sdpbench.report.charts import Canvas, Chart
 from sdpbench.report.page import Page
-from sdpbench.report.rows import instances_shown, some_instances
+from sdpbench.report.rows import instances_shown, some_instances, titles
 
 _MOST_PANELS = 9  # three rows of three fill a screen
 
@@ -33,7 +33,7 @@ def charts(slope: float) -> tuple[Chart, Chart]:
     """Return the charts of the seconds and of the matvecs, with a line of this slope."""
     needs = "runs of one solver on one instance at several ε"
     return (
-        Chart("runtime-vs-eps", partial(draw, cost="total_seconds", slope=slope), needs),
+        Chart("runtime-vs-eps", partial(draw, cost="seconds", slope=slope), needs),
         Chart("matvecs-vs-eps", partial(draw, cost="matvecs", slope=slope), needs),
     )
 
@@ -52,10 +52,8 @@ def draw(canvas: Canvas, rows: pd.DataFrame, cost: str, slope: float) -> None:
         for solver, own in runs.groupby("solver", sort=False):
             legend[names[solver]] = plots.curve(axes, own, "inverse_eps", cost, canvas.looks[solver])
         legend |= plots.guide(axes, runs, "inverse_eps", cost, slope)
-        plots.finish(axes, "inverse_eps", cost, graph)
-    sentences = [
-        f"The {plots.LABELS.get(cost, cost)} against 1/ε, as geometric means over the seeds, which a bar spans."
-    ]
+        plots.finish(axes, "inverse_eps", cost, titles(graphs)[graph])
+    sentences = [f"The solver's own {cost} against 1/ε, as geometric means over the seeds, which a bar spans."]
     if not rows["certified"].all():
         sentences.append("A hollow mark has a run that was not certified, and so is a lower bound.")
     canvas.finish(legend, " ".join([*sentences, instances_shown(graphs, rows)]).strip())
@@ -66,9 +64,7 @@ def local_slopes(page: Page, rows: pd.DataFrame) -> None:
     lines = []
     for solver, own in rows.groupby("solver", sort=False):
         in_matvecs = fits.local_slopes(own, "matvecs")
-        for (coarser, eps), timed in fits.local_slopes(own, "total_seconds").groupby(
-            ["coarser", "eps"], sort=False
-        ):
+        for (coarser, eps), timed in fits.local_slopes(own, "seconds").groupby(["coarser", "eps"], sort=False):
             counted = in_matvecs[(in_matvecs["coarser"] == coarser) & (in_matvecs["eps"] == eps)]
             by_graph = counted.groupby("instance")["slope"].mean()
             lines.append(

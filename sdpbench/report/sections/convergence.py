@@ -9,7 +9,7 @@ import pandas as pd
 from sdpbench.report import plots, tables
 from sdpbench.report.charts import Canvas, Chart
 from sdpbench.report.page import Page
-from sdpbench.report.rows import bracket_columns, instances_shown, some_instances
+from sdpbench.report.rows import bracket_columns, instances_shown, some_instances, titles
 from sdpbench.support.errors import InputError
 
 FILE_NAME = "history.csv"
@@ -86,7 +86,7 @@ def _draw(canvas: Canvas, rows: pd.DataFrame, cost: str) -> None:
             (legend[solver],) = axes.plot(x[-1], gaps[-1], **canvas.looks[solver], markersize=7)
         for eps in on_graph["eps"].unique():
             axes.axhline(eps, color=plots.GREY, linestyle="--", linewidth=1)
-        plots.finish(axes, cost, "gap", graph)
+        plots.finish(axes, cost, "gap", titles(graphs.groups)[graph])
     canvas.finish(legend, f"The certified gap against {cost}.")
 
 

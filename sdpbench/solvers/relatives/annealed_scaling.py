@@ -12,7 +12,7 @@ import numpy as np
 
 from sdpbench.kernels.lanes import WIDTH
 from sdpbench.mirror.answer import final_sketch, most_columns
-from sdpbench.mirror.descent import Iterate
+from sdpbench.mirror.descent import Iterate, LastOrMean
 from sdpbench.mirror.exponential import TOLERANCE, ChebyExp
 from sdpbench.mirror.projections import Probes, RandProj
 from sdpbench.mirror.schedule import forecast_exponentials, require_finite_schedule, working_accuracy
@@ -69,6 +69,7 @@ def averaged_scaling(
     margin: Positive = 0.96,
     hold_constant: Positive = 0.123,
     settling: Positive = 35.3,
+    iterate: LastOrMean = "mean",
     tolerance: Positive = TOLERANCE,
     probes: Probes = "signs",
 ) -> Candidate:
@@ -78,6 +79,7 @@ def averaged_scaling(
         margin: The working accuracy e is this share of ε. The run ends at β = 1/e.
         hold_constant: At that β, it takes this many steps, divided by e², and averages d over them.
         settling: The number of those steps after which their gain begins to fall.
+        iterate: What is returned: that mean, or the last iterate, which shows what the averaging is worth.
         tolerance: The error at which the exponential's series is cut.
         probes: The random vectors: signs or gaussian.
     """
@@ -92,7 +94,9 @@ def averaged_scaling(
         # The average removes the noise (Polyak and Juditsky, 1992). The slowest error in d fades only once the
         # gains have summed to about β. So over β² steps the gain may fall as 1/√step, and any faster fall stalls
         # the error.
-        annealing.hold(steps, gain=lambda step: _FULL_GAIN / math.sqrt(1 + step / settling))
+        annealing.hold(
+            steps, gain=lambda step: _FULL_GAIN / math.sqrt(1 + step / settling), average=iterate == "mean"
+        )
     return annealing.y.candidate(task.scaled, annealing.y.sketch(rand_proj))
 
 
@@ -121,7 +125,7 @@ class _Annealing:
             self._rescale(min(y.beta + max(0.5, math.sqrt(y.beta) / 4), goal), self._damping)
             self._task.progress(y.beta / goal)
 
-    def hold(self, steps: int, gain: Callable[[int], float]) -> None:
+    def hold(self, steps: int, gain: Callable[[int], float], average: bool = True) -> None:
         """Average d over steps at a fixed β, which removes most of the estimator's noise."""
         total, count = np.zeros_like(self.y.d), 0
         for step in range(steps):
@@ -131,7 +135,7 @@ class _Annealing:
             if step >= steps // 4:  # In the first quarter, d is still catching up.
                 total += self.y.d
                 count += 1
-        if count:
+        if count and average:
             self.y.d = total / count
 
     def sketch(self) -> np.ndarray:

@@ -33,7 +33,7 @@ def exact_mirror_descent(
     Args:
         margin: The working accuracy e is this share of ε.
         step_constant: The step size is this multiple of e.
-        iterate: The iterate that is returned: last, or random as in the paper.
+        iterate: What is returned: last, the mean of the last quarter of the steps, or random as in the paper.
         max_n: It declines a problem with more rows.
     """
     if task.scaled.n > max_n:

@@ -1,0 +1,50 @@
+"""A few iterates of a run, from which the mean error of all its iterates is estimated without bias.
+
+The steps are cut into *strata*, and one iterate is drawn uniformly from each. The error falls about as 1/step, so
+the strata widen in proportion to the step. The number of steps need not be known in advance.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+_GROWTH = 1.25  # Within one stratum the error then changes by at most a fifth. A thousand steps make 27 strata.
+
+
+class Stratum(NamedTuple):
+    """Some consecutive steps, and the iterate Y = beta·Ĉ − diag(d) after one of them."""
+
+    steps: int
+    beta: float
+    d: np.ndarray
+
+
+class IterateSample:
+    """It has random numbers of its own, so that the solver's path does not depend on whether it is sampled."""
+
+    def __init__(self, rng: np.random.Generator) -> None:
+        self._rng = rng
+        self.restart()
+
+    def restart(self) -> None:
+        """Forget all iterates, because the solver begins again from Y = 0."""
+        self._drawn: list[tuple[int, float, np.ndarray]] = []  # For each stratum, the steps before it and its Y
+        self._steps = self._next_stratum = self._next_draw = 0
+
+    def add(self, beta: float, d: np.ndarray) -> None:
+        """Take in the iterate after one more step."""
+        if self._steps == self._next_stratum:
+            self._drawn.append((self._steps, beta, d))
+            self._next_stratum, self._next_draw = math.floor(_GROWTH * self._steps) + 1, self._steps
+        if self._steps == self._next_draw:
+            before = self._drawn[-1][0]
+            self._drawn[-1] = before, beta, d.copy()
+            # The k-th iterate of a stratum replaces the drawn one with a chance of 1/k.
+            # This skips to the next such.
+            self._next_draw = before + math.floor((self._steps - before + 1) / (1 - self._rng.random()))
+        self._steps += 1
+
+    def strata(self) -> list[Stratum]:
+        ends = [*(before for before, _, _ in self._drawn[1:]), self._steps]
+        return [Stratum(end - before, beta, d) for (before, beta, d), end in zip(self._drawn, ends, strict=False)]

@@ -1,0 +1,36 @@
+"""The errors by which a run can be judged. One word, `error`, chooses among them everywhere."""
+
+from typing import NamedTuple
+
+from sdpbench.support.errors import unknown
+
+
+class Error(NamedTuple):
+    """One way to judge a run. Each is a share of Σ|C_ij|.
+
+    Attributes:
+        name: What the user calls it.
+        column: The column of the rows that holds it.
+        words: What a report calls it.
+    """
+
+    name: str
+    column: str
+    words: str
+
+
+GAP = Error("gap", "gap", "certified gap")
+TRUE = Error("true", "error", "true error")
+PROOF = Error("proof", "proof_error", "proof error")
+THEOREM = Error("theorem", "theorem_error", "theorem error")
+EXPECTED = Error("expected", "expected_proof_error", "expected proof error")
+ERRORS = {error.name: error for error in (GAP, TRUE, PROOF, THEOREM, EXPECTED)}
+
+NO_ERROR = "no_paper_errors"  # Under this key, a row's details say why it lacks an error that was asked for.
+
+
+def named(name: object) -> Error:
+    """Return the error that a user has named."""
+    if not isinstance(name, str) or name not in ERRORS:
+        raise unknown("error", str(name), ERRORS)
+    return ERRORS[name]
