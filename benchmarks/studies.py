@@ -27,7 +27,9 @@ def _benchmark(name: str, study: Study, cases: list[Work]) -> type:
     graphs = {name: study.problems.get(name) for name in names}
     instances = {graph: Listed(graph, build() if build else graph) for graph, build in graphs.items()}
     # The full profile is long, and so resumes where it was stopped.
-    plan = benchmark.Plan(cases, instances, _PROFILE, rerun="failed" if _FULL else "all", only_ours=True)
+    plan = benchmark.Plan(
+        cases, instances, _PROFILE, rerun="failed" if _FULL else "all", only_ours=True, may_miss=study.may_miss
+    )
     tracks = {f"track_{label}": _tracking(figure, f"track_{label}") for label, figure in study.tracked.items()}
     return type(name, (benchmark.Tracked,), {"__module__": __name__, "__doc__": study.question} | tracks, plan=plan)
 

@@ -206,11 +206,6 @@ class Task:
         return CostProduct(self._scaled.problem)
 
 
-def sample_of(task: Task) -> IterateSample | None:
-    """Return the judge's sample of the iterates, if it wants one. That is for the toolkit's loops alone."""
-    return task._settings.sample
-
-
 class _BudgetSpent(Exception):
     """The next products would go over the budget."""
 

@@ -14,6 +14,10 @@ from helpers import ROOT, commit_all, journal, new_repository
 
 EXAMPLE = ROOT / "docs" / "example"
 SMALL = "torus:n=16"
+BROKEN = """
+def {name}(problem, task, right={name}):
+    return task.multiply(task.rng.standard_normal((problem.n, 1))) if task.seed == 1 else right(problem, task)
+"""
 
 
 @pytest.fixture
@@ -62,6 +66,15 @@ def test_asv_flags_a_commit_that_makes_the_solver_dearer(project, command):
     assert (status, "this code's rows" in error) == (0, True)
     rows = pd.read_csv("out/report/measurements.csv")
     assert (set(rows["commit"]), set(rows["matvecs"])) == ({head}, {1600})
+
+    # With one seed of three, it now returns noise at once.
+    solver.write_text(
+        solver.read_text() + "\n" + BROKEN.format(name=re.search(r"def (\w+)", solver.read_text())[1])
+    )
+    commit_all(project)
+    status, printed = asv(project, "continuous", "--bench", r"track_matvecs\('mine', 'G14', 0.1", "HEAD~1", "HEAD")
+    assert (status, "PERFORMANCE DECREASED" in printed) == (1, True), printed
+    assert asv(project, "publish")[0] == 0
 
 
 @pytest.mark.slow

@@ -5,6 +5,9 @@ the strata widen in proportion to the step. The number of steps need not be know
 """
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple
 
 import numpy as np
@@ -48,3 +51,17 @@ class IterateSample:
     def strata(self) -> list[Stratum]:
         ends = [*(before for before, _, _ in self._drawn[1:]), self._steps]
         return [Stratum(end - before, beta, d) for (before, beta, d), end in zip(self._drawn, ends, strict=False)]
+
+
+# The toolkit's loops find the sample here. It is kept out of the `Task`, all of which is public.
+wanted_sample: ContextVar[IterateSample | None] = ContextVar("wanted_sample", default=None)
+
+
+@contextmanager
+def sampling(sample: IterateSample | None) -> Iterator[None]:
+    """Have the solve inside the block hand its iterates to this sample, or with None to nobody."""
+    token = wanted_sample.set(sample)
+    try:
+        yield
+    finally:
+        wanted_sample.reset(token)

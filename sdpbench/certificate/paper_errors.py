@@ -16,6 +16,7 @@ from sdpbench.kernels.blocks import add_entry_products, add_row_products, fill_s
 from sdpbench.kernels.lanes import WIDTH, new_block
 from sdpbench.kernels.series import apply_series, coefficients
 from sdpbench.kernels.sparse import pack
+from sdpbench.problems.operations import top_of_spectrum
 from sdpbench.problems.scaled import ScaledProblem
 from sdpbench.support.errors import InputError
 
@@ -24,7 +25,6 @@ _TRIAL_COLUMNS = 256  # This is enough to see how many are needed.
 _MOST_COLUMNS = 2**17  # A wider sketch would take hours. The uncertainty says what this limit costs.
 _SERIES_TOLERANCE = 1e-6  # This is about the rounding of float32.
 _LARGEST_EIGENVALUE = 60  # If Y had a larger one, the rows of exp(Y/2) would have squares beyond float32.
-_DENSE_ROWS = 100  # Lanczos needs some room, and a dense eigensolver is quicker on a matrix this small.
 
 
 class _Care(NamedTuple):
@@ -135,7 +135,9 @@ class _Columns:
         # Gershgorin's bound holds with any positive weights. With these it is tight for Y = β·Ĉ − diag(d).
         weights = np.sqrt(scaled.rho)
         bottom = (y.diagonal() - abs(others) @ weights / weights).min()
-        top = _top_of_spectrum(y, bottom, rng)
+        top = top_of_spectrum(y.dot, scaled.n, bottom)
+        if not top <= _LARGEST_EIGENVALUE:
+            raise InputError(f"Y has an eigenvalue near {top:.3g}, so exp(Y) is nowhere near a feasible matrix.")
         radius = (top - bottom) / 2
         self._series = (
             pack(others.indptr, others.indices, others.data.astype(np.float32)),
@@ -165,18 +167,3 @@ class _Columns:
         apply_series(*self._series, probes, work, image)
         add_row_products(image[0], image[0], 1.0, sums[: self._n])
         add_entry_products(self._cost.indptr, self._cost.indices, image[0], sums[self._n :])
-
-
-def _top_of_spectrum(y: sp.csr_array, bottom: float, rng: np.random.Generator) -> float:
-    """Return the largest eigenvalue of Y, plus one. Lanczos finds it to well within that margin."""
-    from scipy.sparse.linalg import eigsh  # It takes a while to import.
-
-    if y.shape[0] <= _DENSE_ROWS:
-        top = np.linalg.eigvalsh(y.toarray())[-1]
-    else:
-        lift = 1 - bottom  # ARPACK's tolerance is relative, so the eigenvalue must not lie near zero.
-        start, lifted = rng.standard_normal(y.shape[0]), y + lift * sp.eye_array(y.shape[0])
-        top = eigsh(lifted, 1, which="LA", v0=start, tol=0.1 / max(lift, 10), return_eigenvectors=False)[0] - lift
-    if not top <= _LARGEST_EIGENVALUE:
-        raise InputError(f"Y has the eigenvalue {top:.3g}, so exp(Y) is nowhere near a feasible matrix.")
-    return float(top) + 1

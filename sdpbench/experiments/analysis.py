@@ -28,7 +28,7 @@ def pairs(rows: pd.DataFrame, by: Literal["instance"] | None = None, *, error: s
 
     Args:
         rows: What `compare` or `study` returns, a part of it, or a `measurements.csv` that pandas has read.
-        by: With "instance", each graph has its own line, and the intervals are over the seeds.
+        by: With "instance", each graph has its own line. By the gap, its interval is over the seeds.
         error: With any but "gap", the ratios are those of the costs of reaching one `level` of that error. By
             default it is the error that `compare` or `study` was given.
 
@@ -128,7 +128,7 @@ def _drawn(rows: pd.DataFrame, name: str, canvas: Canvas) -> Figure:
         charts = list(contents.charts(rows.drop(verdicts.outside_studies(rows).index)))
     named = [(chart, own) for chart, own in charts if chart.name == name.removesuffix(OF_OUR_STUDIES)]
     if not named:
-        raise unknown("kind of figure for these rows", name, [chart.name for chart, _ in charts])
+        raise unknown("kind of figure", name, [chart.name for chart, _ in charts])
     for chart, own in named:
         with plots.style():
             chart.draw(canvas, own)
@@ -141,10 +141,14 @@ def _checked_labels(labels: object, rows: pd.DataFrame) -> dict[str, str]:
     if not isinstance(labels, Mapping | None):
         raise InputError('labels must map names of solvers to their labels, as in {"mine": "Our method"}.')
     solvers = {*rows["solver"], *frontiers.runs(rows)["method"]}
-    for name in labels or {}:
-        if name not in solvers:
+    checked = {}
+    for name, label in (labels or {}).items():
+        # A name needs its options only where they tell two solvers apart.
+        meant = {name} & solvers or {solver for solver in solvers if solver.partition(":")[0] == name}
+        if len(meant) != 1:
             raise unknown("solver in labels", name, sorted(solvers))
-    return {name: str(label) for name, label in (labels or {}).items()}
+        checked[meant.pop()] = str(label)
+    return checked
 
 
 def _prepared(rows: pd.DataFrame, function: str, error: str | None) -> pd.DataFrame:

@@ -6,11 +6,12 @@ asv stores only numbers, and only when a whole run ends. So the full rows go to 
 import json
 import math
 import os
+import re
 import statistics
 import sys
 import zlib
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import chdir, suppress
 from dataclasses import dataclass, replace
 from itertools import product
@@ -24,9 +25,12 @@ from sdpbench.measuring.case import SKIPPED, Case, Row, Tuning
 from sdpbench.measuring.jobs import Version, make_job
 from sdpbench.measuring.measure import load_kernels
 from sdpbench.measuring.store import Rerun, Store, has_failed, open_store
+from sdpbench.result import Status
 from sdpbench.solvers.registry import OURS, resolve
 from sdpbench.support.errors import harmless, notify
 from sdpbench.support.options import Count, Positive, convert, listed
+
+_BROKEN = re.compile("update=zero|update=wrong-sign|updates=false|resets=false|line4=printed")  # our controls
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,7 @@ class Plan:
         rerun: Which stored rows are measured again.
         only_ours: Whether each solver's name means sdpbench's own solver, even if a user has taken that name.
         judged_by: The error that a user has chosen, if any.
+        may_miss: The solvers whose runs need not be certified.
     """
 
     work: list[Case | Tuning]
@@ -48,6 +53,7 @@ class Plan:
     rerun: Rerun = "all"
     only_ours: bool = False
     judged_by: str = ""
+    may_miss: Collection[str] = ()
 
 
 class Tracked:
@@ -109,6 +115,7 @@ class Tracked:
                 rows = [row for work in self._work[values] for row in self._measure(work, store)]
             memo.write_text(json.dumps(rows))
         self.rows: list[Row] = json.loads(memo.read_text())
+        self._must_certify = self._work[values][0].solver not in self._plan.may_miss
         for row in self.rows:
             if row["status"] == SKIPPED:
                 raise NotImplementedError(harmless(row["reason"]))
@@ -117,12 +124,12 @@ class Tracked:
                 raise RuntimeError(harmless(row["reason"]))
 
     def track_seconds(self, *_: Any) -> float:
-        """Return the solver's seconds."""
-        return self._median("seconds")
+        """Return the solver's seconds, or infinity if a run that should be certified is not."""
+        return self._cost("seconds")
 
     def track_matvecs(self, *_: Any) -> float:
-        """Return the solver's matvecs."""
-        return self._median("matvecs")
+        """Return the solver's matvecs, or infinity if a run that should be certified is not."""
+        return self._cost("matvecs")
 
     def track_certified_gap(self, *_: Any) -> float:
         """Return the certified gap, divided by Σ|C_ij|."""
@@ -135,6 +142,12 @@ class Tracked:
     track_seconds.unit = "seconds"  # type: ignore[attr-defined]
     track_matvecs.unit = "matvecs"  # type: ignore[attr-defined]
     track_certified_gap.unit = track_true_error.unit = "of Σ|C|"  # type: ignore[attr-defined]
+
+    def _cost(self, column: str) -> float:
+        """A wrong answer with any seed must not look cheap. asv takes an infinite cost for a regression."""
+        if self._must_certify and any(map(_is_wrong, self.rows)):
+            return math.inf
+        return self._median(column)
 
     def _median(self, column: str) -> float:
         return statistics.median([row[column] for row in self.rows if column in row] or [math.nan])
@@ -178,6 +191,8 @@ class Benchmark(Tracked, ABC):
         time_limit: The seconds that each run may take.
         threads: The threads of each run.
         error: As for `compare`. asv then tracks that error too, as in `track_proof_error`.
+        may_miss: Those of your `solvers` that are not meant to be certified, such as controls. Any other solver's
+            cost is tracked as infinite unless it is certified with every seed.
         rows: Within a method `track_…` of your own, the case's rows, as dictionaries. There is one for each seed.
     """
 
@@ -187,6 +202,7 @@ class Benchmark(Tracked, ABC):
     time_limit: float | None = 300.0
     threads = 1
     error: Any = "gap"
+    may_miss: Any = ()
 
     @property
     @abstractmethod
@@ -205,14 +221,14 @@ class Benchmark(Tracked, ABC):
         error = errors.named(cls.error) if isinstance(cls.error, str) else errors.GAP
         if error not in (errors.GAP, errors.TRUE) and not hasattr(cls, f"track_{error.column}"):
             setattr(cls, f"track_{error.column}", tracking(error.column))
+        exempt = listed(cls.may_miss, "solvers") if cls.may_miss else []
         grid = product(listed(cls.solvers, "solvers"), instances, accuracies, listed_seeds(cls.seeds))
         cases = [
             Case(cls.__name__, solver, instance, eps, seed, limit, threads, history=True, error=error.name)
             for solver, instance, eps, seed in grid
         ]
-        super().__init_subclass__(
-            plan=Plan([*cases], instances, judged_by="" if error is errors.GAP else error.name)
-        )
+        judged_by = "" if error is errors.GAP else error.name
+        super().__init_subclass__(plan=Plan([*cases], instances, judged_by=judged_by, may_miss=exempt))
 
 
 def tracking(column: str) -> Callable[..., float]:
@@ -224,6 +240,12 @@ def tracking(column: str) -> Callable[..., float]:
     track.__name__ = f"track_{column}"  # asv finds the method by this name.
     track.unit = "of Σ|C|"  # type: ignore[attr-defined]
     return track
+
+
+def _is_wrong(row: Row) -> bool:
+    """Tell whether a run missed its ε, although it had no budget and was not one of our controls."""
+    is_control = row["origin"] == "built-in" and _BROKEN.search(row["solver"])
+    return row["status"] not in (Status.SOLVED, Status.UNVERIFIED) and not (row.get("budget") or is_control)
 
 
 def _folder_of(benchmark: type) -> Path:

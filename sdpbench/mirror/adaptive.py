@@ -16,6 +16,7 @@ from sdpbench.mirror.answer import affordable_sketch, most_columns
 from sdpbench.mirror.descent import Iterate, LastOrMean, Output, Step, diagonal_error, take_step
 from sdpbench.mirror.exponential import replaces
 from sdpbench.mirror.projections import RandProj, Watched, checked_block, projected, whole_blocks
+from sdpbench.mirror.schedule import LARGEST_SETTING
 from sdpbench.result import Candidate
 from sdpbench.support.errors import InputError
 from sdpbench.support.options import convert
@@ -103,8 +104,10 @@ class AdaptiveDescent:
                         return answer
                     break
                 eta = float(self._step_rule(self.level, self.iterate.beta))
-                if not 0 < eta < math.inf:
-                    raise InputError(f"A step rule must return a positive step size, not {eta}.")
+                if not 0 < eta < LARGEST_SETTING:
+                    raise InputError(
+                        f"A step rule must return a positive step size below {LARGEST_SETTING:g}, not {eta}."
+                    )
                 self.last_step = Step(eta, self.last_step.d)
                 take_step(task, self.iterate, self.last_step, diagonal)
                 self._output.note_step()

@@ -8,12 +8,16 @@ import numpy as np
 from sdpbench.kernels.lanes import WIDTH
 from sdpbench.mirror.exponential import Exponent, replaces, series_of
 from sdpbench.mirror.projections import RandProj, checked_block, whole_blocks
+from sdpbench.problems.scaled import squared_norms
+from sdpbench.task import Task
 
 _MOST_SKETCH_ENTRIES = 2**27  # This is 512 MB in float32,
 _NARROWEST_CAP = 64  # but a sketch may always have this many columns.
 _ANSWER_SHARE = 0.25  # A run that ends far below its budget spends only this share of its work on a wider answer.
 _EARLY_SHARE = 0.75  # The mean leaves out this share of the steps, whose β is still far from the last.
 _MARK_GROWTH = 1.04  # A run that is cut short then has a mean over 25% to 28% of its steps.
+_LENGTH_PASSES = 8  # Two passes repair the noise of a sketch. The rest serve rows whose best length is far off.
+_SHORTEST_ROW = 1e-6  # A row keeps this share of its bound, because a row of zeros would have no direction.
 
 
 class LateMean:
@@ -71,3 +75,24 @@ def affordable_sketch(rand_proj: RandProj, y: Exponent, columns: float) -> np.nd
     if block is None:  # Probes are the projections of Y = 0, which stands for X = I.
         block = checked_block(rand_proj.draw(), len(y.d))
     return block / np.float32(math.sqrt(WIDTH))
+
+
+def with_better_lengths(task: Task, vectors: np.ndarray) -> np.ndarray:
+    """Return a sketch whose rows have the same directions, and lengths that give it a value at least as high.
+
+    A sketch of k columns has a noise of about 1/√k in the length of each row. The certificate removes that noise by
+    stretching the row to its bound. It cannot do so under X_ii ≤ 1 with a negative C_ii, where the best length may
+    be shorter. Those lengths are found here by projected gradient ascent, whose steps of size one never lower the
+    value.
+    """
+    scaled, columns = task.scaled, vectors.shape[1]
+    bounds = np.sqrt(scaled.rho)
+    lengths = np.sqrt(squared_norms(vectors))
+    directions = vectors / np.maximum(lengths, np.finfo(float).tiny)[:, None]
+    for _ in range(_LENGTH_PASSES):
+        if task.budget is not None and task.matvecs + columns > task.budget:
+            break
+        task.matvecs += columns
+        lengths = np.where(scaled.diagonal < 0, np.clip(lengths, _SHORTEST_ROW * bounds, bounds), bounds)
+        lengths += scaled.rho * scaled.row_values(directions * lengths[:, None]) / lengths
+    return directions * np.maximum(lengths, _SHORTEST_ROW * bounds)[:, None]

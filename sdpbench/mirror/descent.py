@@ -12,8 +12,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from sdpbench.certificate.iterate_sample import wanted_sample
 from sdpbench.kernels.blocks import add_where_above
-from sdpbench.mirror.answer import LateMean, final_sketch
+from sdpbench.mirror.answer import LateMean, final_sketch, with_better_lengths
 from sdpbench.mirror.exponential import Exponent
 from sdpbench.mirror.projections import RandProj
 from sdpbench.mirror.schedule import require_finite_schedule
@@ -21,7 +22,7 @@ from sdpbench.problems.scaled import ScaledProblem, squared_norms
 from sdpbench.result import Candidate, Implicit
 from sdpbench.support.errors import InputError
 from sdpbench.support.options import convert
-from sdpbench.task import Task, sample_of, within_budget
+from sdpbench.task import Task, within_budget
 
 _TRACE_MARGIN = 0.5  # The trace is estimated, and one step old.
 Returned = Literal["last", "mean", "random"]
@@ -153,7 +154,7 @@ class Output:
         self._random_step, self._random_iterate = 0, iterate
         if returned == "random" and planned_steps:  # A spawned stream leaves the path the same for every choice.
             self._random_step = int(task.rng.spawn(1)[0].random() * planned_steps) + 1
-        self._sample = sample_of(task)
+        self._sample = wanted_sample.get()
         if self._sample is not None:
             self._sample.restart()
 
@@ -190,9 +191,11 @@ class MirrorDescent:
     """
 
     def __init__(self, task: Task, e: float, eta: float) -> None:
+        if not (e > 0 and eta >= 0):  # A step of zero is one that has underflowed, and is declined below.
+            raise InputError(f"e and eta must be positive, not {e} and {eta}.")
         require_finite_schedule(task, share_of_a_step=e * eta)
         self._task = task
-        self.steps = math.ceil(1 / (e * eta))
+        self.steps = max(math.ceil(1 / (e * eta)), 1)
         self.iterate = Iterate.zero(task.scaled.n)
         self.last_step = Step(1 / (e * self.steps), np.zeros(task.scaled.n))
 
@@ -228,4 +231,12 @@ class MirrorDescent:
         answer = output.chosen()
         factor = factor_of(answer)
         task.details.update(columns=factor.shape[1], diagonal_error=diagonal_error(task.scaled, factor))
-        return answer.candidate(task.scaled, factor)
+        return final_answer(task, answer, factor)
+
+
+def final_answer(task: Task, iterate: Iterate, vectors: np.ndarray) -> Candidate:
+    """Return the answer with which a schedule ends, from a sketch of its iterate."""
+    answer = iterate.candidate(task.scaled, vectors)
+    if not task.scaled.has_slack:
+        return answer
+    return replace(answer, factor=task.scaled.factor(with_better_lengths(task, vectors)))

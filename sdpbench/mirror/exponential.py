@@ -18,9 +18,14 @@ from sdpbench.kernels.series import add_squared_projections, allowed_error, coef
 from sdpbench.problems import operations
 from sdpbench.problems.matrices import checked
 from sdpbench.support.errors import InputError
+from sdpbench.support.options import Positive, convert
 from sdpbench.task import Task, require_budget
 
 TOLERANCE = 1e-3  # The diagonal of exp(Y) is about 1, and its estimates are far noisier than this.
+# The series is summed in float32 and then multiplied by exp(t·top), which magnifies its rounding. Up to this value
+# of t·top, the rounding stays within the tolerance. Above it, `top` must be close to the true top eigenvalue.
+_LARGEST_UNCHECKED = 8.0
+_LARGEST_IN_FLOAT32 = 85.0  # The exponential of anything much larger overflows.
 
 
 class Exponent(NamedTuple):
@@ -46,8 +51,10 @@ class Exponent(NamedTuple):
             beta: The multiple of Ĉ, which must not be negative.
             d: The diagonal to subtract.
             log_trace: A bound on log Tr exp(Y), and so on the top eigenvalue. It is the paper's key to a degree
-                of ε^−½.
+                of ε^−½. Without it, the exponentials may have to spend matvecs on finding that eigenvalue.
         """
+        if not beta >= 0:
+            raise InputError(f"beta must not be negative, and is {beta}.")
         least, greatest = extremes(d)
         return cls(beta, d, -beta - greatest, min(beta - least, log_trace))
 
@@ -76,6 +83,9 @@ class Series:
         self._owner: Any = weakref.proxy(owner)
         task = self._task = owner.task
         self._tolerance, self._chebyshev = tolerance, chebyshev
+        # The toolkit's own bound is a little above log n, and is never worth checking.
+        self._largest_unchecked = max(_LARGEST_UNCHECKED, math.log(task.scaled.n) / 2 + 1.5)
+        self._latest_top: tuple[Exponent | None, float] = None, math.nan
         self._work = new_blocks(task, 2)
         self._diagonal = np.empty(task.scaled.n, np.float32)
         self.latest_projection: np.ndarray | None = None
@@ -120,10 +130,32 @@ class Series:
             raise InputError(
                 f"The exponent's d must have {len(self._diagonal)} entries, not the shape {y.d.shape}."
             )
+        if times[0] * y.top > self._largest_unchecked:
+            y = self._with_tight_top(y, times[0])
         top, radius = _interval(y)
         combine(y.beta, self._task.scaled.diagonal, y.d, top - radius, radius, self._diagonal)
         rows = coefficients(self._chebyshev, times[0], times[-1], len(times), top, radius, self._tolerance)
         return y.beta / radius, rows
+
+    def _with_tight_top(self, y: Exponent, time: float) -> Exponent:
+        """Return Y with an upper bound that is found by Lanczos. Those products count too."""
+        task, scaled = self._task, self._task.scaled
+        blocks, diagonal = self._work, (y.beta * scaled.diagonal - y.d).astype(np.float32)
+
+        def multiply(vector: np.ndarray) -> np.ndarray:
+            require_budget(task, 1)
+            task.matvecs += 1
+            blocks[0] = vector.reshape(-1, 1)
+            operations.product(scaled, float(y.beta), diagonal, blocks[0], blocks[1])
+            return blocks[1, :, 0].astype(float)
+
+        if y is not self._latest_top[0]:  # One exponent is usually applied to many blocks.
+            self._latest_top = y, min(operations.top_of_spectrum(multiply, scaled.n, y.bottom), y.top)
+        if time * (top := self._latest_top[1]) > _LARGEST_IN_FLOAT32:
+            raise InputError(
+                f"exp(t·Y) is too large for float32, because t·Y has an eigenvalue near {time * top:.3g}."
+            )
+        return Exponent(y.beta, y.d, y.bottom, top)
 
     def _charge(self, rows: np.ndarray, blocks: int) -> None:
         """Count the work of applying a series to some blocks, unless the budget cannot pay for it."""
@@ -141,7 +173,7 @@ class Exponential:
     def __init__(self, task: Task, tolerance: float = TOLERANCE) -> None:
         self.task = task
         self.degree = 0  # This is the degree of the latest series.
-        self._series = Series(self, float(tolerance), self._chebyshev)
+        self._series = Series(self, convert("tolerance", tolerance, Positive), self._chebyshev)
 
     def __call__(self, y: Exponent, block: np.ndarray, time: float = 1.0) -> np.ndarray:
         """Return exp(time·Y) @ block in float32. The work is counted in whole blocks of 16 columns.

@@ -18,6 +18,7 @@ from sdpbench.mirror.schedule import LONGEST_STEP, forecast_exponentials, workin
 from sdpbench.mirror.update import Reading, UpdateEstimator
 from sdpbench.problems.problem import Problem
 from sdpbench.result import Candidate
+from sdpbench.support.errors import InputError
 from sdpbench.support.options import Count, Positive
 from sdpbench.task import Task
 
@@ -84,6 +85,9 @@ def algorithm_1(
         iterate: What is returned: last, the mean of the last quarter of the steps, or random as in the paper.
         watch: A function that is shown the state before each step.
     """
+    settings = step_constant, projection_constant, inner_constant, projections, inner_steps, stride
+    if not all(setting is None or 0 <= setting < math.inf for setting in settings):
+        raise InputError("The constants and the counts of a schedule must be finite, and must not be negative.")
     e = working_accuracy(task, margin)
     cheap_steps = inner_steps or round(inner_constant / e**2)  # T_inner
     probes = projections or projection_constant / e**2  # T_jl

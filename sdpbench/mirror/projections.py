@@ -10,9 +10,11 @@ from sdpbench.kernels.blocks import add_row_products, fill_signs
 from sdpbench.kernels.lanes import WIDTH
 from sdpbench.mirror.exponential import Exponent, Exponential, multiplier, new_blocks, replaces, series_of
 from sdpbench.support.errors import InputError
+from sdpbench.support.options import convert
 
 Probes = Literal["signs", "gaussian"]
 
+_MOST_COLUMNS = 10**8  # A wider factor would fit in no memory.
 _WORK_IN_A_BATCH = 5e6  # This many entries take a few milliseconds. The clock is read between two batches.
 
 
@@ -34,7 +36,7 @@ class RandProj:
 
     def __init__(self, exponential: Exponential, probes: Probes = "signs") -> None:
         self.exponential = exponential
-        self._task, self._probes = exponential.task, probes
+        self._task, self._probes = exponential.task, convert("probes", probes, Probes)
         self._blocks = new_blocks(self._task, 2)
         self._block, self._image = self._blocks[0], self._blocks[1:]  # for the probes, and for their projections
 
@@ -86,6 +88,8 @@ class RandProj:
             columns: The width of V. It is rounded up to whole blocks, and cut to what the task's budget has left.
         """
         blocks = int(max(min(whole_blocks(columns), series_of(self.exponential).affordable_blocks(y)), 1))
+        if blocks * WIDTH > _MOST_COLUMNS:
+            raise InputError(f"A factor cannot have {columns:.3g} columns.")
         factor = np.empty((len(self._block), blocks * WIDTH), np.float32)
         for part in np.hsplit(factor, blocks):
             np.divide(projected(self, y), math.sqrt(blocks * WIDTH), out=part)

@@ -11,6 +11,7 @@ from sdpbench.mirror.exponential import Exponent, Exponential, series_of
 from sdpbench.problems.operations import PositiveFilter
 from sdpbench.support import clock
 from sdpbench.support.errors import Declined, notify
+from sdpbench.support.options import Positive, convert
 from sdpbench.support.progress import in_words
 from sdpbench.task import Task
 
@@ -18,6 +19,9 @@ from sdpbench.task import Task
 MARGIN_FOR_THE_GAP = 0.8
 # The default steps were chosen at ε = 0.05 and below, where they are shorter than this. A coarser ε gets no more.
 LONGEST_STEP = 0.6
+LARGEST_SETTING = (
+    1e100  # Nothing larger means anything as a step or an accuracy, and its square would soon overflow.
+)
 _COARSEST = 0.2  # A coarser schedule would have hardly any steps.
 _MOST_STEPS = 1e50  # Far beyond any run, and still far from the range of float64.
 
@@ -34,7 +38,8 @@ def working_accuracy(task: Task, margin: float = MARGIN_FOR_THE_GAP) -> float:
         task: The task, whose ε decides.
         margin: For Max-Cut with positive weights and ε ≤ 0.2, e is margin·ε.
     """
-    return margin * min(task.scaled.accuracy(task.eps) / 2, _COARSEST)
+    e = convert("margin", margin, Positive) * min(task.scaled.accuracy(task.eps) / 2, _COARSEST)
+    return min(max(e, 1 / LARGEST_SETTING), LARGEST_SETTING)
 
 
 def require_finite_schedule(task: Task, share_of_a_step: float) -> None:
@@ -42,7 +47,7 @@ def require_finite_schedule(task: Task, share_of_a_step: float) -> None:
     if share_of_a_step < 1 / _MOST_STEPS:
         raise Declined(
             f"At ε = {task.eps:g} this solver's fixed schedule has more than {_MOST_STEPS:g} steps. "
-            "Use a larger ε, or the solver mixing."
+            "Use a larger ε or larger constants, or the solver mixing."
         )
 
 

@@ -14,9 +14,13 @@ from sdpbench.mirror.descent import Step
 from sdpbench.mirror.exponential import Exponent, multiplier, new_blocks
 from sdpbench.mirror.projections import RandProj, checked_block, projected
 from sdpbench.problems.operations import product
+from sdpbench.support.errors import InputError
+from sdpbench.support.options import Count, convert
 from sdpbench.task import require_budget
 
 Reading = Literal["corrected", "printed"]
+
+_MOST_TERMS = 100_000  # The samples grow as the square of the terms, and more would fit in no memory.
 
 
 class UpdateEstimator:
@@ -34,7 +38,10 @@ class UpdateEstimator:
     def __init__(self, rand_proj: RandProj, terms: int = 2, line4: Reading = "corrected") -> None:
         self._rand_proj, self._task = rand_proj, rand_proj.exponential.task
         self._apply_exponential = multiplier(rand_proj.exponential)
-        self._terms, self._printed = terms, line4 == "printed"
+        terms = self._terms = convert("terms", terms, Count)
+        if terms > _MOST_TERMS:
+            raise InputError(f"InvSqrt can have at most {_MOST_TERMS:,} terms, not {terms:,}.")
+        self._printed = convert("line4", line4, Reading) == "printed"
         n = self._task.scaled.n
         self._samples = np.empty((2 * math.ceil(samples_needed(terms) / 2), n), np.float32)
         self._pairs_of_samples = np.split(self._samples, len(self._samples) // 2)  # One block makes two samples.

@@ -11,7 +11,7 @@ from sdpbench.paper.claims import CLAIMED_IN_EPS
 from sdpbench.paper.proof_cost import proof_cost
 from sdpbench.paper.studies import MAIN, guarantee, race
 from sdpbench.paper.study import Study
-from sdpbench.report import pairs, tables
+from sdpbench.report import doubts, pairs, tables
 from sdpbench.report.charts import Chart
 from sdpbench.report.exponents import IN_EPS, IN_M, Sweep
 from sdpbench.report.page import Page
@@ -48,7 +48,7 @@ def write(page: Page, rows: pd.DataFrame) -> None:
 
     if len(outside) < len(rows):
         _studies(page, rows.drop(outside.index))
-    else:
+    elif not is_compared_by_error(users):
         _verdicts_of_comparison(page, rows)
     power_laws.write(page, to_fit(rows, IN_EPS), to_fit(rows, IN_M), folded=users.empty)
     runs.write(page, rows)
@@ -166,14 +166,20 @@ def write_study(page: Page, rows: pd.DataFrame, study: Study) -> None:
     if study.section is None:
         return
     page.heading(study.question)
-    found = study.judge(rows)
-    for solver in sorted(dict.fromkeys(claim.solver for claim in found), key=lambda name: name == study.solver):
-        own = [claim for claim in found if claim.solver == solver]
-        errors = " and the ".join(dict.fromkeys(ERRORS[claim.error].words for claim in own))
-        page.answer(
-            f"By the {errors}, for {escape(solver)}: {claims.answer(own)}", *(claim.finding for claim in own)
+    found, rows = study.judge(rows), study.own(rows)
+    on_trial = rows.loc[rows["on_trial"] == "True", "solver"]
+    for solver in dict.fromkeys([*on_trial, *(claim.solver for claim in found)]):
+        own, doubted = (
+            [claim for claim in found if claim.solver == solver],
+            doubts.about(rows[rows["solver"] == solver]),
         )
-    study.section(page, rows := study.own(rows))
+        if own:
+            errors = " and the ".join(dict.fromkeys(ERRORS[claim.error].words for claim in own))
+            verdict = f"By the {errors}, for {escape(solver)}: {claims.answer(own)}"
+            page.answer(verdict, *doubted, *(claim.finding for claim in own))
+        elif doubted:
+            page.answer(f"The figures for {escape(solver)} are in doubt", *doubted)
+    study.section(page, rows)
     if chosen_error(rows) is not GAP and study is not guarantee.STUDY:  # That one compares by its error anyway.
         by_error.write(page, rows, chosen_error(rows), study.controls)
 

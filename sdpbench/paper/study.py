@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from sdpbench.measuring.case import Case, Row, Tuning
-from sdpbench.paper.claims import Claim
+from sdpbench.paper.claims import INCONCLUSIVE, SUPPORTED, Claim
 from sdpbench.problems.problem import Problem
+from sdpbench.report import doubts
 from sdpbench.report.charts import Chart
 from sdpbench.report.exponents import Sweep
 from sdpbench.report.page import Page
@@ -31,6 +32,7 @@ class Study:
         charts: The figures that those two add, so that `plot` can find them. Each is given this study's rows.
         solver: The solver of ours that is on trial. A user's solver is put on trial beside it.
         controls: The broken solvers that its verdicts need. They stay when a user chooses other baselines.
+        may_miss: Its other solvers that need not be certified, so that asv tracks their costs all the same.
         fixed: Those of the `CHOICES` that a user cannot make, because its question depends on them.
         problems: A function that builds each of its instances that `load` does not know, by its name.
         stored_as: The names under which earlier versions stored rows that this study reads.
@@ -49,6 +51,7 @@ class Study:
     charts: tuple[Chart, ...] = ()
     solver: str = "lee-padmanabhan"
     controls: tuple[str, ...] = ()
+    may_miss: tuple[str, ...] = ()
     fixed: tuple[str, ...] = ()
     problems: Mapping[str, Callable[[], Problem]] = field(default_factory=dict)
     stored_as: tuple[str, ...] = ()
@@ -66,7 +69,17 @@ class Study:
         on_trial = list(rows.loc[rows["on_trial"] == "True", "solver"].unique())
         if not on_trial or self.solver in set(rows["solver"]):  # Other baselines may have taken its place.
             on_trial = list(dict.fromkeys([self.solver, *on_trial]))
-        return [claim._replace(solver=solver) for solver in on_trial for claim in self.verdicts(rows, solver)]
+        return [claim for solver in on_trial for claim in self._judge_one(rows, solver)]
+
+    def _judge_one(self, rows: pd.DataFrame, solver: str) -> list[Claim]:
+        """Apply the study's rules, and then withhold their support from a solver whose rows are in doubt."""
+        is_doubted = bool(doubts.about(rows[rows["solver"] == solver]))
+        return [
+            claim._replace(
+                solver=solver, verdict=INCONCLUSIVE if is_doubted and claim.verdict == SUPPORTED else claim.verdict
+            )
+            for claim in self.verdicts(rows, solver)
+        ]
 
     def our_cases(self, full: bool) -> list[Work]:
         """Return the cases of our own solvers. A baseline that is also on trial is run once."""

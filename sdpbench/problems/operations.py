@@ -15,6 +15,7 @@ from sdpbench.problems.scaled import ScaledProblem
 from sdpbench.support.errors import InputError
 
 FLOAT32_GAP = 1e-6  # A smaller gap, in scaled units, is lost in the rounding of float32.
+_DENSE_ROWS = 40  # On a matrix this small, Lanczos has too little room, and would save no products.
 _CHUNK_BYTES = len(CHUNK) * LINE_BYTES
 _WORK_BETWEEN_STOPS = 2e8  # multiply-adds, which take some tens of milliseconds
 _FEWEST_COLUMNS = 8  # The kernel always works on 16 columns or more, so SciPy is faster for a narrower block.
@@ -66,6 +67,22 @@ def series(
             for row in np.flatnonzero(coefficients[:, k]):
                 out[row] += coefficients[row, k] * following
             previous, current, following = current, following, previous
+
+
+def top_of_spectrum(multiply: Callable[[np.ndarray], np.ndarray], n: int, bottom: float) -> float:
+    """Return the largest eigenvalue of a symmetric matrix, plus one. Lanczos finds it to well within that margin.
+
+    `multiply` applies the matrix to a vector, and `bottom` is a lower bound on its eigenvalues.
+    """
+    from scipy.sparse.linalg import LinearOperator, eigsh  # It takes a while to import.
+
+    if n <= _DENSE_ROWS:
+        return float(np.linalg.eigvalsh([multiply(unit) for unit in np.eye(n)])[-1]) + 1
+    lift = 1 - bottom  # ARPACK's tolerance is relative, so the eigenvalue must not lie near zero.
+    lifted = LinearOperator((n, n), lambda vector: multiply(vector) + lift * vector, dtype=float)
+    start = np.random.default_rng(0).standard_normal(n)
+    (top,) = eigsh(lifted, 1, which="LA", v0=start, tol=0.1 / max(abs(lift), 10), return_eigenvectors=False)
+    return float(top - lift) + 1
 
 
 def sweep(scaled: ScaledProblem, vectors: np.ndarray, omegas: np.ndarray, stop: Callable[[], bool]) -> np.ndarray:

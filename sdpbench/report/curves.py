@@ -43,7 +43,7 @@ def points(rows: pd.DataFrame, error: Error) -> pd.DataFrame:
     by_point = runs.groupby(["solver", "instance", *DEMAND], sort=False, dropna=False, as_index=False)
     return by_point.agg(
         m=("m", "max"),
-        seeds=("seed", "size"),
+        seeds=("seed", "nunique"),
         matvecs=("matvecs", "mean"),
         seconds=("seconds", "mean"),
         reached=(error.column, "mean"),

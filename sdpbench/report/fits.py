@@ -55,7 +55,7 @@ def exponent(rows: pd.DataFrame, y: str, x: str) -> Estimate:
         return Estimate(slope)
     radius = _residual_radius(design, logs - design @ solution)
     if graphs > 1:  # Each graph has a slope of its own, so more points on it do not make the mean slope surer.
-        radius = max(radius, _jackknife_radius(design, logs, points["instance"]))
+        radius = np.maximum(radius, _jackknife_radius(design, logs, points["instance"]))
     return Estimate(slope, slope - radius, slope + radius)
 
 
@@ -108,8 +108,13 @@ def _residual_radius(design: np.ndarray, residuals: np.ndarray) -> float:
 
 
 def _jackknife_radius(design: np.ndarray, logs: np.ndarray, graphs: pd.Series) -> float:
-    """Return the half-width of the slope's interval, from the fits that each leave one graph out."""
+    """Return the half-width of the slope's interval, from the fits that each leave one graph out.
+
+    It is NaN if one of those fits has no slope, because the whole slope then rests on a single graph.
+    """
     subsets = [(graphs != graph).to_numpy() for graph in graphs.unique()]
+    if any(np.linalg.matrix_rank(design[kept]) == np.linalg.matrix_rank(design[kept, 1:]) for kept in subsets):
+        return math.nan
     slopes = [np.linalg.lstsq(design[kept], logs[kept])[0][0] for kept in subsets]
     freedom = len(subsets) - 1
     return float(stdtrit(freedom, _QUANTILE) * np.sqrt(freedom * np.var(slopes)))

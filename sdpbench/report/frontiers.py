@@ -81,7 +81,8 @@ def lead(tuned: pd.DataFrame, method: str, rival: str) -> tuple[Estimate, pd.Ser
     common = present[present == 2 * pair["instance"].nunique()]
     if common.empty:
         return Estimate(), pd.Series()
-    cells = pair[pair["budget"] == common.index.max()].groupby(["instance", "method"])["log_error"]
+    at_largest = pair[pair["budget"] == common.index.max()].drop_duplicates(["instance", "method", "seed"])
+    cells = at_largest.groupby(["instance", "method"])["log_error"]
     means, seeds = cells.mean().unstack(), cells.size()
     differences = means[rival] - means[method]
     radius = fits.welch_radius(cells.var() / seeds, seeds) / len(differences)

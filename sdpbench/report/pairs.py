@@ -20,7 +20,7 @@ MEASURES = ("seconds", "matvecs")
 LEAST_GRAPHS = 3  # With fewer, the interval over the graphs is missing, or too wide to show anything.
 RULE = (
     "A ratio is the solver's cost divided by the other's, as a geometric mean over the graphs, with a 95% interval "
-    "over the graphs. The verdicts allow for the number of pairs. For seconds, a run that "
+    "over the graphs. The verdicts allow for the number of tests. For seconds, a run that "
     "is not certified counts as its time limit. For matvecs, only the cases that both certified count."
 )
 
@@ -28,7 +28,9 @@ LESS, MORE = "needs less", "needs more"
 
 _UNEQUAL_ANSWERS = "not comparable without an error"
 _NEGLIGIBLE = math.log(1.05)  # However sure a smaller difference is, the rounding of a schedule can make it.
-_SHORTEST_TIME = 1e-6  # seconds; it keeps a time of zero out of the ratios
+# A pair is tested by its mean ratio, on each graph, and by how often it is certified. The first test says the most,
+# and so gets the largest share of the pair's chance of a false verdict.
+_SHARE_OF_THE_MEAN, _SHARE_OF_THE_GRAPHS, _SHARE_OF_SUCCESS = 0.6, 0.2, 0.2
 # Two runs of one solver hardly ever differ by this factor, whether through their seeds or the machine's noise.
 _BEYOND_NOISE = math.log(4)
 
@@ -56,19 +58,20 @@ class Pair(NamedTuple):
     def is_better(self, chance: float) -> bool:
         """Tell whether the first solver is certified more often, or else as often and for less."""
         won, lost = (self.solved > 0).sum(), (self.solved < 0).sum()
-        if won > lost and ((self.solved == 1).all() or bdtr(lost, won + lost, 0.5) <= chance / 2):  # a sign test
+        by_sign_test = won > lost and bdtr(lost, won + lost, 0.5) <= _SHARE_OF_SUCCESS * chance / 2
+        if by_sign_test or (won > 0 and (self.solved == 1).all()):
             return True
         return bool(won >= lost and self.needs_less(chance))
 
     def needs_less(self, chance: float) -> bool:
         """Tell whether the first solver needs less on average, or clearly needs less on every graph."""
-        if self.are_schedules:
+        if self.are_schedules or not self.logs:
             return False
-        if is_clearly_below_one(self.log_ratio(chance)):
+        if self._needs_less_on_average(chance) or all(
+            (seeds < -_BEYOND_NOISE).all() for seeds in self.logs.values()
+        ):
             return True
-        if len(self.logs) < LEAST_GRAPHS:
-            return 0 < self._graphs_clearly_cheaper(chance) == len(self.logs)
-        return all(seeds.mean() < -_BEYOND_NOISE for seeds in self.logs.values())
+        return len(self.logs) < LEAST_GRAPHS and all(self._needs_less_on_each_graph(chance))
 
     def verdict(self, chance: float) -> str:
         """Return what the ratios show, in words."""
@@ -77,14 +80,17 @@ class Pair(NamedTuple):
         sides = self, self.reversed()
         for side, words in zip(sides, (LESS, MORE), strict=True):
             if side.needs_less(chance):
-                return words if is_clearly_below_one(side.log_ratio(chance)) else f"{words} on each of these graphs"
-        if any(side._graphs_clearly_cheaper(chance / len(self.logs)) for side in sides):
+                return words if side._needs_less_on_average(chance) else f"{words} on each of these graphs"
+        if any(any(side._needs_less_on_each_graph(chance)) for side in sides):
             return "differs on some graphs"
         return undecided(len(self.logs))
 
-    def _graphs_clearly_cheaper(self, chance: float) -> int:
-        on_graphs = [fits.mean(seeds, chance) for seeds in self.logs.values()]
-        return sum(is_clearly_below_one(ratio) or ratio.value < -_BEYOND_NOISE for ratio in on_graphs)
+    def _needs_less_on_average(self, chance: float) -> bool:
+        return is_clearly_below_one(self.log_ratio(_SHARE_OF_THE_MEAN * chance))
+
+    def _needs_less_on_each_graph(self, chance: float) -> list[bool]:
+        for_each = _SHARE_OF_THE_GRAPHS * chance / len(self.logs)
+        return [is_clearly_below_one(fits.mean(seeds, for_each)) for seeds in self.logs.values()]
 
 
 def is_clearly_below_one(log_ratio: Estimate) -> bool:
@@ -101,14 +107,25 @@ def costs(rows: pd.DataFrame) -> pd.DataFrame:
     """Return a line for each solver and case, with the logarithms of what it cost to be certified."""
     # A limit that was never set is replaced by the longest run, so that failing fast earns nothing.
     limit = rows["time_limit"].fillna(rows["total_seconds"].max())
+    seconds = rows["total_seconds"].where(rows["seconds"] > 0).where(rows["certified"], limit)
     lines = rows[["solver", *CASE, "certified", "scheduled"]].assign(
-        seconds=np.log(rows["total_seconds"].where(rows["certified"], limit).clip(lower=_SHORTEST_TIME)),
+        limit=limit,
+        stopped=rows["status"] == "time-limit",
+        seconds=np.log(seconds.where(seconds > 0)),  # A time of zero was not measured, and has no ratio.
         matvecs=np.log(rows["matvecs"].where(rows["certified"] & (rows["matvecs"] > 0))),
         machine=rows["host"] + rows["cpu"],
     )
     repeats = lines.groupby(["solver", *CASE], sort=False, as_index=False)  # Two studies may hold the same case.
     return repeats.agg(
-        {"certified": "all", "scheduled": "any", "seconds": "mean", "matvecs": "mean", "machine": _only_machine}
+        {
+            "certified": "all",
+            "scheduled": "any",
+            "limit": "max",
+            "stopped": "any",
+            "seconds": "mean",
+            "matvecs": "mean",
+            "machine": _only_machine,
+        }
     )
 
 
@@ -121,18 +138,23 @@ def pair(own: pd.DataFrame, theirs: pd.DataFrame, measure: str) -> Pair:
     usable = (first | second) & (first | (logs > 0)) & (second | (logs < 0)) & ~np.isnan(logs)
     if measure == "seconds":
         usable &= ((both["machine_x"] == both["machine_y"]) & both["machine_x"].notna()).to_numpy(bool)
+    # A run that was stopped sooner than the other solver's would have been has not lost to it.
+    unfair = (both["stopped_x"] & (both["limit_x"] < both["limit_y"])) | (
+        both["stopped_y"] & (both["limit_y"] < both["limit_x"])
+    )
+    wins = np.where(unfair, 0, first.astype(int) - second)
     graphs = both.groupby("instance", sort=False).indices
     return Pair(
         logs={graph: logs[cases][usable[cases]] for graph, cases in graphs.items() if usable[cases].any()},
-        solved=np.array([first[cases].mean() - second[cases].mean() for cases in graphs.values()]),
+        solved=np.array([wins[cases].mean() for cases in graphs.values()]),
         are_schedules=bool(own["scheduled"].any() and theirs["scheduled"].any()),
     )
 
 
 def chance_for_each(rows: pd.DataFrame) -> float:
-    """Return the chance of error that each pair may have, so that all together have 5% (Bonferroni)."""
+    """Return the chance of error that one pair and measure may have, so that all have 5% (Bonferroni)."""
     solvers = rows.groupby("eps")["solver"].nunique()
-    return CHANCE / max((solvers * (solvers - 1) // 2).sum(), 1)
+    return CHANCE / max((solvers * (solvers - 1) // 2).sum(), 1) / len(MEASURES)
 
 
 def table(rows: pd.DataFrame) -> pd.DataFrame:

@@ -35,7 +35,7 @@ LABELS = {
     "m": "m (nonzeros of C)",
     "work": "matvecs × m",
     "total_seconds": "seconds with checks",
-    **{error.column: f"{error.words} / Σ|C|" for error in ERRORS.values()},
+    **{error.column: error.words for error in ERRORS.values()},
 }
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from sdpbench.measuring.case import DECLINED, MACHINE, NOT_INSTALLED
-from sdpbench.report import pairs, tables
+from sdpbench.report import doubts, pairs, tables
 from sdpbench.report.rows import geometric_mean
-from sdpbench.report.text import intervals, printable, wrapped
+from sdpbench.report.text import counted, intervals, printable, wrapped
 
 FORMATS = {"success": ".0%"}
 SHIFT = 0.1  # seconds; it keeps the noise of very short runs out of the mean
@@ -23,6 +23,7 @@ _SCHEDULES = (
     "costs. To "
     "pair them by the cost of reaching one error, give two or more ε and choose that error, as with --error proof."
 )
+_UNEQUAL_LIMITS = "Warning: the solvers had different time limits, so their shares of solved runs do not compare."
 _MOST_LINES_BY_GRAPH = 24  # on the terminal. The report has them all.
 _MOST_SOLVERS_IN_ALL_PAIRS = 4  # With more, only the first solver's pairs are shown. The CSV file has them all.
 
@@ -34,8 +35,8 @@ def measure(rows: pd.DataFrame) -> str:
 
 def without_counts(rows: pd.DataFrame) -> list[str]:
     """Return the solvers that were certified, and counted no matvecs."""
-    counted = rows[rows["certified"]].groupby("solver")["matvecs"].count()
-    return list(counted.index[counted == 0])
+    counts = rows[rows["certified"]].groupby("solver")["matvecs"].count()
+    return list(counts.index[counts == 0])
 
 
 def groups(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
@@ -80,10 +81,10 @@ def _ranked(runs: pd.DataFrame, cost: str, chance: float) -> pd.DataFrame:
             "eps": own["eps"].iloc[0],
             "rank": ranks[solver],
             "solver": solver,
-            "runs": len(own),
-            "solved": own["certified"].sum(),
+            "runs": len(costs[solver]),  # A case that was run again counts once.
+            "solved": costs[solver]["certified"].sum(),
             "claimed": own["claimed_solved"].str.lower().map({"true": 1.0, "false": 0.0}).sum(min_count=1),
-            "success": own["certified"].mean(),
+            "success": costs[solver]["certified"].mean(),
             "shifted mean s": geometric_mean(np.exp(costs[solver]["seconds"]) + SHIFT) - SHIFT,
             "median s": own["total_seconds"].dropna().median(),
             "matvecs": np.exp(costs[solver]["matvecs"].mean()),
@@ -113,7 +114,16 @@ def limits(rows: pd.DataFrame, ranks: pd.DataFrame) -> list[str]:
     schedules = rows.loc[rows["scheduled"], "solver"].nunique()
     too_few = has_tie and schedules < 2 and rows["instance"].nunique() < pairs.LEAST_GRAPHS
     uncounted = measure(rows) == "matvecs" and without_counts(rows)
-    applies = {_GROUPS: "group" in ranks, _TOO_FEW: too_few, _UNCOUNTED: uncounted, _SCHEDULES: schedules > 1}
+    time_limits = rows.fillna({"time_limit": np.inf}).groupby(pairs.CASE)["time_limit"].nunique()
+    applies = {
+        _GROUPS: "group" in ranks,
+        _TOO_FEW: too_few,
+        _UNCOUNTED: uncounted,
+        _SCHEDULES: schedules > 1,
+        _UNEQUAL_LIMITS: time_limits.max() > 1,
+    }
+    uncounted_work = {solver: doubts.uncounted(runs) for solver, runs in rows.groupby("solver", sort=False)}
+    applies |= {f"Take care with {printable(solver)}. {doubt}": doubt for solver, doubt in uncounted_work.items()}
     return [sentence for sentence, condition in applies.items() if condition]
 
 
@@ -150,6 +160,10 @@ def time_warnings(rows: pd.DataFrame) -> list[str]:
     warnings = []
     if differing:
         warnings.append(f"Times are not comparable: they come from {' and '.join(differing)}. Counts are.")
+    if zeros := (timed["seconds"] <= 0).sum():
+        warnings.append(
+            f"A time of zero cannot be a measurement. Ratios of seconds leave out {counted(zeros, 'such run')}."
+        )
     shared = timed["jobs"].fillna(1) > 1
     if shared.any():
         most = timed["jobs"].max()

@@ -12,14 +12,17 @@ from sdpbench.instances.groups import families_of
 from sdpbench.instances.gset import catalogue
 from sdpbench.measuring import namesakes
 from sdpbench.measuring.errors import ERRORS, GAP, Error
+from sdpbench.measuring.measurements import REQUIRED
 from sdpbench.solvers.registry import is_scheduled
 
 _TIGHT = 0.05  # A true error needs the optimum to within this fraction of ε.
 
 
 def prepare(measurements: pd.DataFrame) -> pd.DataFrame:
-    """Return a copy of the measurements with the derived columns, numbered from 0."""
-    rows = measurements.astype({"n": float, "m": float, "iterations": float}).reset_index(drop=True)
+    """Return the distinct runs with the derived columns, numbered from 0."""
+    # A run that stands twice is one run. One that was made twice differs at least in its time.
+    is_copy = measurements.duplicated([*REQUIRED, "origin", "budget", "space", "host", "date", "log"])
+    rows = measurements[~is_copy].astype({"n": float, "m": float, "iterations": float}).reset_index(drop=True)
     rows["details"] = [json.loads(text or "{}") for text in rows["details"]]
     known = rows.groupby("study")["instance"].transform(lambda own: own.map(families_of(set(own))))
     # A user may say which of their own graphs belong together.
@@ -51,7 +54,9 @@ def _tell_namesakes_apart(rows: pd.DataFrame) -> None:
     is_users = rows["origin"] == "user"
     rows.loc[is_users & rows["solver"].isin(rows.loc[~is_users, "solver"]), "solver"] += " (yours)"
     # A table that was joined by other means does not say where its rows come from, so each is its own source.
-    rows["instance"] = namesakes.numbered(rows, sources=rows.index.to_series())
+    # A study's graph keeps its name, whatever a comparison has called its own.
+    studies_first = rows.sort_values("study", key=lambda studies: studies == "compare", kind="stable")
+    rows["instance"] = namesakes.numbered(studies_first, sources=studies_first.index.to_series())
 
 
 def _is_schedule(solver: str, origin: str, details: dict[str, object]) -> bool:
@@ -72,8 +77,11 @@ def _shortfall(rows: pd.DataFrame, column: str) -> pd.Series:
 
 
 def _add_optima(rows: pd.DataFrame) -> None:
-    """Add a bracket around each instance's optimum: the catalogue's, or else the best that the runs certified."""
-    by_instance = rows.groupby("instance")
+    """Add a bracket around each instance's optimum: the catalogue's, or else the best that the runs certified.
+
+    Only the runs of one study are pooled, so that no verdict depends on another study's rows.
+    """
+    by_instance = rows.groupby(["study", "instance"])
     known = rows["instance"].map(catalogue().get).where(rows["error"].notna())
     for name, field, column, best in (
         ("optimum", "sdp_lower", "lower_bound", "max"),

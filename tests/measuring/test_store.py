@@ -3,6 +3,7 @@
 import os
 import shutil
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,10 @@ import pytest
 from helpers import journal
 
 import sdpbench
-from sdpbench.solvers.registry import load_files
+from sdpbench.instances.gset import catalogue
+from sdpbench.measuring.case import Case
+from sdpbench.measuring.jobs import Instance, Version, make_job
+from sdpbench.solvers.registry import load_files, resolve
 
 PACKAGE = Path(sdpbench.__file__).parent
 SMALL = "torus:n=16"
@@ -174,3 +178,12 @@ def test_a_row_depends_on_a_class_that_the_solver_is_given(tmp_path):
 def with_a_part(part, problem, task):
     task.matvecs += part.steps
     return [[1.0]] * problem.n
+
+
+def test_a_row_depends_on_the_catalogues_optimum(monkeypatch):
+    def key():
+        return make_job(Case("test", "mixing", "G11", 0.1), resolve("mixing"), Instance("G11"), Version("", {})).key
+
+    before = key()
+    monkeypatch.setitem(catalogue(), "G11", replace(catalogue()["G11"], sdp_lower=600.0))
+    assert key() != before

@@ -7,7 +7,8 @@ import scipy.special
 import scipy.stats
 from helpers import iterate, relative_error
 
-from sdpbench.mirror.exponential import ChebyExp, TaylorExp
+import sdpbench
+from sdpbench.mirror.exponential import ChebyExp, Exponent, TaylorExp
 from sdpbench.mirror.projections import RandProj
 
 
@@ -31,3 +32,19 @@ def test_chebyshev_degree_grows_as_the_root_of_taylors(task):
 
     assert 1.8 < growth(ChebyExp(task)) < 2.2
     assert growth(TaylorExp(task)) > 3
+
+
+@pytest.mark.parametrize("series", [ChebyExp, TaylorExp])
+@pytest.mark.parametrize(("beta", "time"), [(12, 1), (100, 1), (1000, 0.5), (100, -1)])
+def test_a_loose_bound_on_the_top_eigenvalue_still_gives_the_product(task, series, beta, time):
+    cost = task.scaled.off_diagonal().toarray()
+    shift = beta * np.linalg.eigvalsh(cost)[-1 if time > 0 else 0]  # The top eigenvalue of time·Y is then 0.
+    d = np.full(len(cost), shift)
+    block = np.random.default_rng(0).standard_normal((len(cost), 3))
+    image = series(task)(Exponent.bounded(beta, d)._replace(top=3 * beta, bottom=-3 * beta), block, time)
+    np.testing.assert_allclose(image, scipy.linalg.expm(time * (beta * cost - np.diag(d))) @ block, atol=0.01)
+
+
+def test_an_exponential_beyond_float32_is_refused(task):
+    with pytest.raises(sdpbench.InputError, match="too large for float32"):
+        ChebyExp(task)(Exponent.bounded(1000, np.zeros(task.scaled.n)), np.ones((task.scaled.n, 1)))

@@ -8,12 +8,13 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import PUBLISHED, RELEASED, ROOT, judged
+from helpers import PUBLISHED, RELEASED, ROOT, judged, made_up
 
 import sdpbench
 from sdpbench.measuring import measurements
 from sdpbench.measuring.case import Case
 from sdpbench.paper.studies import STUDIES, controls, runnable, runtime_vs_eps
+from sdpbench.report.rows import prepare
 from sdpbench.solvers.registry import resolve
 
 STORED = RELEASED / "6030d4a" / "studies"
@@ -142,3 +143,10 @@ def test_stray_rows_change_no_verdict(source):
     strays = rows.drop_duplicates("solver").assign(study="compare", status="time-limit", gap=1.0, space="")
     before, after = (pd.DataFrame(judged(frame).values()) for frame in (rows, pd.concat([strays, rows])))
     pd.testing.assert_frame_equal(before, after)
+
+
+def test_another_studys_bounds_make_no_run_trivial():
+    rows = made_up(identity_value=0.5, scale=1, value=0.9, upper_bound=2)
+    tight = rows.drop_duplicates("instance").assign(study="compare", value=1.5, lower_bound=1.5, upper_bound=1.5)
+    columns = ["optimum", "optimum_high", "trivial"]
+    pd.testing.assert_frame_equal(prepare(rows)[columns], prepare(pd.concat([rows, tight]))[columns][: len(rows)])

@@ -37,9 +37,9 @@ def effect(rng, rows, columns, spread):
 def timed(rng, rows, by_graph, failures=0.0):
     seconds = np.exp(effect(rng, rows, ["solver", "eps", "instance"], by_graph) + rng.normal(0, 0.2, len(rows)))
     blank = dict.fromkeys(["host", "cpu", "claimed_solved", "skip_cause", "reason"], "")
-    return rows.assign(total_seconds=seconds, matvecs=seconds, time_limit=100.0, gap=0, peak_mb=0, **blank).assign(
-        certified=rng.random(len(rows)) >= failures, status="solved", scheduled=False
-    )
+    return rows.assign(
+        seconds=seconds, total_seconds=seconds, matvecs=seconds, time_limit=100.0, gap=0, peak_mb=0, **blank
+    ).assign(certified=rng.random(len(rows)) >= failures, status="solved", scheduled=False)
 
 
 @pytest.mark.parametrize(("graphs", "seeds"), [(2, 5), (6, 1), (6, 10)])
@@ -59,14 +59,20 @@ def test_a_paired_ratio_on_one_graph():
 
 @pytest.mark.parametrize(
     ("solvers", "graphs", "seeds", "by_graph", "failures"),
-    [(11, 6, 1, 0, 0), (2, 12, 1, 0, 0.2), (3, 6, 5, 0.4, 0), (3, 2, 3, 0, 0)],
+    [(11, 6, 1, 0, 0), (2, 6, 3, 0, 0), (2, 2, 5, 0, 0), (2, 12, 1, 0, 0.2), (3, 6, 5, 0.4, 0), (3, 2, 3, 0, 0)],
 )
-def test_equal_solvers_share_a_rank(solvers, graphs, seeds, by_graph, failures):
+def test_equal_solvers_get_no_verdict_and_share_a_rank(solvers, graphs, seeds, by_graph, failures):
     rng = np.random.default_rng(0)
     cases = grid(solver=list("abcdefghijk")[:solvers], eps=[0.1], instance=range(graphs), seed=range(seeds))
-    worst = [ranking.table(timed(rng, cases, by_graph, failures))["rank"].max() for _ in range(TRIALS // 2)]
-    print(f"\n{solvers} equal solvers on {graphs} graphs share a rank: {np.mean(np.equal(worst, 1)):.0%}")
-    assert np.mean(np.equal(worst, 1)) >= 0.88
+    false = []
+    for _ in range(TRIALS // 2 if solvers > 3 else TRIALS):
+        rows = timed(rng, cases, by_graph, failures)
+        rows["matvecs"] = timed(rng, cases, by_graph)["matvecs"]  # Its noise is independent of that of the seconds.
+        # Where the solvers do differ on single graphs, it is no false verdict to say so.
+        said = pairs.table(rows)["verdict"].str.contains("needs" if by_graph else "needs|differs").any()
+        false.append(said or ranking.table(rows)["rank"].max() > 1)
+    print(f"\nany false verdict or rank for {solvers} equal solvers on {graphs} graphs: {np.mean(false):.1%}")
+    assert np.mean(false) <= 1 - LEAST
 
 
 def sweep(rng, graphs):

@@ -134,3 +134,22 @@ def test_ranking_charges_the_time_limit_for_a_run_that_is_not_certified():
     assert table[["solver", "solved", "claimed"]].to_numpy().tolist() == [["a", 2, 2], ["b", 1, 2]]
     assert list(table["shifted mean s"]) == pytest.approx([1.9, 1.9])
     assert performance_ratios(rows).to_numpy().tolist() == [[pytest.approx(3), 1], [1, np.inf]]
+
+
+def test_a_time_of_zero_is_left_out_with_a_warning():
+    rows = prepared(runs("a", [1, 2, 3, 0]), runs("b", [3, 6, 9, 12]))
+    line = pairs.table(rows).iloc[0]
+    assert (line["cases"], line["ratio"], line["verdict"]) == (3, pytest.approx(1 / 3), "needs less")
+    assert "time of zero" in ranking.time_warnings(rows)[0]
+
+
+def test_a_shorter_time_limit_is_no_defeat_and_is_pointed_out():
+    stopped, patient = runs("a", [1] * 9, status="time-limit", gap=1, time_limit=1), runs("b", [50] * 9)
+    assert ranks(stopped, patient) == {"a": 1, "b": 1}
+    assert "different time limits" in ranking.summary(prepared(stopped, patient))
+
+
+def test_a_repeated_row_or_case_counts_once():
+    once = [*runs("a", [1, 2]), *runs("b", [2, 3])]
+    assert len(prepared(once, once)) == 4
+    assert list(ranking.table(prepared(once, runs("a", [1.1, 2.1])))["runs"]) == [2, 2]

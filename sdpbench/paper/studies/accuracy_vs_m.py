@@ -16,7 +16,7 @@ from sdpbench.measuring.errors import PROOF, THEOREM, TRUE
 from sdpbench.paper import claims
 from sdpbench.paper.claims import Claim
 from sdpbench.paper.study import Study, Work
-from sdpbench.paper.subjects import ADAPTIVE, MIXING, PAPER, UNTIL_CERTIFIED
+from sdpbench.paper.subjects import ADAPTIVE, PAPER, UNTIL_CERTIFIED
 from sdpbench.report import curves, fits, plots
 from sdpbench.report.charts import Canvas, Chart
 from sdpbench.report.fits import Estimate
@@ -39,7 +39,7 @@ _QUICK_BASELINES = (ADAPTIVE, "sketchy-cgal", "frank-wolfe")  # The last two are
 
 
 def cases(full: bool, solver: str) -> Iterator[Case]:
-    """Yield the solver at one ε, all solvers within one budget, and a solve that bounds each optimum."""
+    """Yield the solver at one ε, and all solvers within one budget."""
     budgeted = [*(UNTIL_CERTIFIED if full else _QUICK_BASELINES), *([] if solver == PAPER else [solver])]
     seconds = 600 if full else 30
     for family, n in product(_FAMILIES, _SIZES if full else _SIZES[:-2]):
@@ -47,22 +47,27 @@ def cases(full: bool, solver: str) -> Iterator[Case]:
         for seed in range(5 if n <= 1000 else 1):  # On a large graph, the rows average out the noise.
             yield Case(NAME, solver, graph, _SCHEDULE_EPS, seed, time_limit=seconds, error="proof")
         for name in budgeted:
-            yield Case(NAME, name, graph, _BUDGET_EPS, time_limit=seconds, budget=_BUDGET)
-        yield Case(NAME, MIXING, graph, _BUDGET_EPS, time_limit=seconds)
+            yield Case(NAME, name, graph, _BUDGET_EPS, time_limit=seconds, budget=_BUDGET, error="true")
 
 
 def verdicts(rows: pd.DataFrame, solver: str) -> list[Claim]:
     """Judge the solver at one ε, and also within the budget if it gets anywhere there."""
     at_eps, within_budget = (runs[runs["solver"] == solver] for runs in _parts(rows))
     error = "proof_error" if at_eps["proof_error"].notna().any() else "true_error"
-    found = [_grows_slowly("cost-vs-m", at_eps, [error, "matvecs"], f"At ε = {_SCHEDULE_EPS}")]
+    found = [_grows_slowly("cost-vs-m", at_eps, [error, "matvecs"], f"At ε = {_SCHEDULE_EPS}", at_eps["eps"])]
     # A schedule for so fine an ε hardly leaves X = I within the budget, and its flat error would mean nothing.
-    if (within_budget["true_error"] < within_budget["identity_error"] / 2).any():
-        found.append(_grows_slowly(NAME, within_budget, ["true_error"], f"Within {_BUDGET:,} matvecs"))
-    return found
+    if (within_budget["true_error"] < (bound := within_budget["identity_error"] / 2)).any():
+        found.append(_grows_slowly(NAME, within_budget, ["true_error"], f"Within {_BUDGET:,} matvecs", bound))
+    return found if len(at_eps) or within_budget.empty else found[1:]
 
 
-def _grows_slowly(name: str, runs: pd.DataFrame, columns: list[str], opening: str) -> Claim:
+def _grows_slowly(name: str, runs: pd.DataFrame, columns: list[str], opening: str, bound: pd.Series) -> Claim:
+    """Judge the growth of the columns.
+
+    The first is the error, whose mean must also be within a bound at each size.
+    """
+    means = runs.assign(bound=bound)[runs["finished"]].groupby("instance")[[columns[0], "bound"]].mean()
+    too_large = means[means[columns[0]] > means["bound"]]
     growth = {column: [_growth(family, column) for _, family in runs.groupby("family")] for column in columns}
     every = [estimate for estimates in growth.values() for estimate in estimates]
     is_wide = runs["m"].max() >= _LEAST_SPAN * runs["m"].min()
@@ -72,9 +77,14 @@ def _grows_slowly(name: str, runs: pd.DataFrame, columns: list[str], opening: st
     ]
     finding = (
         f"{opening}, we let m grow from {runs['m'].min():,.0f} to {runs['m'].max():,.0f}, and fitted the growth as "
-        f"(log m)^k. On the worse kind of graph, {', and '.join(clauses)}. The paper allows a logarithm, which is "
+        f"(log m)^k. On the worse kind of graph, {', and '.join(clauses)}. Our limit is one logarithm, which is "
         f"k = {_LIMIT}."
     )
+    if len(too_large):
+        finding += (
+            f" On {len(too_large)} of the {len(means)} graphs its error is too large: it reaches "
+            f"{too_large[columns[0]].max():.2g}, where {too_large['bound'].max():.2g} is allowed."
+        )
     if not runs["finished"].all():
         finding += f" {(~runs['finished']).sum()} of those runs failed, or overran their limit."
     return claims.decide(
@@ -82,7 +92,7 @@ def _grows_slowly(name: str, runs: pd.DataFrame, columns: list[str], opening: st
         _LIMIT,
         claims.largest(every),
         holds=is_wide and runs["finished"].all() and all(estimate.high <= _LIMIT for estimate in every),
-        fails=is_wide and any(estimate.low > _LIMIT for estimate in every),
+        fails=len(too_large) > 0 or (is_wide and any(estimate.low > _LIMIT for estimate in every)),
         finding=finding if runs["m"].notna().any() else "None of its runs finished.",
         error=PROOF if "proof_error" in columns else TRUE,
     )
@@ -95,11 +105,14 @@ def _growth(runs: pd.DataFrame, column: str) -> Estimate:
 
 
 def _parts(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return the runs at one ε, and those within the budget. Errors are taken to this study's best bounds."""
-    bound = rows.groupby("instance")["upper_bound"].transform("min")
+    """Return the runs at one ε, and those within the budget. Both get a column `true_error`."""
+    # Rows of version 0.4.0 have no error of their own, and come with a solve that bounds each optimum.
+    sign = rows["sense"].map({"max": 1, "min": -1})
+    to_best_bound = (rows["optimum_high"] - rows["value"]) / rows["scale"]
+    errors = rows["error"].where(rows["error_uncertainty"].notna(), to_best_bound)
     rows = rows.assign(
-        true_error=((bound - rows["value"]) / rows["scale"]).clip(lower=_BUDGET_EPS),  # The bound is no tighter.
-        identity_error=(bound - rows["identity_value"]) / rows["scale"],
+        true_error=errors.clip(lower=_BUDGET_EPS),  # The optimum may be known no better.
+        identity_error=errors + sign * (rows["value"] - rows["identity_value"]) / rows["scale"],
     )
     budgeted = rows[rows["budget"].notna()]
     kept = budgeted["finished"] & (budgeted["matvecs"] <= budgeted["budget"].astype(float))
@@ -120,8 +133,8 @@ def section(page: Page, rows: pd.DataFrame) -> None:
     growth = _growth_table(within_budget)
     failing = sorted(growth.loc[[k.low > _LIMIT for k in growth["k"]], "solver"].unique())
     page.text(
-        "**What would have gone against it.** The answer would be no if, on either kind of graph, the interval of",
-        f"k lay above {_LIMIT}. Such a test can fail: the rescaled errors of {len(failing)} of the",
+        "**What would have gone against it.** The answer would be no if the error passed ε at any size, or if the",
+        f"interval of k lay above {_LIMIT}. Such a test can fail: the rescaled errors of {len(failing)} of the",
         f"{growth['solver'].nunique()} other solvers fail it{': ' * bool(failing)}{escape(', '.join(failing))}.",
         "A flat curve need not be a low one, as the middle panels show.",
     )

@@ -74,5 +74,10 @@ def section(page: Page, rows: pd.DataFrame) -> None:
 
 
 STUDY = Study(
-    NAME, "How fast are outside programs, beside our default solver?", cases, section=section, solver=MIXING
+    NAME,
+    "How fast are outside programs, beside our default solver?",
+    cases,
+    section=section,
+    solver=MIXING,
+    may_miss=(*_SPARSE_PEERS, *_DENSE_PEERS),
 )

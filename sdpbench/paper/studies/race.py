@@ -8,14 +8,14 @@ import pandas as pd
 from sdpbench.measuring.case import Case
 from sdpbench.paper.studies.runtime_vs_eps import at_first_level
 from sdpbench.paper.study import Study
-from sdpbench.paper.subjects import ADAPTIVE, PAPER, SIX_GRAPHS, UNTIL_CERTIFIED
+from sdpbench.paper.subjects import ADAPTIVE, MIXING, PAPER, SIX_GRAPHS, UNTIL_CERTIFIED
 from sdpbench.report import pairs, plots, ranking
 from sdpbench.report.charts import Canvas, Chart
 from sdpbench.report.exponents import IN_EPS
 from sdpbench.report.looks import Look
 from sdpbench.report.page import Page
 from sdpbench.report.sections import comparison
-from sdpbench.report.text import escape, interval, intervals
+from sdpbench.report.text import counted, escape, interval, intervals
 
 NAME = "race"
 
@@ -68,7 +68,7 @@ def _answer(page: Page, runs: pd.DataFrame, order: list[str], ratios: pd.DataFra
         lines = to_best[to_best["solver"] == solver].itertuples()
         parts = [f"{interval(line.ratio, line.low, line.high)} times its {line.measure}" for line in lines]
         missed = (~runs.loc[runs["solver"] == solver, "certified"]).sum()
-        failures = f", and failed on {missed} graphs" if missed else ""
+        failures = f", and failed in {counted(missed, 'run')}" if missed else ""
         return f"{escape(solver)} needs {' and '.join(parts) or 'more'}{failures}"
 
     seconds = to_best[to_best["measure"] == "seconds"]
@@ -77,18 +77,17 @@ def _answer(page: Page, runs: pd.DataFrame, order: list[str], ratios: pd.DataFra
     page.answer(
         f"Use {escape(best)}" if is_clear else f"Probably {escape(best)}, but these runs cannot tell for sure",
         f"It was the quickest of {len(order)} solvers to reach ε = {runs['eps'].min():g}, on",
-        f"{runs['instance'].nunique()} graphs. The runner-up {cost_of(order[1])}.",
+        f"{counted(runs['instance'].nunique(), 'graph')}. The solver {cost_of(order[1])}.",
         *(f"The solver {cost_of(solver)}." for solver in named if solver in order[2:]),
     )
     to_paper = ratios[(ratios["other"] == ADAPTIVE) & (ratios["ratio"] < 1)]
-    complete = runs.groupby("solver")["certified"].all()
-    cheaper = to_paper[to_paper["solver"].map(complete)]["measure"].value_counts()
-    page.text(
-        "Seconds and matvecs need not agree. Of the solvers that were certified on every graph,",
-        f"{cheaper.get('seconds', 0)} needed fewer seconds than the paper's algorithm, and",
-        f"{cheaper.get('matvecs', 0)} needed fewer matvecs. The paper's algorithm multiplies many vectors at once,",
-        "which makes each matvec quicker.",
-    )
+    uncertified = runs.loc[~runs["certified"], "solver"]
+    fewer = to_paper[(to_paper["measure"] == "matvecs") & ~to_paper["solver"].isin(uncertified)]["solver"]
+    if len(fewer):
+        page.text(
+            f"Seconds and matvecs need not agree. `{ADAPTIVE}` multiplies many vectors at once, which makes each",
+            f"matvec quicker. These solvers needed fewer matvecs than it: {escape(', '.join(fewer))}.",
+        )
 
 
 def _draw(canvas: Canvas, rows: pd.DataFrame) -> None:
@@ -146,6 +145,7 @@ STUDY = Study(
     details=details,
     charts=(_CHART, comparison.PROFILES),
     solver=ADAPTIVE,
+    may_miss=tuple(name for name in UNTIL_CERTIFIED if name != MIXING),  # The time limit stops many of them.
     fitted=(IN_EPS,),
     asv_class="Frontier",
 )

@@ -55,6 +55,8 @@ def verdicts(rows: pd.DataFrame, solver: str) -> list[Claim]:
         )
     else:
         finding += " It has no counts of matvecs at two neighbouring ε, and so no exponent."
+    if not claims.spans(runs, "inverse_eps", LEAST_SPAN):
+        finding += f" A yes needs three or more ε that X = I does not meet, falling by a factor of {LEAST_SPAN}."
     return [claims.decide("work-to-certify", CLAIMED_IN_EPS, steepest, holds=holds, fails=fails, finding=finding)]
 
 

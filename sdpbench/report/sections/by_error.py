@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.artist import Artist
 
 from sdpbench.measuring.errors import NO_ERROR, Error
-from sdpbench.report import curves, leads, pairs, plots, ranking, tables
+from sdpbench.report import curves, doubts, leads, pairs, plots, ranking, tables
 from sdpbench.report.charts import Canvas, Chart
 from sdpbench.report.curves import COSTS
 from sdpbench.report.fits import Estimate
@@ -84,8 +84,18 @@ def findings(rows: pd.DataFrame, error: Error, ratios: pd.DataFrame) -> list[str
     for solver, other in _shown_pairs(rows, points):
         lines = ratios[(ratios["solver"] == solver) & (ratios["other"] == other)]
         said = [_at_a_level(line, error) for line in _quoted(lines[lines["level"].notna()])]
-        said += [_within_a_budget(line, error) for line in _quoted(lines[lines["budget"].notna()])]
-        sentences.append(" ".join(said) or _nothing_shared(points, solver, other, error))
+        within = [_within_a_budget(line, error) for line in _quoted(lines[lines["budget"].notna()])]
+        if not said and (not within or points["budget"].nunique() > 1):
+            said = [_nothing_shared(points, solver, other, error)]
+        sentences += [*said, *within]
+    for solver, own in points[points["matvecs"] < points["budget"] / 2].groupby("solver", sort=False):
+        sentences.append(
+            f"At {counted(len(own), 'point')}, {escape(solver)} ended by itself with over half of its budget left. "
+            "A smaller ε would let it spend the rest."
+        )
+    for solver, runs in rows.groupby("solver", sort=False):
+        if doubted := [*filter(None, (doubts.uncertified(runs), doubts.uncounted(runs)))]:
+            sentences.append(" ".join([f"Take care with {escape(solver)}.", *doubted]))
     return sentences + _missing(rows, error)
 
 
@@ -168,16 +178,23 @@ def _cause(run: pd.Series, error: Error) -> str:
 def _compact(rows: pd.DataFrame, error: Error, ratios: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return a table with a line for each pair that the sentences quote, and one with a line for each budget."""
     by_level, by_budget = [], []
+    bare = (
+        rows["solver"].drop_duplicates().str.partition(":")[0]
+    )  # Options would make the table too wide for a page.
+    short = dict(zip(rows["solver"].unique(), bare.mask(bare.duplicated(keep=False), rows["solver"]), strict=True))
     for solver, other in _shown_pairs(rows, curves.points(rows, error)):
         lines = ratios[(ratios["solver"] == solver) & (ratios["other"] == other)]
-        names = {"solver": solver, "against": other}
+        names = {"solver": short[solver], "against": short[other]}
         for quoted in _quoted(lines[lines["level"].notna()]):
             cells = {
-                line["measure"]: _cell(line) for _, line in lines[lines["level"] == quoted["level"]].iterrows()
+                f"{line['measure']} ratio": _cell(line)
+                for _, line in lines[lines["level"] == quoted["level"]].iterrows()
             }
             by_level.append(names | {error.words: quoted["level"], "graphs": quoted["graphs"]} | cells)
         for _, line in lines[lines["budget"].notna()].iterrows():
-            by_budget.append(names | {"budget": line["budget"], "graphs": line["graphs"], error.words: _cell(line)})
+            by_budget.append(
+                names | {"budget": line["budget"], "graphs": line["graphs"], f"{error.words} ratio": _cell(line)}
+            )
     return pd.DataFrame(by_level), pd.DataFrame(by_budget)
 
 

@@ -52,7 +52,7 @@ def _ranking(page: Page, rows: pd.DataFrame) -> None:
         "run that is not solved as the time limit. Matvecs are the geometric mean of the solved runs. Memory is",
         "the largest peak above that of an idle process.",
     ]
-    notes += ranking.limits(rows, table)
+    notes += map(escape, ranking.limits(rows, table))
     if "claimed" in table:
         notes.append("“Claimed” counts the runs that an outside solver itself called solved.")
     page.table("ranking", table, ranking.FORMATS)

@@ -12,7 +12,7 @@ import numpy as np
 
 from sdpbench.kernels.lanes import WIDTH
 from sdpbench.mirror.answer import final_sketch, most_columns
-from sdpbench.mirror.descent import Iterate, LastOrMean
+from sdpbench.mirror.descent import Iterate, LastOrMean, final_answer
 from sdpbench.mirror.exponential import TOLERANCE, ChebyExp
 from sdpbench.mirror.projections import Probes, RandProj
 from sdpbench.mirror.schedule import forecast_exponentials, require_finite_schedule, working_accuracy
@@ -46,7 +46,7 @@ def annealed_scaling(
         tolerance: The error at which the exponential's series is cut.
         probes: The random vectors: signs or gaussian.
     """
-    annealing = _Annealing(task, RandProj(ChebyExp(task, tolerance), probes), damping, _logarithm)
+    annealing = _Annealing(task, RandProj(ChebyExp(task, tolerance), probes), min(damping, _MAX_BETA), _logarithm)
     scaled, y = task.scaled, annealing.y
     goal = min(max(1 / scaled.accuracy(task.eps), 1) * 2, _MAX_BETA)
     with within_budget():
@@ -97,7 +97,7 @@ def averaged_scaling(
         annealing.hold(
             steps, gain=lambda step: _FULL_GAIN / math.sqrt(1 + step / settling), average=iterate == "mean"
         )
-    return annealing.y.candidate(task.scaled, annealing.y.sketch(rand_proj))
+    return final_answer(task, annealing.y, annealing.y.sketch(rand_proj))
 
 
 def _logarithm(ratios: np.ndarray) -> np.ndarray:

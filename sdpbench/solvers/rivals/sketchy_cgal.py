@@ -11,7 +11,7 @@ from itertools import count
 import numpy as np
 import scipy.linalg
 
-from sdpbench import Problem
+from sdpbench import InputError, Problem
 from sdpbench.toolkit import Candidate, Count, Krylov, Positive, RunningMean, Task, until_certified
 
 
@@ -36,6 +36,8 @@ def sketchy_cgal(
     columns = min(rank or min(RunningMean.enough_columns(task), 2 * math.isqrt(2 * n) + 2), n)
     test_matrix = task.rng.standard_normal((n, columns))
     x = RunningMean(task, test_matrix)
+    if penalty > 1e100:  # Its squares would overflow.
+        raise InputError(f"penalty must be at most 1e100, not {penalty:g}.")
     beta0 = penalty / math.sqrt(n)  # as with the publication's scaling to ‖C‖_F = Tr X = 1
 
     def steps() -> Iterator[np.ndarray]:
