@@ -3,6 +3,7 @@
 import atexit
 import hashlib
 import os
+import pickle
 import shutil
 import tempfile
 import types
@@ -13,7 +14,7 @@ from typing import Any, NoReturn
 
 import numba
 from numba.core import event
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 
 from sdpbench.support import compilation, threads
 from sdpbench.support.errors import InputError
@@ -39,6 +40,7 @@ def kernel(function: Callable[..., Any], **options: Any) -> Any:
         _cache_in_temporary_folder()
         compiled = compile_lazily(renamed)
     compiled._cache.__class__ = _ForgivingCache
+    compiled._cache._cache_file.__class__ = _CheckedFiles
     return compiled
 
 
@@ -82,6 +84,30 @@ class _ForgivingCache(FunctionCache):
     def save_overload(self, *arguments: Any) -> None:
         with suppress(Exception):  # Saving reads the index too.
             super().save_overload(*arguments)
+
+
+class _CheckedFiles(IndexDataCacheFile):
+    """Each file of machine code says what it was compiled for, and has a checksum.
+
+    Numba writes its index before the code, and reuses the names of files. So after a failed write, or when two
+    processes save at once, the index can point to the code of another signature.
+    """
+
+    def save(self, key: Any, code: Any) -> None:
+        contents = self._dump((self._compiled_for(key), code))
+        super().save(key, (hashlib.sha256(contents).digest(), contents))
+
+    def load(self, key: Any) -> Any:
+        if (saved := super().load(key)) is None:
+            return None
+        checksum, contents = saved
+        if hashlib.sha256(contents).digest() != checksum:
+            return None
+        compiled_for, code = pickle.loads(contents)
+        return code if compiled_for == self._compiled_for(key) else None
+
+    def _compiled_for(self, key: Any) -> tuple[Any, ...]:
+        return self._version, self._source_stamp, key
 
 
 def _refuse_to_interpret(*_: Any) -> NoReturn:
