@@ -39,9 +39,12 @@ class Canvas:
         return panels
 
     def label(self, text: str) -> str:
-        """Return a solver's name, or a legend's entry that begins with it, with the user's label in its place."""
+        """Return a solver's name, or a legend's entry that begins with it, with the user's label in its place.
+
+        Only that label may hold mathematics.
+        """
         name, comma, rest = text.partition(", ")
-        return self._labels.get(text) or self._labels.get(name, name) + comma + rest
+        return self._labels.get(text) or self._labels.get(name, plots.literal(name)) + comma + plots.literal(rest)
 
     def finish(self, legend: Mapping[str, Artist], caption: str) -> None:
         """Add the legend, and keep the caption."""

@@ -13,6 +13,8 @@ import pandas as pd
 from matplotlib import ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.cbook import is_math_text
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
@@ -41,7 +43,6 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 _TRUE_TYPE: dict[Any, int] = {"pdf.fonttype": 42, "ps.fonttype": 42}  # Publishers refuse the default, Type 3.
 _RC = {
-    "text.parse_math": False,  # Users' names may hold dollar signs.
     "text.usetex": False,
     "font.size": 10,
     "axes.titlesize": 9,
@@ -104,9 +105,11 @@ def guide(axes: Axes, rows: pd.DataFrame, x: str, y: str, slope: float, offset: 
 
 def finish(axes: Axes, x: str, y: str, title: str = "", log: str = "xy") -> None:
     """Label a panel with the columns or texts `x` and `y`, and make the axes named in `log` logarithmic."""
+    title = literal(title)
     if title and axes.get_xlabel() and axes.get_title() != label(title):  # Several panels share a user's axes.
         title = f"{axes.get_title()}; {title}"
     axes.set(xlabel=LABELS.get(x, x), ylabel=LABELS.get(y, y), title=label(title))
+    _typeset_without_latex(axes)
     if not np.isfinite(axes.dataLim.get_points()).all():
         axes.text(0.5, 0.5, "nothing to draw", ha="center", transform=axes.transAxes)
         return
@@ -126,10 +129,16 @@ def legend(figure: Figure, artists: list[Artist], names: list[str]) -> None:
     figure.legend(artists, texts, loc="outside lower center", ncols=columns, frameon=False)
 
 
-def label(name: str, width: int = _LINE_OF_A_NAME) -> str:
-    """Wrap a user's name to fit a legend or a title."""
-    pieces = textwrap.wrap(printable(name), width, max_lines=_LINES_OF_A_NAME, placeholder="…")
-    text = "\n".join(pieces)
+def literal(name: str) -> str:
+    """Keep Matplotlib from reading a user's name as mathematics."""
+    return name.replace("$", r"\$")
+
+
+def label(text: str, width: int = _LINE_OF_A_NAME) -> str:
+    """Wrap a text, whose names are `literal`, to fit a legend or a title. Mathematics has to stay on one line."""
+    if not is_math_text(text):
+        shown = printable(text).replace(r"\$", "$")
+        text = literal("\n".join(textwrap.wrap(shown, width, max_lines=_LINES_OF_A_NAME, placeholder="…")))
     if text.startswith("_"):  # Matplotlib leaves such a label out of the legend.
         return f" {text}"
     return text
@@ -145,6 +154,15 @@ def as_png_and_pdf(figure: Figure) -> tuple[bytes, bytes]:
         figure.savefig(png, format="png", dpi="figure", metadata={"Software": None})
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None, "Creator": None, "Producer": None})
     return png.getvalue(), pdf.getvalue()
+
+
+def _typeset_without_latex(axes: Axes) -> None:
+    """A user's axes keep the settings that they were made under. LaTeX would fail on names, and on our symbols."""
+    shared: list[Axis] = [sibling.xaxis for sibling in axes.get_shared_x_axes().get_siblings(axes)]
+    shared += [sibling.yaxis for sibling in axes.get_shared_y_axes().get_siblings(axes)]
+    ticks = [text for axis in shared for tick in axis.majorTicks for text in (tick.label1, tick.label2)]
+    for text in (axes.title, axes.xaxis.label, axes.yaxis.label, *ticks):
+        text.set(usetex=False, parse_math=True)
 
 
 def _tick_places(low: float, high: float) -> ticker.Locator:
