@@ -21,7 +21,9 @@ def available_threads() -> int:
 
 def thread_variables(threads: int) -> dict[str, str]:
     """Return the environment that holds the programs and libraries that are started later to this many threads."""
-    return dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), str(threads))
+    # Numba is left out: once its pool has started, it refuses to compile if NUMBA_NUM_THREADS has changed.
+    names = [f"{library}_NUM_THREADS" for library in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR", "RAYON")]
+    return dict.fromkeys([*names, "VECLIB_MAXIMUM_THREADS"], str(threads))  # The last is for Apple's Accelerate.
 
 
 class _Limit(threading.local):
