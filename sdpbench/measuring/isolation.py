@@ -14,6 +14,8 @@ import tempfile
 import time
 from contextlib import suppress
 
+import numpy as np
+
 from sdpbench.measuring import child, provenance, sources
 from sdpbench.measuring.case import FAILED, MACHINE, SKIPPED, UNREADABLE, Row
 from sdpbench.measuring.jobs import Job
@@ -79,10 +81,11 @@ class _Run:
         if "log" in outcome:  # Only a run that went wrong has one.
             printed = log.tail.decode(errors="replace").rpartition(child.WARM_UP_ENDED)[2]
             outcome["log"] = _tidy("\n".join(filter(None, [printed, outcome["log"]])), self._job.import_path)
-        if outcome.pop("is_program", False):  # The program is one of the helpers.
-            outcome["peak_mb"] = max(outcome["peak_mb"], self._helpers_mb)
-        elif "peak_mb" in outcome:
-            outcome["peak_mb"] += self._helpers_mb
+        is_program, own_mb = outcome.pop("is_program", False), outcome.pop("peak_mb", math.nan)
+        # A program is one of the helpers. A memory that is unknown is NaN, and stays out of the row.
+        peak_mb = max(own_mb, self._helpers_mb) if is_program else own_mb + self._helpers_mb
+        if not math.isnan(peak_mb):
+            outcome["peak_mb"] = peak_mb
         return self._known | outcome
 
     def _supervise(self, messages: Pipe, log: Pipe) -> Row:
@@ -107,7 +110,7 @@ class _Run:
             if status is None and (ended := os.waitpid(self._pid, os.WNOHANG))[0]:
                 status = os.waitstatus_to_exitcode(ended[1])  # Its last messages may still be in the pipe.
             if "n" in self._known and self._job.columns["origin"] == "user":
-                self._helpers_mb = max(self._helpers_mb, megabytes_below(self._pid))
+                self._helpers_mb = float(np.maximum(self._helpers_mb, megabytes_below(self._pid)))  # It keeps NaN.
         self._ask_where_it_hangs(log)
         reason = "It did not stop by itself, and was killed."
         return {"status": Status.TIME_LIMIT.value, "reason": reason, "log": reason, "seconds": self._limit}

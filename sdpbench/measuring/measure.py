@@ -2,6 +2,7 @@
 
 import errno
 import json
+import math
 import shutil
 import tempfile
 import traceback
@@ -147,11 +148,13 @@ def _fill(
     if result.interrupted:
         raise KeyboardInterrupt  # Half a solve is no measurement.
 
-    row["process_mb"] = memory.peak_mb()
+    process_mb = memory.peak_mb()
     # A forked process maps each library again as it uses it. That is not the solver's memory.
-    row["peak_mb"] = max(row["process_mb"] - memory.library_mb() - idle_mb, 0)
+    peak_mb = process_mb - memory.library_mb() - idle_mb
     if result.program_mb is not None:
-        row.update(peak_mb=result.program_mb, is_program=True)
+        peak_mb, row["is_program"] = result.program_mb, True
+    memories = {"process_mb": process_mb, "peak_mb": peak_mb}
+    row.update({column: max(megabytes, 0) for column, megabytes in memories.items() if not math.isnan(megabytes)})
     # Ours count all their work. From any other solver, a count of zero means that it did not count.
     counts_work = variant.solver.origin == "built-in" or result.matvecs > 0
     row.update(_outcome(result, counts_work))

@@ -25,21 +25,23 @@ def keep_freed_pages() -> None:
 
 
 def restart_peak() -> float:
-    """Forget the peak so far, where the system allows it (Linux), and return the new one in MB."""
+    """Forget the peak so far, and return the new one in MB. Only Linux allows that, so elsewhere return NaN."""
     with suppress(OSError):
         Path("/proc/self/clear_refs").write_text("5")
-    return peak_mb()
+        return peak_mb()
+    return math.nan
 
 
 def peak_mb() -> float:
     """Return the peak in MB, or NaN if the system does not tell it."""
     # Linux's ru_maxrss starts from the parent's memory and cannot be reset.
-    if peak := _status_mb("VmHWM"):
+    if (peak := _status_mb("VmHWM")) > 0:
         return peak
     with suppress(ImportError):
         import resource  # POSIX only
 
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+        if peak := resource.getrusage(resource.RUSAGE_SELF).ru_maxrss:
+            return peak * (1 if sys.platform == "darwin" else 1024) / 1e6
     with suppress(AttributeError, OSError, psutil.Error):
         return psutil.Process().memory_info().peak_wset / 1e6  # type: ignore[attr-defined]  # Windows only
     return math.nan
@@ -51,8 +53,8 @@ def library_mb() -> float:
 
 
 def _status_mb(field: str) -> float:
-    """Return one of Linux's figures for this process, or 0 on another system."""
+    """Return one of Linux's figures for this process, or NaN on another system."""
     with suppress(OSError):
         if found := re.search(rf"{field}:\s*(\d+) kB", Path("/proc/self/status").read_text()):
             return int(found[1]) * 1024 / 1e6
-    return 0.0
+    return math.nan

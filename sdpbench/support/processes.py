@@ -1,6 +1,7 @@
 """Child processes: reading their output without blocking, measuring their memory, and ending them."""
 
 import ctypes
+import math
 import os
 import select
 import sys
@@ -44,13 +45,24 @@ class Pipe:
 
 
 def megabytes_below(pid: int) -> float:
-    """Return the memory of all the processes that a process has started, without what they share with it."""
+    """Return the memory of all the processes that a process has started, or NaN if it cannot be read."""
     total = 0
-    with suppress(psutil.Error):
+    try:
         for process in psutil.Process(pid).children(recursive=True):
-            with suppress(psutil.Error):  # It may have just ended.
-                total += process.memory_full_info().uss
+            with suppress(psutil.NoSuchProcess):  # It may have just ended.
+                total += _own_bytes(process)
+    except psutil.NoSuchProcess:
+        return 0.0
+    except psutil.Error:
+        return math.nan
     return total / 1e6
+
+
+def _own_bytes(process: psutil.Process) -> int:
+    """Leave out what the process shares with others, if the system tells that. macOS tells it only to root."""
+    with suppress(psutil.AccessDenied):
+        return process.memory_full_info().uss
+    return process.memory_info().rss
 
 
 @contextmanager

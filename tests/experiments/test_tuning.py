@@ -114,7 +114,7 @@ def test_a_solver_that_crashes_costs_one_trial(tmp_path):
 def test_a_search_works_without_fork_proc_and_resource(monkeypatch):
     monkeypatch.delattr("os.fork")
     monkeypatch.setitem(sys.modules, "resource", None)
-    monkeypatch.setattr("sdpbench.measuring.memory._status_mb", lambda field: 0.0)
+    monkeypatch.setattr("sdpbench.measuring.memory._status_mb", lambda field: float("nan"))
     (best,) = sdpbench.tune("torus:n=16", "frank-wolfe:eps=0.01", 2000, runs=2, seeds=1).itertuples()
     assert best.gap < 0.5
 

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ import pytest
 from helpers import wait_for
 
 import sdpbench
+from sdpbench.support.processes import megabytes_below
 from sdpbench.support.threads import available_threads
 
 SMALL = "torus:n=16"
@@ -111,6 +113,17 @@ def test_the_code_of_libraries_is_in_no_row(tmp_path):
         return np.eye(problem.n)
 
     assert rows_of(maps_a_file)["peak_mb"][0] < 50
+
+
+@pytest.mark.parametrize("refused", ["memory_full_info", "memory_info"])
+def test_the_memory_of_a_helper_that_macos_will_not_show_is_not_zero(monkeypatch, refused):
+    def refuse():
+        raise psutil.AccessDenied
+
+    helper = SimpleNamespace(memory_full_info=refuse, memory_info=lambda: SimpleNamespace(rss=7e6))
+    setattr(helper, refused, refuse)
+    monkeypatch.setattr(psutil.Process, "children", lambda *_, **__: [helper])
+    np.testing.assert_equal(megabytes_below(os.getpid()), 7 if refused == "memory_full_info" else np.nan)
 
 
 def test_a_full_disk_is_not_the_solvers_failure(tmp_path):

@@ -1,5 +1,6 @@
-"""A row's seconds leave out the warm-up and the judging of offers."""
+"""A row's seconds leave out the warm-up and the judging of offers, and its memory is known or missing."""
 
+import sys
 import time
 
 import numpy as np
@@ -38,3 +39,11 @@ def test_the_first_call_of_a_solver_is_not_the_timed_one(monkeypatch):
     sdpbench.register_solver("mine", lambda problem, task: calls.append(problem.n) or np.eye(problem.n))
     assert measured("mine", SMALL, 0.1)["seconds"] == 0
     assert calls == [64, 16]
+
+
+def test_a_memory_that_the_system_does_not_tell_is_missing(monkeypatch, tmp_path):
+    monkeypatch.setattr("sdpbench.measuring.memory.Path", lambda _: tmp_path / "no proc" / "file")  # as on macOS
+    row = measured("mixing", SMALL, 0.1)
+    assert row["process_mb"] > 0 and "peak_mb" not in row
+    monkeypatch.setitem(sys.modules, "resource", None)
+    assert not {"process_mb", "peak_mb"} & set(measured("mixing", SMALL, 0.1))

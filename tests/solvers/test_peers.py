@@ -4,7 +4,9 @@ import json
 import os
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
+import psutil
 import pytest
 from helpers import AWKWARD, assert_certified, measured
 
@@ -54,6 +56,20 @@ def test_a_value_without_a_solution_is_unverified(fake_program):
     row = measured("lorads", "torus:n=16", 0.9)
     assert (row["status"], row["claimed_value"]) == ("unverified", 123.4)
     assert "value" not in row
+
+
+def test_a_program_that_ends_before_its_memory_is_read_has_none_in_its_row(fake_program, monkeypatch):
+    fake_program("lorads", "print('1.Primal Objective:   : -1.234e+02')")
+    monkeypatch.setattr(psutil.Process, "memory_info", lambda _: SimpleNamespace(rss=0, vms=0, data=0))
+    row = measured("lorads", "torus:n=16", 0.9)
+    assert (row["status"], "peak_mb" in row) == ("unverified", False)
+
+
+@pytest.mark.parametrize("variable", ["VECLIB_MAXIMUM_THREADS", "BLIS_NUM_THREADS", "OPENBLAS_NUM_THREADS"])
+def test_one_thread_means_one_for_any_blas_of_a_program(fake_program, monkeypatch, variable):
+    monkeypatch.setenv(variable, "8")
+    fake_program("lorads", f"import os; print('1.Primal Objective:   : -' + os.environ['{variable}'])")
+    assert measured("lorads", "torus:n=16", 0.9, threads=1)["claimed_value"] == 1
 
 
 @pytest.mark.parametrize(

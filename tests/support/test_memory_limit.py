@@ -1,10 +1,15 @@
 """An instance that is too large for a cgroup or for ulimit is refused."""
 
 import resource
+from types import SimpleNamespace
+from unittest.mock import Mock
 
+import psutil
 import pytest
 
 import sdpbench
+from sdpbench.problems.matrices import check_size
+from sdpbench.solvers.peers.exchange import check_memory
 from sdpbench.support import memory_limit
 
 
@@ -33,3 +38,14 @@ def test_ulimit_is_obeyed(start):
     )
     assert "that ulimit leaves" in process.communicate()[1]
     assert process.returncode == 2
+
+
+@pytest.mark.parametrize(
+    "reading", [Mock(return_value=SimpleNamespace(total=0, available=0)), Mock(side_effect=FileNotFoundError)]
+)
+def test_a_memory_that_cannot_be_read_refuses_nothing(monkeypatch, tmp_path, reading):
+    monkeypatch.setattr(psutil, "virtual_memory", reading)
+    monkeypatch.setattr(psutil.Process, "memory_info", Mock(side_effect=psutil.AccessDenied))
+    monkeypatch.setattr(memory_limit, "_OWN_GROUPS", tmp_path / "missing")
+    check_size(10**7, 10**8)
+    check_memory("csdp", 10**12)

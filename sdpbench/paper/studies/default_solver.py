@@ -1,5 +1,6 @@
 """Two studies of the default solver: on the families that behave like real graphs, and on the largest graphs."""
 
+import math
 from collections.abc import Iterator
 from itertools import product
 
@@ -41,5 +42,5 @@ ON_LARGE_GRAPHS = Study(
     section=lambda page, rows: page.table("large-graphs", tables.of_points(rows)),
     solver=MIXING,
     asv_class="LargeGraphs",
-    tracked={"peak_megabytes": lambda row: row["process_mb"]},
+    tracked={"peak_megabytes": lambda row: row.get("process_mb", math.nan)},
 )

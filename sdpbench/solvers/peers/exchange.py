@@ -4,14 +4,13 @@ import math
 from typing import Any
 
 import numpy as np
-import psutil
 import scipy.sparse as sp
 
 from sdpbench.problems.maxcut import maxcut_from_upper
 from sdpbench.problems.problem import Problem
 from sdpbench.result import Candidate
 from sdpbench.support.errors import Declined, SolverFailed
-from sdpbench.support.memory_limit import memory_limit
+from sdpbench.support.memory_limit import free_bytes
 from sdpbench.task import Task
 
 
@@ -66,7 +65,7 @@ class Exchange:
 
 
 def check_memory(name: str, needed_bytes: float) -> None:
-    if needed_bytes > (available := min(psutil.virtual_memory().available, memory_limit().bytes)):
+    if needed_bytes > (available := free_bytes()):
         raise Declined(
             f"{name} would need about {needed_bytes / 1e9:.1f} GB, and {available / 1e9:.1f} GB are free."
         )

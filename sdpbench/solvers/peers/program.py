@@ -101,7 +101,7 @@ class Session(Exchange):
                         for helper in psutil.Process(process.pid).children(recursive=True):
                             helper.kill()
                 process.kill()
-        self._reported["program_mb"] = peak / 1e6
+        self._reported["program_mb"] = peak / 1e6 or math.nan  # It may have ended before the first look.
         self.output, self.exit_status = pipe.tail.decode(errors="replace"), process.returncode
         self._last_line = pipe.last_line()
         return not task.expired()
