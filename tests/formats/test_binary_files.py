@@ -13,6 +13,7 @@ from graph_files import load, mat, npy, tarred, weights, written, zipped
 import sdpbench
 
 PATH = np.array([[0.0, 2, 0], [2, 0, 1], [0, 1, 0]])
+CONSTRAINTS = sp.csc_array(np.eye(9)[::4])
 GSET = b"3 2\n1 2 2\n2 3 1\n"
 MTX = b"%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 2\n3 2 1\n"
 NPZ = written(lambda file: sp.save_npz(file, sp.csr_array(PATH)))
@@ -75,6 +76,25 @@ FAULTY = {
 def test_faulty_files_are_refused(tmp_path, message):
     with pytest.raises(sdpbench.InputError, match=f"input.dat.*{message}"):
         load(tmp_path, FAULTY[message]())
+
+
+@pytest.mark.parametrize(
+    "variables",
+    [
+        {"A": CONSTRAINTS, "b": np.ones(3), "c": PATH.ravel(), "K": {"s": 3}},
+        {"At": CONSTRAINTS.T, "b": np.ones(3), "C": PATH, "K": {"l": 0, "s": 3}},
+        {"A": np.eye(9), "b": np.ones(9), "c": PATH.ravel(), "K": {"s": 3}},
+        {"program": {"AT": CONSTRAINTS.T, "b": np.ones(3), "c": PATH.ravel(), "k": {"s": 3}}},
+        {"A": CONSTRAINTS, "b": np.ones(3), "c": PATH.ravel()},
+    ],
+)
+def test_sedumis_form_is_refused_by_name(tmp_path, variables):
+    with pytest.raises(sdpbench.InputError, match=r"SeDuMi's form.*--as cost"):
+        load(tmp_path, mat(variables))
+
+
+def test_a_graph_beside_variables_with_sedumis_names_is_read(tmp_path):
+    assert load(tmp_path, mat({"A": PATH, "b": 1, "c": 2, "K": 3}))[0].n == 3
 
 
 def test_an_old_matlab_file_is_refused_by_name(tmp_path):

@@ -7,6 +7,7 @@ listed here, and SciPy decodes only the chosen ones, once they have been checked
 import inspect
 import io
 import math
+import re
 import struct
 import zlib
 from collections.abc import Iterator
@@ -36,6 +37,8 @@ _COMPLEX_FLAG = 0x800
 _MAX_ELEMENTS = 10_000  # in a file or in one struct. A file of one graph has a handful.
 _MAX_DEPTH = 2  # of structs that are searched. Problem.A is at depth 1.
 _CHUNK = 2**14  # of compressed bytes, which zlib expands to 16 MiB at most
+# SeDuMi's K is a struct with a field for each kind of cone.
+_CONE = re.compile(r"(^|\.)(k|cones?)\.[flqrs]$", re.IGNORECASE)
 
 
 class Element(NamedTuple):
@@ -71,7 +74,22 @@ def read(source: Source) -> Entries:
             for variable in variables
             for found in _matrices(variable, order)
         ]
+        _refuse_sedumi(arrays)
         return named_arrays.read(arrays, source.request.meaning)
+
+
+def _refuse_sedumi(arrays: list[Array]) -> None:
+    """Refuse a general conic program, whose A holds constraints and is no graph, even if it is square."""
+    constraints = [array for array in arrays if array.short_name in ("a", "at", "a_t")]
+    has_cone = any(_CONE.search(array.name) for array in arrays)
+    has_vectors = {"b", "c"} <= {array.name.lower() for array in arrays}
+    if any(has_cone or (has_vectors and len(set(array.shape)) > 1) for array in constraints):
+        raise InputError(
+            "It holds a conic program in SeDuMi's form (A or At, b, c and K), which sdpbench does not read. "
+            "If its constraints only fix the diagonal at 1, save the matrix C = -reshape(c, K.s, K.s) alone, "
+            "and read that with --as cost. The minus is there because SeDuMi minimises. "
+            "Or write the program in SDPA's sparse format."
+        )
 
 
 def _elements(data: memoryview, order: str, most: float = math.inf) -> list[Element]:
