@@ -110,22 +110,30 @@ class Text:
 
     def _as_utf8(self, raw: bytes) -> bytes:
         """Guess the encoding of `raw`, and return it as UTF-8 with plain spaces and minus signs."""
-        encoding = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), None)
-        for name, high_bytes in (("utf-16-le", raw[1:200:2]), ("utf-16-be", raw[0:200:2])):
-            if encoding is None and high_bytes.count(0) > len(high_bytes) / 2:
-                encoding = name
-        if encoding is None and raw.isascii():
+        if raw.isascii() and b"\0" not in raw[:200]:
             return raw
-        try:
-            text = raw.decode(encoding or "utf-8")
-        except UnicodeDecodeError:
-            if encoding:
-                raise InputError(f"It is a binary file, or {encoding} text that is cut short.") from None
-            self.guessed_code_page = True
-            # Latin-1 stands in for the five bytes that Windows-1252 leaves out, so distinct labels stay distinct.
-            table = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
-            text = raw.decode("utf-8", "surrogateescape").translate(table)  # A merged file may hold both.
-        return text.replace("\ufeff", "").replace("\xa0", " ").replace("\u2212", "-").encode()
+        text, self.guessed_code_page = decoded(raw)
+        return with_plain_signs(text).encode()
+
+
+def decoded(raw: bytes) -> tuple[str, bool]:
+    """Return the text in the encoding that `raw` seems to have, and whether a code page had to be guessed."""
+    encoding = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), None)
+    for name, high_bytes in (("utf-16-le", raw[1:200:2]), ("utf-16-be", raw[0:200:2])):
+        if encoding is None and high_bytes.count(0) > len(high_bytes) / 2:
+            encoding = name
+    try:
+        return raw.decode(encoding or "utf-8"), False
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"It is a binary file, or {encoding} text that is cut short.") from None
+        # Latin-1 stands in for the five bytes that Windows-1252 leaves out, so distinct labels stay distinct.
+        table = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
+        return raw.decode("utf-8", "surrogateescape").translate(table), True  # A merged file may hold both.
+
+
+def with_plain_signs(text: str) -> str:
+    return text.replace("\ufeff", "").replace("\xa0", " ").replace("\u2212", "-")
 
 
 def counts(line: Line, fields: list[str], layout: str) -> list[int]:
