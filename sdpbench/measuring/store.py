@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Literal
 
-from sdpbench.measuring import journal
+from sdpbench.measuring import journal, measurements
 from sdpbench.measuring.case import FAILED, MACHINE, OPTIMUM, SKIPPED, Case, Row
 from sdpbench.measuring.cluster import run_on_dask
 from sdpbench.measuring.errors import GAP
@@ -43,7 +43,8 @@ class Store:
         self.reused = 0
         self._rows: dict[str, Row] = {}
         if folder is not None:
-            latest = {row.pop("identity", key): row for key, row in journal.read(folder).items()}
+            stored = journal.read(folder, check=measurements.checked_journal_row)
+            latest = {row.pop("identity", key): row for key, row in stored.items()}
             self._rows = {key: row for key, row in latest.items() if _is_final(row, rerun)}
 
     def rows(self, jobs: list[Job], after_each_run: Callable[[list[Row], float], None] | None = None) -> list[Row]:
