@@ -152,9 +152,15 @@ def _checked_labels(labels: object, rows: pd.DataFrame) -> dict[str, str]:
 
 
 def _prepared(rows: pd.DataFrame, function: str, error: str | None) -> pd.DataFrame:
-    if not isinstance(rows, pd.DataFrame) or not set(measurements.REQUIRED) <= set(rows):
-        raise InputError(f"{function} takes the DataFrame that compare returns, with all its columns.")
+    if not isinstance(rows, pd.DataFrame):
+        raise InputError(f"{function} takes the DataFrame that compare returns.")
     if rows.empty:
         raise InputError(f"{function} was given no rows.")
-    prepared = prepare(measurements.typed(rows[rows["study"] != TRIAL].reset_index(drop=True)))
+    try:
+        typed = measurements.typed(rows)
+    except InputError as fault:
+        raise InputError(
+            f"{function} takes the DataFrame that compare returns, and cannot use this one. {fault}"
+        ) from None
+    prepared = prepare(typed[typed["study"] != TRIAL])
     return prepared if error is None else prepared.assign(judged_by=errors.named(error).name)

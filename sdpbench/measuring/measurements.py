@@ -1,94 +1,34 @@
 """measurements.csv: the long table with one row for each run."""
 
 import json
-import math
-from collections.abc import Collection, Iterable
-from contextlib import suppress
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from sdpbench.formats.packing import archives
 from sdpbench.formats.packing.unpack import read_bytes
-from sdpbench.formats.parsing.numerals import is_number
-from sdpbench.formats.parsing.text import COMMENTS, errors_named
-from sdpbench.formats.tabular.odd_rows import TOTAL
+from sdpbench.formats.parsing.text import errors_named
 from sdpbench.measuring import journal, namesakes, sheets
 from sdpbench.measuring.case import (
-    DECLINED,
-    FAILED,
-    MACHINE,
-    NOT_INSTALLED,
-    OPTIMUM,
-    SKIPPED,
-    TRIAL,
-    UNREADABLE,
     Row,
 )
-from sdpbench.measuring.errors import ERRORS
-from sdpbench.result import Proof, Status
+from sdpbench.measuring.columns import (
+    COLUMNS,
+    FORMAT_VERSION,
+    JSON_COLUMNS,
+    NAMES,
+    NUMERIC,
+    REQUIRED,
+    checked_journal_row,
+    checked_row,
+    is_a_run,
+)
 from sdpbench.support.errors import InputError, notify
 from sdpbench.support.output import write_csv
 
 FILE_NAME = "measurements.csv"
 TRIALS_FILE = "trials.csv"  # It has the same columns, for the runs that searches tried.
-FORMAT_VERSION = 1
-
-REQUIRED = {
-    "study": str, "solver": str, "instance": str, "n": int, "m": int, "eps": float, "seed": int, "status": str,
-    "value": float, "upper_bound": float, "gap": float, "seconds": float, "matvecs": float,
-}  # fmt: skip
-COLUMNS = REQUIRED | {
-    "reason": str, "relative_gap": float, "error": float, "proof": str, "certify_seconds": float, "iterations": int,
-    "claimed_value": float, "claimed_solved": str, "scale": float, "identity_value": float, "peak_mb": float,
-    "process_mb": float, "time_limit": float, "threads": int, "jobs": int, "host": str, "cpu": str, "commit": str,
-    "code": str, "versions": str, "date": str, "details": str, "format_version": int,
-    "skip_cause": str, "cut": float, "mean_rounded": float, "positive_weights": str, "history": str, "log": str,
-    "sense": str, "lower_bound": float, "budget": int, "space": str, "tuning_runs": int, "origin": str,
-    "on_trial": str, "proof_error": float, "theorem_error": float, "expected_proof_error": float,
-    "error_uncertainty": float, "judged_by": str,
-}  # fmt: skip
-
-_NAMES = ("study", "solver", "instance")
-_OF_EVERY_RUN = (*_NAMES, "eps", "seed", "status")
-_OF_A_FINISHED_RUN = ("m", "gap", "seconds")  # Verdicts rest on these. A solver need not count its matvecs.
-_NUMERIC = [name for name, kind in COLUMNS.items() if kind is not str]
-_JSON = {"details": (dict, "object"), "history": (list, "list")}
-_FREE_TEXT = ("reason", "log")  # These are kept to the letter.
-_BLANKS = {"", "-", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"}  # as spreadsheets, R and pandas write them
-
-# A spreadsheet writes truth values in its user's language, and pandas may turn them into numbers.
-_TRUTHS = dict.fromkeys(("true", "wahr", "vrai", "verdadero", "yes", "1"), "True")
-_TRUTHS |= dict.fromkeys(("false", "falsch", "faux", "falso", "no", "0"), "False")
-_CHOICES = {
-    name: {sheets.word(choice): str(choice) for choice in choices}
-    for name, choices in {
-        "status": (*Status, FAILED, SKIPPED),
-        "sense": ("max", "min"),
-        "proof": tuple(Proof),
-        "skip_cause": (NOT_INSTALLED, DECLINED, UNREADABLE, MACHINE),
-        "origin": ("built-in", "outside", "user"),
-        "judged_by": tuple(ERRORS),
-    }.items()
-} | dict.fromkeys(("claimed_solved", "positive_weights", "on_trial"), _TRUTHS)
-
-_POSITIVE = ("n", "eps", "time_limit", "threads", "jobs", "budget", "tuning_runs", "format_version")
-_NOT_NEGATIVE = (
-    "m",
-    "seed",
-    "seconds",
-    "certify_seconds",
-    "matvecs",
-    "iterations",
-    "scale",
-    "peak_mb",
-    "process_mb",
-)
-_FINITE = ("eps", "value", "seconds", "certify_seconds", "matvecs", "scale")  # A bound or a limit may be infinite.
-_INTEGER_LIMIT = 2**63  # The table's integers have 64 bits.
-_ROUNDING = 1e-9  # Rounding errors may take a gap this far below zero.
-_DISPLAY_ROUNDING = 0.01  # A spreadsheet may save a value and its bound with only three digits.
 
 
 def to_frame(rows: Iterable[Row]) -> pd.DataFrame:
@@ -134,7 +74,9 @@ def joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
 
 
 def _flat(rows: Iterable[Row]) -> pd.DataFrame:
-    return pd.DataFrame([row | {name: _as_json(row.get(name)) for name in _JSON} for row in rows], dtype=object)
+    return pd.DataFrame(
+        [row | {name: _as_json(row.get(name)) for name in JSON_COLUMNS} for row in rows], dtype=object
+    )
 
 
 def _as_json(cell: object) -> str:
@@ -182,123 +124,24 @@ def _checked_table(table: pd.DataFrame, unit: str, notes: list[str]) -> pd.DataF
         raise InputError(f"It has no column {', '.join(missing)}.")
     known = table[[name for name in COLUMNS if name in table]].astype(object)
     rows = [dict(zip(known, cells, strict=True)) for cells in known.where(known.notna(), "").to_numpy()]
-    is_run = [_is_run(row) for row in rows]
-    decimals = sheets.decimal_marks(known.loc[is_run].filter(_NUMERIC).to_numpy().ravel())
+    is_run = [is_a_run(row) for row in rows]
+    decimals = sheets.decimal_marks(known.loc[is_run].filter(NUMERIC).to_numpy().ravel())
     runs = []
     for place, row, is_kept in zip(table.index, rows, is_run, strict=True):
         try:
             if is_kept:
-                runs.append(_checked_row(row, decimals))
+                runs.append(checked_row(row, decimals))
             elif text := " ".join(filter(None, map(str, row.values()))):
                 notes.append(f"Skipped {unit} {place} as a note or a row of totals: {sheets.shown(text)}.")
         except InputError as error:
             raise InputError(f"{unit} {place}: {error}") from None
-    for name in _NAMES:
-        if twins := sheets.lookalikes(run[name] for run in runs):
+    for name in NAMES:
+        if twins := sheets.lookalikes(run.get(name, "") for run in runs):
             notes.append(
                 f"Took {twins[0]!r} and {twins[1]!r} for different {name} names. Respell one if they are not."
             )
     added = table.loc[is_run].drop(columns=known.columns).reset_index(drop=True).infer_objects()
     return _with_types(pd.concat([_flat(runs), added], axis=1))
-
-
-def _is_run(row: Row) -> bool:
-    """Tell a run, even a damaged one, from an empty row, a note, or a row of totals or averages."""
-    study, solver, instance = names = [str(row[name]).strip() for name in _NAMES]
-    if study.startswith(COMMENTS):
-        return False
-    if sheets.word(row["status"]) in _CHOICES["status"]:
-        return True
-    has_numbers = any(is_number(str(row[name]).strip()) for name in REQUIRED if name in _NUMERIC)
-    has_names = any(name and not is_number(name) for name in (solver, instance))
-    return has_numbers and has_names and not any(map(TOTAL.fullmatch, names))
-
-
-def checked_journal_row(row: Row) -> Row:
-    """Return a journal's row with all that a command needs to reuse it, or raise `InputError`."""
-    for name in _NUMERIC:
-        if isinstance(row.get(name), str):
-            raise InputError(f"The {name} {sheets.shown(row[name])} is text, and must be a number.")
-    for name in _NAMES:
-        if not isinstance(row.get(name, ""), str):
-            raise InputError(f"The {name} is missing, or is not text.")
-    row = {"reason": "", "details": {}} | _checked_row(row, ".")
-    if row["study"] == TRIAL:
-        _require(row, ["budget"])
-    if "gap" in row:
-        _require(row, ["n", "value", "upper_bound"])
-    if row["study"] == OPTIMUM and "upper_bound" in row:
-        _require(row, ["lower_bound"])
-    if row.get("origin") == "built-in" and "gap" in row:
-        _require(row, ["matvecs"])
-    return row | {name: json.loads(row[name]) for name in _JSON if isinstance(row.get(name), str)}
-
-
-def _checked_row(row: Row, decimals: Collection[str]) -> Row:
-    """Return a run without its blank cells, and with the others as sdpbench writes them, or raise `InputError`."""
-    checked: Row = {}
-    # The version comes first, because a newer one would explain any other fault.
-    for name, cell in ({"format_version": None} | row).items():
-        if name not in COLUMNS:
-            checked[name] = cell
-        elif not _is_blank(name, cell):
-            try:
-                checked[name] = (
-                    _checked_number(name, cell, decimals) if COLUMNS[name] is not str else _checked_text(name, cell)
-                )
-            except ValueError as fault:
-                raise InputError(f"The {name} {sheets.shown(cell)} {fault}.") from None
-    _require(checked, _OF_EVERY_RUN)
-    if checked["status"] in (Status.SOLVED, Status.INACCURATE):
-        _require(checked, _OF_A_FINISHED_RUN)
-    value, bound = checked.get("value", math.nan), checked.get("upper_bound", math.nan)
-    if value - bound > _DISPLAY_ROUNDING * abs(bound) + _ROUNDING * checked.get("scale", 1):
-        raise InputError(f"The value {value:g} is above its upper_bound {bound:g}.")
-    return checked
-
-
-def _require(row: Row, names: Iterable[str]) -> None:
-    if missing := [name for name in names if name not in row]:
-        raise InputError(f"The run has no {', '.join(missing)}.")
-
-
-def _is_blank(name: str, cell: object) -> bool:
-    if not isinstance(cell, str):
-        return cell is None or (isinstance(cell, float) and math.isnan(cell))
-    return not cell.strip() if name in _NAMES or name in _FREE_TEXT else cell.strip().lower() in _BLANKS
-
-
-def _checked_number(name: str, cell: object, decimals: Collection[str]) -> float:
-    """Return a cell's number, or raise `ValueError` with the words that complete "The cell ..."."""
-    number = cell if isinstance(cell, float) else sheets.number(cell, decimals)
-    if COLUMNS[name] is int and not (number.is_integer() and number < _INTEGER_LIMIT):
-        raise ValueError("is not a whole number, or is too large")
-    if name in _POSITIVE and number <= 0:
-        raise ValueError("must be positive")
-    if (name in _NOT_NEGATIVE and number < 0) or (name == "gap" and number < -_ROUNDING):
-        raise ValueError("cannot be negative")
-    if name in _FINITE and not math.isfinite(number):
-        raise ValueError("must be finite")
-    if name == "format_version" and number > FORMAT_VERSION:
-        raise ValueError("is newer than this sdpbench")
-    return cell if isinstance(cell, int) else COLUMNS[name](number)
-
-
-def _checked_text(name: str, cell: object) -> Any:
-    """Return a cell's text or JSON, or raise `ValueError` with the words that complete "The cell ..."."""
-    if name in _JSON:
-        kind, words = _JSON[name]
-        with suppress(ValueError):
-            if isinstance(json.loads(cell) if isinstance(cell, str) else cell, kind):
-                return cell
-        raise ValueError(f"must be a JSON {words}")
-    if isinstance(cell, list | dict):
-        raise ValueError("is not text")
-    if name not in _CHOICES:
-        return str(cell) if name in _FREE_TEXT else str(cell).strip()
-    if choice := _CHOICES[name].get(sheets.word(str(cell).removesuffix(".0"))):
-        return choice
-    raise ValueError(f"is unknown. It can be {', '.join(dict.fromkeys(_CHOICES[name].values()))}")
 
 
 def _fill_from_older_rows(frame: pd.DataFrame) -> None:

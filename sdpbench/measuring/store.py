@@ -7,9 +7,10 @@ from functools import partial
 from pathlib import Path
 from typing import Literal
 
-from sdpbench.measuring import journal, measurements
+from sdpbench.measuring import journal
 from sdpbench.measuring.case import FAILED, MACHINE, OPTIMUM, SKIPPED, Case, Row
 from sdpbench.measuring.cluster import run_on_dask
+from sdpbench.measuring.columns import checked_journal_row
 from sdpbench.measuring.errors import GAP
 from sdpbench.measuring.isolation import run_isolated
 from sdpbench.measuring.jobs import Instance, Job, Version, lost, make_job
@@ -43,7 +44,8 @@ class Store:
         self.reused = 0
         self._rows: dict[str, Row] = {}
         if folder is not None:
-            stored = journal.read(folder, check=measurements.checked_journal_row)
+            # asv opens the store again for each case, so its long journal is checked only once, by the report.
+            stored = journal.read(folder, check=None if batch else checked_journal_row)
             latest = {row.pop("identity", key): row for key, row in stored.items()}
             self._rows = {key: row for key, row in latest.items() if _is_final(row, rerun)}
 

@@ -11,11 +11,13 @@ import pandas as pd
 from sdpbench.instances.groups import families_of
 from sdpbench.instances.gset import catalogue
 from sdpbench.measuring import namesakes
+from sdpbench.measuring.columns import REQUIRED
 from sdpbench.measuring.errors import ERRORS, GAP, Error
-from sdpbench.measuring.measurements import REQUIRED
 from sdpbench.solvers.registry import is_scheduled
 
 _TIGHT = 0.05  # A true error needs the optimum to within this fraction of ε.
+# The study `reference` is a part of these studies, and was run only to find the optima of their graphs.
+_WITH_REFERENCES = ["tuned", "size", "density", "fixed-work"]
 
 
 def prepare(measurements: pd.DataFrame) -> pd.DataFrame:
@@ -81,7 +83,7 @@ def _add_optima(rows: pd.DataFrame) -> None:
 
     Only the runs of one study are pooled, so that no verdict depends on another study's rows.
     """
-    by_instance = rows.groupby(["study", "instance"])
+    by_instance = rows.groupby([rows["study"].replace(_WITH_REFERENCES, "reference"), "instance"])
     known = rows["instance"].map(catalogue().get).where(rows["error"].notna())
     for name, field, column, best in (
         ("optimum", "sdp_lower", "lower_bound", "max"),
