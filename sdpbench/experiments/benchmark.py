@@ -30,6 +30,7 @@ from sdpbench.solvers.registry import OURS, resolve
 from sdpbench.support.errors import harmless, notify
 from sdpbench.support.options import Count, Positive, convert, listed
 
+_COST_OF_A_WRONG_ANSWER = 1e12  # This is more than any real cost. With infinity, `asv publish` would never end.
 _BROKEN = re.compile("update=zero|update=wrong-sign|updates=false|resets=false|line4=printed")  # our controls
 
 
@@ -124,11 +125,11 @@ class Tracked:
                 raise RuntimeError(harmless(row["reason"]))
 
     def track_seconds(self, *_: Any) -> float:
-        """Return the solver's seconds, or infinity if a run that should be certified is not."""
+        """Return the solver's seconds, or 10¹² if a run that should be certified is not."""
         return self._cost("seconds")
 
     def track_matvecs(self, *_: Any) -> float:
-        """Return the solver's matvecs, or infinity if a run that should be certified is not."""
+        """Return the solver's matvecs, or 10¹² if a run that should be certified is not."""
         return self._cost("matvecs")
 
     def track_certified_gap(self, *_: Any) -> float:
@@ -144,9 +145,9 @@ class Tracked:
     track_certified_gap.unit = track_true_error.unit = "of Σ|C|"  # type: ignore[attr-defined]
 
     def _cost(self, column: str) -> float:
-        """A wrong answer with any seed must not look cheap. asv takes an infinite cost for a regression."""
+        """A wrong answer with any seed must not look cheap. asv takes this cost for a regression."""
         if self._must_certify and any(map(_is_wrong, self.rows)):
-            return math.inf
+            return _COST_OF_A_WRONG_ANSWER
         return self._median(column)
 
     def _median(self, column: str) -> float:
@@ -192,7 +193,7 @@ class Benchmark(Tracked, ABC):
         threads: The threads of each run.
         error: As for `compare`. asv then tracks that error too, as in `track_proof_error`.
         may_miss: Those of your `solvers` that are not meant to be certified, such as controls. Any other solver's
-            cost is tracked as infinite unless it is certified with every seed.
+            cost is tracked as 10¹², unless it is certified with every seed.
         rows: Within a method `track_…` of your own, the case's rows, as dictionaries. There is one for each seed.
     """
 

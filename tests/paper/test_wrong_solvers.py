@@ -1,7 +1,5 @@
 """No study supports a wrong solver, and asv's gate does not pass one."""
 
-import math
-
 import pandas as pd
 import pytest
 from helpers import error_curves
@@ -94,10 +92,10 @@ def tracked(tmp_path, monkeypatch):
     "solver",
     [right, *(solver for solver in WRONG if solver.__name__ not in ("counts_one_product", "worse_with_m"))],
 )
-def test_a_wrong_answer_has_an_infinite_cost(solver, tracked):
+def test_a_wrong_answer_has_a_cost_beyond_any_real_one(solver, tracked):
     sdpbench.register_solver("mine", solver)
     eps = 0.01 if solver.__name__ == "ignores_eps" else 0.05
-    assert math.isinf(tracked("mine", eps)[0]) == (solver is not right)
+    assert (tracked("mine", eps)[0] == 1e12) == (solver is not right)
 
 
 @pytest.mark.filterwarnings("ignore:asv does not take")
@@ -108,4 +106,4 @@ def test_a_control_is_still_tracked(tracked):
 
 def test_our_controls_are_still_tracked(tracked):
     matvecs, statuses = tracked("lee-padmanabhan:update=zero,margin=5")
-    assert math.isfinite(matvecs) and statuses == {"inaccurate"}
+    assert matvecs < 1e6 and statuses == {"inaccurate"}
