@@ -11,7 +11,7 @@ report: $(VENV)/installed kernels
 	$(BIN)/sdpbench report
 
 # Resumes after an interruption. ONLY=AgainstEps measures one slice.
-full-report: $(VENV)/installed-scs kernels
+full-report: $(VENV)/installed-scs $(VENV)/installed-mkl kernels
 	SDPBENCH_PROFILE=full $(ASV_RUN)
 	$(BIN)/sdpbench report
 

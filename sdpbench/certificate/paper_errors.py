@@ -6,19 +6,21 @@ random signs, they are a *sketch*. The judge takes whichever needs fewer columns
 """
 
 import math
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
 from sdpbench.certificate.iterate_sample import Stratum
-from sdpbench.kernels.blocks import add_entry_products, add_row_products, fill_signs
+from sdpbench.kernels.blocks import add_outer_products, fill_signs
 from sdpbench.kernels.lanes import WIDTH, new_block
 from sdpbench.kernels.series import apply_series, coefficients
 from sdpbench.kernels.sparse import pack
 from sdpbench.problems.operations import top_of_spectrum
-from sdpbench.problems.scaled import ScaledProblem
+from sdpbench.problems.scaled import ScaledProblem, tiling_of
 from sdpbench.support.errors import InputError
+from sdpbench.support.threads import in_threads, thread_limit
 
 _GROUPS = 8  # A sketch is kept in this many independent groups, whose differences show its noise and its bias.
 _TRIAL_COLUMNS = 256  # This is enough to see how many are needed.
@@ -63,18 +65,17 @@ def errors_of(
     """Return the errors of exp(Y), where Y has the rows of the scaled problem, and their standard error."""
     if scaled.n == 0:  # C is diagonal, and its offset is the optimum.
         return PaperErrors(0.0, 0.0, 0.0), 0.0
-    cost = scaled.off_diagonal()
-    columns = _Columns(scaled, y, cost, rng)
+    cost = sp.csr_array(sp.triu(scaled.off_diagonal()))  # X is symmetric, so half of its entries will do.
+    columns = _Columns(scaled, y, cost)
 
     def errors_from(sums: np.ndarray) -> np.ndarray:
         return np.array(_errors(scaled, cost, sums[: scaled.n], sums[scaled.n :], optimum))
 
-    groups = np.zeros((_GROUPS, scaled.n + cost.nnz))
+    groups = np.zeros((_GROUPS, 1))
     done, needed = 0, care.fewest_columns
     while needed < scaled.n:
         blocks = math.ceil(((needed - done) if done else _TRIAL_COLUMNS) / (_GROUPS * WIDTH))
-        for group in groups:
-            columns.add_random(blocks, group)
+        groups = groups + columns.random(blocks, rng)
         done += blocks * _GROUPS * WIDTH
         # The noise makes the errors look larger by about 1/columns.
         # The jackknife removes that, and finds the noise.
@@ -106,8 +107,8 @@ def expected_proof_error(
 def _errors(
     scaled: ScaledProblem, cost: sp.csr_array, diagonal: np.ndarray, entries: np.ndarray, optimum: float
 ) -> PaperErrors:
-    """Return the errors of the X that has this `diagonal`, and these `entries` in the places of those of `cost`."""
-    products = sp.csr_array((cost.data * entries, cost.indices, cost.indptr), shape=cost.shape)
+    """Return the errors of the X with this `diagonal`, and these `entries` where Ĉ's upper triangle has one."""
+    products = sp.csr_array((2 * cost.data * entries, cost.indices, cost.indptr), shape=cost.shape)
 
     def objective(bound: np.ndarray) -> float:
         """Return Ĉ • X, after each X_ii has been multiplied by ρ_i/bound_i."""
@@ -127,10 +128,8 @@ def _errors(
 class _Columns:
     """Sums of v·vᵀ over columns v = exp(Y/2)·g. A sum is one vector: its diagonal, and then the cost's entries."""
 
-    def __init__(
-        self, scaled: ScaledProblem, y: sp.csr_array, cost: sp.csr_array, rng: np.random.Generator
-    ) -> None:
-        self._n, self._cost, self._rng = scaled.n, cost, rng
+    def __init__(self, scaled: ScaledProblem, y: sp.csr_array, cost: sp.csr_array) -> None:
+        self._cost = cost
         others = sp.csr_array(y - sp.diags_array(y.diagonal()))
         # Gershgorin's bound holds with any positive weights. With these it is tight for Y = β·Ĉ − diag(d).
         weights = np.sqrt(scaled.rho)
@@ -139,31 +138,47 @@ class _Columns:
         if not top <= _LARGEST_EIGENVALUE:
             raise InputError(f"Y has an eigenvalue near {top:.3g}, so exp(Y) is nowhere near a feasible matrix.")
         radius = (top - bottom) / 2
-        self._series = (
-            pack(others.indptr, others.indices, others.data.astype(np.float32)),
-            1 / radius,
-            ((y.diagonal() - (top - radius)) / radius).astype(np.float32),
-            True,
-            coefficients(True, 0.5, 0.5, 1, top, radius, _SERIES_TOLERANCE),
-        )
-        self._blocks = new_block(4 * scaled.n).reshape(4, -1, WIDTH)
+        self._scaled, self._matrix = scaled, pack(others.indptr, others.indices, others.data.astype(np.float32))
+        centred = ((y.diagonal() - (top - radius)) / radius).astype(np.float32)
+        self._series = 1 / radius, centred, True, coefficients(True, 0.5, 0.5, 1, top, radius, _SERIES_TOLERANCE)
 
-    def add_random(self, blocks: int, sums: np.ndarray) -> None:
-        """Add the columns for this many blocks of random signs to `sums`."""
-        for _ in range(blocks):
-            fill_signs(self._rng.integers(0, 2**WIDTH, self._n, np.uint16), self._blocks[0])
-            self._add(sums)
+    def random(self, blocks: int, rng: np.random.Generator) -> np.ndarray:
+        """Return a sum for each group, over this many blocks of random signs."""
+        streams = rng.spawn(_GROUPS)
+        return self._for_each_group(lambda group: self._signs(blocks, streams[group]))
 
     def exact(self) -> np.ndarray:
         """Return the sum over all unit vectors."""
-        sums = np.zeros(self._n + self._cost.nnz)
-        for first in range(0, self._n, WIDTH):
-            self._blocks[0] = np.eye(self._n, WIDTH, -first, np.float32)
-            self._add(sums)
-        return sums
+        return self._for_each_group(self._unit_vectors).sum(axis=0)
 
-    def _add(self, sums: np.ndarray) -> None:
-        probes, work, image = self._blocks[0], self._blocks[1:3], self._blocks[3:]
-        apply_series(*self._series, probes, work, image)
-        add_row_products(image[0], image[0], 1.0, sums[: self._n])
-        add_entry_products(self._cost.indptr, self._cost.indices, image[0], sums[self._n :])
+    def _signs(self, blocks: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
+        probes = new_block(self._scaled.n)
+        for _ in range(blocks):
+            fill_signs(rng.bit_generator.random_raw(len(probes) // 4 + 1).view(np.uint16), probes)
+            yield probes
+
+    def _unit_vectors(self, group: int) -> Iterator[np.ndarray]:
+        probes = new_block(self._scaled.n)
+        for first in range(group * WIDTH, len(probes), _GROUPS * WIDTH):
+            ones = probes[first : first + WIDTH].reshape(-1)[
+                :: WIDTH + 1
+            ]  # This is a view of that square's diagonal.
+            ones[:] = 1
+            yield probes
+            ones[:] = 0
+
+    def _for_each_group(self, probes_of: Callable[[int], Iterator[np.ndarray]]) -> np.ndarray:
+        """The threads share out whole groups. Each group has its own sum, so their number changes nothing."""
+        n, cost = self._scaled.n, self._cost
+        sums = np.zeros((_GROUPS, n + cost.nnz))
+
+        def add_up(group: int) -> None:
+            work, image = np.split(new_block(3 * n).reshape(3, -1, WIDTH), [2])
+            with thread_limit(1):
+                tiling = tiling_of(self._scaled, self._matrix)
+                for probes in probes_of(group):
+                    apply_series(*tiling, *self._series, probes, work, image)
+                    add_outer_products(cost.indptr, cost.indices, image[0], sums[group])
+
+        in_threads(add_up, range(_GROUPS))
+        return sums

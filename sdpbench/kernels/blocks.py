@@ -23,6 +23,25 @@ def add_row_products(first: np.ndarray, second: np.ndarray, weight: float, out: 
 
 
 @kernel
+def set_row_squares(block: np.ndarray, out: np.ndarray) -> None:
+    """Set out[i] to the sum of the squares in row i."""
+    for row in range(len(out)):
+        values = load(block, row, ONE_LINE)
+        out[row] = total(values * values)
+
+
+@kernel
+def add_in_order(rows: np.ndarray, weight: float, out: np.ndarray) -> None:
+    """Add weight · rows[b] to `out`, for one b after another.
+
+    The sum is then the same however the rows are batched.
+    """
+    for row in rows:
+        for i in range(len(out)):
+            out[i] += weight * row[i]
+
+
+@kernel
 def half_mean_squares(block: np.ndarray, out: np.ndarray) -> float:
     """Set out[0, i] and out[1, i] to the mean squares of the two halves of row i, and return the sum of all."""
     mask, everything = load(_FIRST_HALF, 0, ONE_LINE), 0.0
@@ -36,12 +55,14 @@ def half_mean_squares(block: np.ndarray, out: np.ndarray) -> float:
 
 
 @kernel
-def add_entry_products(indptr: np.ndarray, indices: np.ndarray, block: np.ndarray, out: np.ndarray) -> None:
-    """Add ⟨block[i], block[j]⟩ to `out`, for each entry (i, j) of a sparse matrix."""
-    for row in range(len(indptr) - 1):
+def add_outer_products(indptr: np.ndarray, indices: np.ndarray, block: np.ndarray, out: np.ndarray) -> None:
+    """Add the diagonal of block·blockᵀ to the start of `out`, and after it the entries that a sparse matrix has."""
+    n = len(block)
+    for row in range(n):
         own = load(block, row, ONE_LINE)
-        for entry in range(indptr[row], indptr[row + 1]):
-            out[entry] += total(own * load(block, indices[entry], ONE_LINE))
+        out[row] += total(own * own)
+        for entry in range(np.uint32(indptr[row]), np.uint32(indptr[row + 1])):
+            out[n + entry] += total(own * load(block, np.uint32(indices[entry]), ONE_LINE))
 
 
 @kernel

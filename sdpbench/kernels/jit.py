@@ -67,7 +67,11 @@ class Threadable:
     def __call__(self, matrix: Any, *arguments: Any) -> Any:
         if len(matrix.parts) <= 2:
             return self.serial(matrix, *arguments)
-        return threads.run_kernel(self._threaded, self.serial, matrix, *arguments)
+        return self.shared(matrix, *arguments)
+
+    def shared(self, *arguments: Any) -> Any:
+        """Share the work among the threads, however small the matrix is."""
+        return threads.run_kernel(self._threaded, self.serial, *arguments)
 
 
 class _ForgivingCache(FunctionCache):

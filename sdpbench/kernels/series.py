@@ -8,7 +8,7 @@ import math
 import numpy as np
 from numba import prange
 
-from sdpbench.kernels.blocks import add_row_products, fill_signs
+from sdpbench.kernels.blocks import fill_signs, set_row_squares
 from sdpbench.kernels.jit import Threadable, helper, kernel
 from sdpbench.kernels.lanes import ONE_LINE, fma, load, store
 from sdpbench.kernels.sparse import Matrix, gather
@@ -64,7 +64,7 @@ def coefficients(
     leaves out sum to less than `tolerance`.
     """
     size = math.exp(longer * top)
-    weights = series_weights(chebyshev, longer * radius, 2)
+    weights = series_weights(chebyshev, longer * radius, np.int64(2))
     wanted = 1 - allowed_error(tolerance, size)
     degree, total = 1, weights[0] + weights[1]
     while total < wanted and degree < len(weights) - 1:
@@ -82,6 +82,8 @@ def coefficients(
 @Threadable
 def apply_series(
     matrix: Matrix,
+    tiles: np.ndarray,
+    depth: int,
     gain: float,
     diagonal: np.ndarray,
     chebyshev: bool,
@@ -93,43 +95,54 @@ def apply_series(
     """Set out[s] = Σ_k series[s, k] · P_k(A) @ block, where A = gain·matrix + diag(diagonal).
 
     P_k is the Chebyshev polynomial T_k, or else the power A^k. The series share one recurrence, of degree
-    one or more. `work` is two blocks of scratch space, and `block` is left as it is.
+    one or more. `work` is two blocks of scratch space, and `block` is left as it is. `tiling.py` explains the
+    `tiles` and the `depth`, which decide only the order of the work, and never its result.
     """
-    degree = series.shape[1] - 1
-    summed = 0
-    for k in range(1, degree + 1):
-        current = block if k == 1 else work[k % 2]
-        previous = block if k <= 2 else work[1 - k % 2]
-        following = work[1 - k % 2]
-        double = chebyshev and k > 1
-        # A step holds three consecutive terms in registers, so `out` is touched on every third step only.
-        pending = k + 1 - summed if k - summed == 2 or k == degree else 0
-        for part in prange(len(matrix.parts) - 1):
-            _step(matrix, part, gain, diagonal, double, previous, current, following, series, k, pending, out)
-        summed += pending
+    degree, parts = series.shape[1] - 1, len(matrix.parts) - 1
+    for first in range(1, degree + 1, depth):
+        terms = min(depth, degree + 1 - first)
+        for seams in range(2 if terms > 1 else 1):  # First come the tiles, and then the seams between them.
+            for tile in prange(len(tiles) - 1 - seams):
+                low, high = tiles[tile + seams], tiles[tile + 1]
+                shrink = -1 if seams else 1  # With each term, a tile loses a part at each inner end to its seams.
+                for wave in range(low, high + 2 * terms):
+                    for j in range(terms):
+                        part = wave - j
+                        if (low + shrink * j if low else 0) <= part < (high - shrink * j if high < parts else high):
+                            _step(matrix, part, gain, diagonal, chebyshev, series, first + j, block, work, out)
 
 
 _apply_series_serially = apply_series.serial
 
 
-@kernel
-def add_squared_projections(
+@Threadable
+def project_signs(
     matrix: Matrix,
+    tiles: np.ndarray,
     gain: float,
     diagonal: np.ndarray,
     chebyshev: bool,
-    coefficients: np.ndarray,
+    series: np.ndarray,
     bits: np.ndarray,
-    block: np.ndarray,
-    work: np.ndarray,
-    image: np.ndarray,
-    total: np.ndarray,
+    scratch: np.ndarray,
+    images: np.ndarray,
+    squares: np.ndarray,
 ) -> None:
-    """Apply the series to a block of signs for each row of `bits`, and add its rows' mean squares to `total`."""
-    for signs in bits:
-        fill_signs(signs, block)
-        _apply_series_serially(matrix, gain, diagonal, chebyshev, coefficients, block, work, image)
-        add_row_products(image[0], image[0], 1 / block.shape[1], total)
+    """Apply one series to a block of signs for each row of `bits`. The threads share out whole blocks.
+
+    Each thread has three blocks of `scratch`. The image of block b goes to images[b], if there is room for all, and
+    else to the thread's own place there. The sums of squares of its rows go to squares[b].
+    """
+    threads, depth = len(scratch), np.int64(1)  # With a plain 1, Numba would compile the series once more.
+    for thread in prange(threads):
+        probes, work = scratch[thread, 0], scratch[thread, 1:]
+        for b in range(np.int64(thread), len(bits), threads):
+            place = b % len(images)
+            fill_signs(bits[b], probes)
+            _apply_series_serially(
+                matrix, tiles, depth, gain, diagonal, chebyshev, series, probes, work, images[place : place + 1]
+            )
+            set_row_squares(images[place], squares[b])
 
 
 @helper
@@ -138,25 +151,28 @@ def _step(
     part: int,
     gain: float,
     diagonal: np.ndarray,
-    double: bool,
-    previous: np.ndarray,
-    current: np.ndarray,
-    following: np.ndarray,
-    coefficients: np.ndarray,
+    chebyshev: bool,
+    series: np.ndarray,
     k: int,
-    pending: int,
+    block: np.ndarray,
+    work: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Compute term k on the rows of one part, and add the last `pending` terms to `out`."""
-    factor, carry = (np.float32(2), np.float32(-1)) if double else (np.float32(1), np.float32(0))
+    """Compute term k on the rows of one part. It takes the place of term k − 2."""
+    current = block if k == 1 else work[k % 2]
+    previous = block if k <= 2 else work[1 - k % 2]
+    following = work[1 - k % 2]
+    factor, carry = (np.float32(2), np.float32(-1)) if chebyshev and k > 1 else (np.float32(1), np.float32(0))
     start, stop = matrix.parts[part], matrix.parts[part + 1]
+    # A step holds three consecutive terms in registers, so `out` is touched on every third step only.
+    pending = k % 3 + 1 if k % 3 == 2 or k == series.shape[1] - 1 else 0
     if pending == 0:
         for row in range(start, stop):
             product = fma(gain, gather(matrix, row, current), diagonal[row] * load(current, row, ONE_LINE))
             store(following, row, fma(factor, product, carry * load(previous, row, ONE_LINE)))
         return
     first, last = out[0], out[-1]
-    a, b = _last_three(coefficients[0], k, pending), _last_three(coefficients[-1], k, pending)
+    a, b = _last_three(series[0], k, pending), _last_three(series[-1], k, pending)
     for row in range(start, stop):
         older, old = load(previous, row, ONE_LINE), load(current, row, ONE_LINE)
         product = fma(gain, gather(matrix, row, current), diagonal[row] * old)

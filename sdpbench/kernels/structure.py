@@ -81,6 +81,25 @@ def bandwidth(indptr: np.ndarray, indices: np.ndarray, position: np.ndarray) -> 
 
 
 @kernel
+def narrow_levels(indptr: np.ndarray, indices: np.ndarray, order: np.ndarray, fewest_rows: int) -> np.ndarray:
+    """Cut `order` into levels, such that an entry joins only the same level or the next.
+
+    Return each row's level.
+    """
+    position, levels = np.empty(len(order), np.int32), np.empty(len(order), np.int32)
+    for place, row in enumerate(order):
+        position[row] = place
+    level, end, reach = 0, fewest_rows, 0
+    for place, row in enumerate(order):
+        if place == end:  # The next level takes in every neighbour of the rows so far.
+            level, end = level + 1, max(reach + 1, end + fewest_rows)
+        levels[row] = level
+        for entry in range(np.uint32(indptr[row]), np.uint32(indptr[row + 1])):
+            reach = max(reach, position[np.uint32(indices[entry])])
+    return levels
+
+
+@kernel
 def reorder(
     indptr: np.ndarray, indices: np.ndarray, data: np.ndarray, order: np.ndarray, scaling: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

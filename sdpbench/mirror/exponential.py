@@ -14,14 +14,17 @@ import numpy as np
 
 from sdpbench.kernels.blocks import combine, extremes
 from sdpbench.kernels.lanes import WIDTH, new_block
-from sdpbench.kernels.series import add_squared_projections, allowed_error, coefficients, enough_terms
+from sdpbench.kernels.series import allowed_error, coefficients, enough_terms, project_signs
 from sdpbench.problems import operations
 from sdpbench.problems.matrices import checked
+from sdpbench.problems.scaled import tiling_of
 from sdpbench.support.errors import InputError
 from sdpbench.support.options import Positive, convert
+from sdpbench.support.threads import allowed_threads
 from sdpbench.task import Task, require_budget
 
 TOLERANCE = 1e-3  # The diagonal of exp(Y) is about 1, and its estimates are far noisier than this.
+_WORK_FOR_THREADS = 2e5  # This many entries take a fifth of a millisecond. Less does not repay waking a thread.
 # The series is summed in float32 and then multiplied by exp(t·top), which magnifies its rounding. Up to this value
 # of t·top, the rounding stays within the tolerance. Above it, `top` must be close to the true top eigenvalue.
 _LARGEST_UNCHECKED = 8.0
@@ -87,6 +90,8 @@ class Series:
         self._largest_unchecked = max(_LARGEST_UNCHECKED, math.log(task.scaled.n) / 2 + 1.5)
         self._latest_top: tuple[Exponent | None, float] = None, math.nan
         self._work = new_blocks(task, 2)
+        self._scratch: np.ndarray = np.empty(0)  # `project_signs` makes this and the next for its threads.
+        self._images: np.ndarray = np.empty(0)
         self._diagonal = np.empty(task.scaled.n, np.float32)
         self.latest_projection: np.ndarray | None = None
 
@@ -98,15 +103,24 @@ class Series:
         self._charge(rows, blocks=1)
         operations.series(self._task.scaled, gain, self._diagonal, self._chebyshev, rows, block, self._work, out)
 
-    def add_squared_rows(self, y: Exponent, bits: np.ndarray, blocks: np.ndarray, total: np.ndarray) -> None:
-        """Apply exp(Y/2) to a block of signs for each row of `bits`, and add its rows' mean squares to `total`.
+    def project_signs(self, y: Exponent, bits: np.ndarray, images: np.ndarray | None = None) -> np.ndarray:
+        """Apply exp(Y/2) to a block of signs for each row of `bits`, and return the sums of squares of their rows.
 
-        One kernel does it all, with two `blocks` of scratch space. The cost must have no low-rank term.
+        The threads share out whole blocks, which suits a matrix that is too small to share out its rows. The cost
+        must have no low-rank term. The images are kept only if `images` has a place for each.
         """
-        gain, rows = self._prepare(y, (0.5,))
+        scaled, (gain, rows) = self._task.scaled, self._prepare(y, (0.5,))
         self._charge(rows, len(bits))
-        series = self._task.scaled.matrix32, gain, self._diagonal, self._chebyshev, rows
-        add_squared_projections(*series, bits, blocks[0], self._work, blocks[1:], total)
+        is_worth_threads = len(bits) * rows.size * scaled.product_work >= _WORK_FOR_THREADS
+        threads = min(allowed_threads(), len(bits)) if is_worth_threads else 1
+        if len(self._scratch) != threads:
+            self._scratch = new_blocks(self._task, 3 * threads).reshape(threads, 3, -1, WIDTH)
+            self._images = new_blocks(self._task, threads)
+        squares = np.empty((len(bits), scaled.n), np.float32)
+        series = *tiling_of(scaled)[:2], gain, self._diagonal, self._chebyshev, rows
+        kernel = project_signs.shared if threads > 1 else project_signs.serial
+        kernel(*series, bits, self._scratch, self._images if images is None else images, squares)
+        return squares
 
     def degree(self, y: Exponent) -> int:
         """Return the degree of the series for exp(Y/2), which is its cost in matvecs for each column."""

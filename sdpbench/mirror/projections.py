@@ -6,16 +6,18 @@ from typing import Literal
 
 import numpy as np
 
-from sdpbench.kernels.blocks import add_row_products, fill_signs
+from sdpbench.kernels.blocks import add_in_order, add_row_products, fill_signs
 from sdpbench.kernels.lanes import WIDTH
 from sdpbench.mirror.exponential import Exponent, Exponential, multiplier, new_blocks, replaces, series_of
 from sdpbench.support.errors import InputError
 from sdpbench.support.options import convert
+from sdpbench.support.threads import allowed_threads
 
 Probes = Literal["signs", "gaussian"]
 
 _MOST_COLUMNS = 10**8  # A wider factor would fit in no memory.
-_WORK_IN_A_BATCH = 5e6  # This many entries take a few milliseconds. The clock is read between two batches.
+# The clock is read between two batches. With the usual series of about 20 terms, a batch takes ten milliseconds.
+_WORK_IN_A_BATCH = 5e5
 
 
 class Watched(Exponent):
@@ -37,14 +39,13 @@ class RandProj:
     def __init__(self, exponential: Exponential, probes: Probes = "signs") -> None:
         self.exponential = exponential
         self._task, self._probes = exponential.task, convert("probes", probes, Probes)
-        self._blocks = new_blocks(self._task, 2)
-        self._block, self._image = self._blocks[0], self._blocks[1:]  # for the probes, and for their projections
+        self._block, self._image = new_blocks(self._task, 1)[0], new_blocks(self._task, 1)
 
     def draw(self) -> np.ndarray:
         """Return a fresh block of 16 probes. The next call overwrites it."""
         if self._probes == "gaussian":
             return self._task.rng.standard_normal(dtype=np.float32, out=self._block)
-        fill_signs(self._random_bits(1), self._block)
+        fill_signs(self._random_bits(1)[0], self._block)
         return self._block
 
     def project(self, y: Exponent) -> np.ndarray:
@@ -67,13 +68,13 @@ class RandProj:
             projections: The number of probes. It is rounded up to whole blocks, and cut short when time is up.
         """
         task, blocks = self._task, whole_blocks(projections)
-        batch = self._blocks_in_a_batch(y) if blocks > 1 else 0
+        batch = self._blocks_in_a_batch(y, blocks)
         total, done = np.zeros(task.scaled.n), 0
         while done < blocks and not (done and task.expired()):
             count = min(blocks - done, batch or 1)
             if batch:
-                bits = self._random_bits(count).reshape(count, -1)
-                series_of(self.exponential).add_squared_rows(y, bits, self._blocks, total)
+                bits = self._random_bits(count)
+                add_in_order(series_of(self.exponential).project_signs(y, bits), 1 / WIDTH, total)
             else:
                 image = projected(self, y)
                 add_row_products(image, image, 1 / WIDTH, total)
@@ -91,28 +92,34 @@ class RandProj:
         if blocks * WIDTH > _MOST_COLUMNS:
             raise InputError(f"A factor cannot have {columns:.3g} columns.")
         factor = np.empty((len(self._block), blocks * WIDTH), np.float32)
-        for part in np.hsplit(factor, blocks):
-            np.divide(projected(self, y), math.sqrt(blocks * WIDTH), out=part)
+        batch, parts = self._blocks_in_a_batch(y, blocks), factor.reshape(len(factor), blocks, WIDTH).swapaxes(0, 1)
+        for first in range(0, blocks, batch or 1):
+            if batch:
+                images = new_blocks(self._task, min(batch, blocks - first))
+                series_of(self.exponential).project_signs(y, self._random_bits(len(images)), images)
+            else:
+                images = projected(self, y)[None]
+            np.divide(images, math.sqrt(blocks * WIDTH), out=parts[first : first + len(images)])
         return factor
 
-    def _blocks_in_a_batch(self, y: Exponent) -> int:
+    def _blocks_in_a_batch(self, y: Exponent, blocks: int) -> int:
         """Return for how many calls of `project` one kernel may stand in, with the same result. It may be none.
 
-        That pays on a small graph, where a call costs as much as its products. It must not pass over a method that
-        the user has replaced, nor hide blocks that are watched, nor overstep a budget.
+        That pays on a small graph, where the threads can gain only by taking whole blocks. It must not pass over a
+        method that the user has replaced, nor hide blocks that are watched, nor overstep a budget.
         """
         scaled = self._task.scaled
-        is_small = scaled.low_rank is None and len(scaled.matrix.parts) == 2
+        if blocks == 1 or scaled.low_rank is not None or len(scaled.matrix.parts) > 2:
+            return 0
         is_ours = not (replaces(self, RandProj, "draw") or replaces(self, RandProj, "project"))
         is_ours = is_ours and not replaces(self.exponential, Exponential, "__call__")
         is_plain = self._probes == "signs" and not isinstance(y, Watched) and self._task.budget is None
-        if not (is_small and is_ours and is_plain):
-            return 0
-        return math.ceil(_WORK_IN_A_BATCH / (scaled.product_work * (series_of(self.exponential).degree(y) + 1)))
+        threads = allowed_threads()
+        return threads * math.ceil(_WORK_IN_A_BATCH / scaled.product_work) if is_ours and is_plain else 0
 
     def _random_bits(self, blocks: int) -> np.ndarray:
         """Return sixteen bits for each row of this many blocks."""
-        return self._task.rng.bit_generator.random_raw(blocks * (len(self._block) // 4 + 1)).view(np.uint16)
+        return self._task.rng.bit_generator.random_raw((blocks, len(self._block) // 4 + 1)).view(np.uint16)
 
 
 def projected(rand_proj: RandProj, y: Exponent) -> np.ndarray:

@@ -11,7 +11,7 @@ from sdpbench.kernels.series import apply_series
 from sdpbench.kernels.sparse import add_off_diagonal, multiply, multiply_chunks, pack
 from sdpbench.kernels.sweep import sweep_with_low_rank, sweeps
 from sdpbench.problems.problem import Problem
-from sdpbench.problems.scaled import ScaledProblem
+from sdpbench.problems.scaled import ScaledProblem, tiling_of
 from sdpbench.support.errors import InputError
 
 FLOAT32_GAP = 1e-6  # A smaller gap, in scaled units, is lost in the rounding of float32.
@@ -51,7 +51,7 @@ def series(
 ) -> None:
     """Set out[s] = Σ_k coefficients[s, k]·P_k(A) @ block, for the A of `product`. P_k is T_k, or else the power."""
     if scaled.low_rank is None:
-        apply_series(scaled.matrix32, gain, diagonal, chebyshev, coefficients, block, work, out)
+        apply_series(*tiling_of(scaled), gain, diagonal, chebyshev, coefficients, block, work, out)
         return
     # Each product with a low-rank term needs the whole block, so the steps cannot be fused into one pass.
     coefficients = coefficients.astype(np.float32)

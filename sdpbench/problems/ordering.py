@@ -1,7 +1,7 @@
 """The order in which the kernels visit the rows of a matrix.
 
 Rows are grouped by colour, so that consecutive rows do not wait for each other's results, and then by length,
-which makes the kernels' branches predictable. A large mesh or road network is first cut into slabs of rows that
+which makes the kernels' branches predictable. A large mesh or road network is instead cut into levels of rows that
 lie near each other, so that a row's neighbours are still in the cache when they are needed.
 """
 
@@ -14,26 +14,32 @@ from sdpbench.kernels.sweep import Schedule
 
 _ROWS_IN_CACHE = 25_000  # A block with fewer rows stays in the caches in any order.
 _SLAB_ROWS = 2048  # At rank 32 this is 256 KB, which fits the second-level cache.
-_FEWEST_SLABS = 8  # A wider band has no locality to gain, and would leave threads idle.
+_LEVEL_ROWS = 256  # A level has at least this many, or else starting it would cost as much as its rows.
+_FEWEST_LEVELS = 8  # A wider band has no locality to gain, and would leave threads idle.
 _LONG_ROW = 1000  # The one mispredicted branch at the end of a longer row does not matter.
 _PIECES = 8  # A large colour class is cut into this many pieces, to share among threads,
 _PIECE_ENTRIES = 4000  # if each then has enough entries to repay waking a thread.
 
 
-def order_rows(matrix: sp.csr_array, rows: np.ndarray, lengths: np.ndarray) -> tuple[np.ndarray, Schedule]:
-    """Return `rows` in a fast order, and the schedule of a sweep over them in that order.
+def order_rows(
+    matrix: sp.csr_array, rows: np.ndarray, lengths: np.ndarray
+) -> tuple[np.ndarray, Schedule, np.ndarray | None]:
+    """Return `rows` in a fast order, the schedule of a sweep over them, and the borders of any levels.
 
     `lengths` holds the number of entries off the diagonal, for every row of the symmetric `matrix`.
     """
-    colours = structure.greedy_colours(matrix.indptr, matrix.indices)
-    rows = _sorted_by(rows, np.minimum(lengths, _LONG_ROW))
-    rows = _sorted_by(rows, colours)
-    slabs = None
+    short_lengths = np.minimum(lengths, _LONG_ROW)
     if len(rows) > _ROWS_IN_CACHE:
-        slabs = _slabs(matrix)
-    if slabs is None:
-        return rows, _colour_by_colour(colours[rows], lengths[rows])
-    return _sorted_by(rows, slabs), _even_then_odd(slabs[rows])
+        order = reverse_cuthill_mckee(matrix, symmetric_mode=True)
+        levels = structure.narrow_levels(matrix.indptr, matrix.indices, order, _LEVEL_ROWS)
+        sizes = np.bincount(levels[rows])
+        if _FEWEST_LEVELS * sizes.max() <= len(rows):
+            coupled = order[np.isin(order, rows, kind="table")].astype(rows.dtype)
+            cuts = np.unique(np.concatenate([[0], np.cumsum(sizes)]))
+            return _sorted_by(_sorted_by(coupled, short_lengths), levels), _even_then_odd(cuts), cuts
+    colours = structure.greedy_colours(matrix.indptr, matrix.indices)
+    rows = _sorted_by(_sorted_by(rows, short_lengths), colours)
+    return rows, _colour_by_colour(colours[rows], lengths[rows]), None
 
 
 def _sorted_by(rows: np.ndarray, keys: np.ndarray) -> np.ndarray:
@@ -42,22 +48,14 @@ def _sorted_by(rows: np.ndarray, keys: np.ndarray) -> np.ndarray:
     return rows[np.argsort(narrow_keys[rows], kind="stable")]
 
 
-def _slabs(matrix: sp.csr_array) -> np.ndarray | None:
-    """Give each row a slab, such that entries join only the same or consecutive slabs, if the matrix allows it."""
-    n = matrix.shape[0]
-    position = np.empty(n, np.int32)
-    position[reverse_cuthill_mckee(matrix, symmetric_mode=True)] = np.arange(n)
-    slab_rows = max(structure.bandwidth(matrix.indptr, matrix.indices, position), _SLAB_ROWS)
-    if n < _FEWEST_SLABS * slab_rows:
-        return None
-    return position // slab_rows
+def _even_then_odd(level_cuts: np.ndarray) -> Schedule:
+    """Join levels into slabs, and make one stage of the even slabs and one of the odd.
 
-
-def _even_then_odd(slabs: np.ndarray) -> Schedule:
-    """Make one stage of the even slabs and one of the odd slabs. No entry joins two slabs of one stage."""
-    sizes = np.bincount(slabs)
-    stops = np.cumsum(sizes)
-    pieces = np.column_stack([stops - sizes, stops])
+    No entry joins two of a stage.
+    """
+    _, first_levels = np.unique(level_cuts[:-1] // _SLAB_ROWS, return_index=True)
+    cuts = np.append(level_cuts[first_levels], level_cuts[-1])
+    pieces = np.column_stack([cuts[:-1], cuts[1:]])
     return _schedule([pieces[0::2], pieces[1::2]])
 
 

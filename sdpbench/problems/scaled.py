@@ -7,9 +7,11 @@ import scipy.sparse as sp
 
 from sdpbench.kernels import structure
 from sdpbench.kernels.sparse import Matrix, pack
+from sdpbench.kernels.tiling import Tiling, tiling
 from sdpbench.problems.ordering import order_rows
 from sdpbench.problems.problem import Problem
 from sdpbench.support.errors import Declined
+from sdpbench.support.threads import allowed_threads
 
 _TINY_SQUARED_NORM = 1e-60  # It keeps a zero row from being divided by zero, and its scaling within float32.
 _LIGHTEST_ROW = 1e-20  # of the heaviest. A lighter row adds nothing to a float64 sum, and underflows in float32.
@@ -53,8 +55,9 @@ class ScaledProblem:
         penalty = self.offset - diagonal
         self._wants_full_norm = penalty == 0
 
-        self.order, self.schedule = order_rows(problem.cost, np.flatnonzero(coupling), lengths)
+        self.order, self.schedule, self._levels = order_rows(problem.cost, np.flatnonzero(coupling), lengths)
         self.n = len(self.order)
+        self._tilings: dict[int, Tiling] = {}
 
         self.row_sums = (coupling + penalty)[self.order]
         self.row_sums = np.maximum(self.row_sums, _LIGHTEST_ROW * self.row_sums.max(initial=0))
@@ -185,6 +188,16 @@ class ScaledProblem:
     def uncoupled_scaling(self) -> np.ndarray:
         """Return √X_ii at the optimum, for the rows that are not in `order`."""
         return self._wants_full_norm.astype(float)
+
+
+def tiling_of(scaled: ScaledProblem, matrix: Matrix | None = None) -> Tiling:
+    """Return the tiling of `matrix32` for the threads that are allowed, or that of a matrix with its pattern."""
+    threads = allowed_threads()
+    if matrix is not None:
+        return tiling(matrix, scaled._levels, threads)
+    if threads not in scaled._tilings:
+        scaled._tilings[threads] = tiling(scaled.matrix32, scaled._levels, threads)
+    return scaled._tilings[threads]
 
 
 def squared_norms(vectors: np.ndarray) -> np.ndarray:

@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import threading
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import cache
 from typing import Any
@@ -57,9 +58,24 @@ def foreign_thread_limit(threads: int | None) -> Iterator[None]:
         yield
 
 
+def allowed_threads() -> int:
+    """Return how many threads the calling thread's kernels may use at most. This starts none."""
+    return min(_limit.threads or available_threads(), available_threads())
+
+
 def run_kernel(threaded: Callable[..., Any], serial: Callable[..., Any], *arguments: Any) -> Any:
     """Call the threaded form of a kernel where that is allowed and safe, and else the serial form."""
     return _kernel_pool.run(threaded, serial, *arguments)
+
+
+def in_threads(function: Callable[[int], None], items: range) -> None:
+    """Call a function for each item, in as many of Python's threads as are allowed. Kernels release the GIL."""
+    if allowed_threads() == 1:
+        for item in items:
+            function(item)
+        return
+    with ThreadPoolExecutor(allowed_threads()) as pool:
+        list(pool.map(function, items))
 
 
 def serial_blas() -> AbstractContextManager[None]:

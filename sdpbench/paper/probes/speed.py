@@ -1,4 +1,4 @@
-"""Times to set beside that of a solve: the same work in SciPy, and the whole command."""
+"""Times to set beside that of a solve: the same work in SciPy and in MKL, and the whole command."""
 
 import math
 import subprocess
@@ -6,7 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -15,34 +15,53 @@ import scipy.sparse as sp
 
 from sdpbench.kernels.lanes import WIDTH, new_block
 from sdpbench.kernels.series import apply_series
+from sdpbench.kernels.sparse import Matrix
+from sdpbench.paper.probes import mkl
 from sdpbench.problems.problem import Problem
-from sdpbench.problems.scaled import ScaledProblem
+from sdpbench.problems.scaled import ScaledProblem, tiling_of
 from sdpbench.result import Result
 from sdpbench.support.threads import available_threads, thread_limit
 
-DEGREE = 15  # typical of a solve
-ROUNDS = 25  # On a shared machine, a few rounds may never find both cores free.
-_ENTRIES_IN_A_ROUND = 100_000  # enough calls on a small graph to hide the cost of setting the threads
+DEGREE = 15  # This is typical of a solve.
+_MOST_ROUNDS, _FEWEST_ROUNDS = 25, 3  # On a shared machine, a few rounds may never find both cores free.
+_ENTRIES_IN_ALL_ROUNDS = 2_000_000  # This lets a large graph have fewer rounds.
+_ENTRIES_IN_A_ROUND = 100_000  # This many calls on a small graph hide the cost of making one.
+_ROWS_IN_THE_CACHE = 1024  # A block of this many rows takes 64 KB.
 
 
 class Recurrence:
-    """One Chebyshev series of Ĉ on one block of 16 columns, computed both ways."""
+    """One Chebyshev series of Ĉ on one block of 16 columns, computed in several ways."""
 
     def __init__(self, problem: Problem, degree: int = DEGREE) -> None:
-        scaled = ScaledProblem(problem)
-        self._matrix, self._diagonal = scaled.matrix32, scaled.diagonal.astype(np.float32)
+        scaled = self._scaled = ScaledProblem(problem)
+        self._diagonal = scaled.diagonal.astype(np.float32)
         self._sparse = sp.csr_array(scaled.off_diagonal() + sp.diags_array(scaled.diagonal))
         self._coefficients = np.full((1, degree + 1), 1 / degree)
         self._blocks = new_block(4 * scaled.n).reshape(4, -1, WIDTH)
         self._start = np.random.default_rng(0).standard_normal((scaled.n, WIDTH))
         self._blocks[0] = self._start
+        self._in_mkl: dict[int, mkl.Series] = {}
 
-    def fused(self, threads: int = 1, calls: int = 1) -> np.ndarray:
+    def fused(self, threads: int = 1, calls: int = 1, matrix: Matrix | None = None) -> np.ndarray:
         block, work, out = self._blocks[0], self._blocks[1:3], self._blocks[3:]
         with thread_limit(threads):
+            tiling = tiling_of(self._scaled, matrix)
             for _ in range(calls):
-                apply_series(self._matrix, 1.0, self._diagonal, True, self._coefficients, block, work, out)
+                apply_series(*tiling, 1.0, self._diagonal, True, self._coefficients, block, work, out)
         return out[0]
+
+    @cached_property
+    def with_near_neighbours(self) -> Matrix:
+        """The same matrix with every neighbour moved into the first rows, where it is always found in the cache."""
+        matrix = self._scaled.matrix32
+        return matrix._replace(indices=matrix.indices % np.uint32(_ROWS_IN_THE_CACHE))
+
+    def mkl(self, threads: int = 1, calls: int = 1) -> np.ndarray:
+        if threads not in self._in_mkl:
+            self._in_mkl[threads] = mkl.Series(self._sparse, threads)
+        for _ in range(calls):
+            self._in_mkl[threads].apply(self._coefficients[0], self._blocks[0], self._blocks[1:3], self._blocks[3])
+        return self._blocks[3]
 
     def scipy(self) -> np.ndarray:
         weights = self._coefficients[0]
@@ -71,14 +90,23 @@ def best_seconds(contenders: Mapping[str, Callable[[], object]], rounds: int) ->
 
 def step_seconds(problem: Problem, result: Result) -> dict[str, Any]:
     """Time one term of the series. `kernel_step` is the bare kernel, at the degree with which the solve ended."""
-    recurrence = Recurrence(problem)
-    contenders: dict[str, Callable[[], object]] = {"scipy_step": recurrence.scipy, "fused_step": recurrence.fused}
+    recurrence, calls = Recurrence(problem), math.ceil(_ENTRIES_IN_A_ROUND / problem.m)
+    contenders: dict[str, Callable[[], object]] = {
+        "scipy_step": lambda: [recurrence.scipy() for _ in range(calls)],
+        "fused_step": partial(recurrence.fused, 1, calls),
+        "cached_step": partial(recurrence.fused, 1, calls, recurrence.with_near_neighbours),
+    }
+    if not mkl.why_missing():
+        contenders["mkl_step"] = partial(recurrence.mkl, 1, calls)
     if available_threads() > 1:
-        contenders["threaded_step"] = lambda: recurrence.fused(threads=2)
-    steps = {name: seconds / DEGREE for name, seconds in best_seconds(contenders, ROUNDS).items()}
-    degree, calls = result.details.get("degree", DEGREE), math.ceil(_ENTRIES_IN_A_ROUND / problem.m)
-    bare = best_seconds({"kernel": partial(Recurrence(problem, degree).fused, calls=calls)}, ROUNDS)
-    return steps | {"kernel_step": bare["kernel"] / (calls * degree)}
+        contenders["threaded_step"] = partial(recurrence.fused, 2, calls)
+        if not mkl.why_missing():
+            contenders["threaded_mkl_step"] = partial(recurrence.mkl, 2, calls)
+    rounds = min(max(_ENTRIES_IN_ALL_ROUNDS // (calls * problem.m), _FEWEST_ROUNDS), _MOST_ROUNDS)
+    steps = {name: seconds / (calls * DEGREE) for name, seconds in best_seconds(contenders, rounds).items()}
+    degree = result.details.get("degree") or DEGREE
+    bare = best_seconds({"kernel": partial(Recurrence(problem, degree).fused, calls=calls)}, rounds)
+    return steps | {"kernel_step": bare["kernel"] / (calls * degree), "no_mkl": mkl.why_missing()}
 
 
 def product_seconds(problem: Problem, _: Result | None = None) -> dict[str, Any]:

@@ -1,0 +1,85 @@
+"""The Chebyshev series of `speed.py` in Intel's MKL, which PyPI's package `mkl` provides on x86-64."""
+
+import ctypes
+import os
+import platform
+from functools import cache
+from importlib import metadata
+
+import numpy as np
+import scipy.sparse as sp
+
+from sdpbench.kernels.lanes import WIDTH
+
+# These are the values of SPARSE_OPERATION_NON_TRANSPOSE, SPARSE_MATRIX_TYPE_GENERAL and SPARSE_LAYOUT_ROW_MAJOR.
+_NOT_TRANSPOSED, _GENERAL, _ROW_MAJOR = 10, 20, 101
+_EXPECTED_CALLS = 100_000  # This tells MKL that any preparation of the matrix will pay.
+
+
+class _Description(ctypes.Structure):
+    _fields_ = [("type", ctypes.c_int), ("mode", ctypes.c_int), ("diag", ctypes.c_int)]
+
+
+def why_missing() -> str:
+    """Return the reason why MKL cannot be timed here, or nothing if it can."""
+    if platform.machine() != "x86_64" or platform.system() != "Linux":
+        return "We time MKL only on Linux with an x86-64 processor."
+    return "" if _path() else "MKL is not installed. It comes with `pip install '.[mkl]'`."
+
+
+class Series:
+    """One matrix with one optimised handle, for a fixed number of threads."""
+
+    def __init__(self, matrix: sp.csr_array, threads: int) -> None:
+        self._mkl, self._threads, self._handle = _library(), threads, ctypes.c_void_p()
+        matrix = matrix.sorted_indices()
+        indptr = matrix.indptr.astype(np.int32)
+        # The handle points into these arrays.
+        self._arrays = indptr[:-1], indptr[1:], matrix.indices.astype(np.int32), matrix.data.astype(np.float32)
+        self._mkl.MKL_Set_Num_Threads(threads)
+        self._call(
+            "mkl_sparse_s_create_csr",
+            ctypes.byref(self._handle),
+            0,
+            *matrix.shape,
+            *(array.ctypes for array in self._arrays),
+        )
+        general = _Description(_GENERAL)
+        self._call(
+            "mkl_sparse_set_mm_hint", self._handle, _NOT_TRANSPOSED, general, _ROW_MAJOR, WIDTH, _EXPECTED_CALLS
+        )
+        self._call("mkl_sparse_optimize", self._handle)
+
+    def apply(self, weights: np.ndarray, block: np.ndarray, work: np.ndarray, out: np.ndarray) -> None:
+        """Set out = Σ_k weights[k]·T_k(matrix) @ block. One call of MKL makes each term, and one more adds it."""
+        self._mkl.MKL_Set_Num_Threads(self._threads)
+        work[0] = block
+        np.multiply(block, np.float32(weights[0]), out=out)
+        for k in range(1, len(weights)):
+            alpha, beta = map(ctypes.c_float, (1, 0) if k == 1 else (2, -1))
+            old, new = work[1 - k % 2].ctypes, work[k % 2].ctypes
+            matrix = self._handle, _Description(_GENERAL), _ROW_MAJOR
+            self._call("mkl_sparse_s_mm", _NOT_TRANSPOSED, alpha, *matrix, old, WIDTH, WIDTH, beta, new, WIDTH)
+            self._mkl.cblas_saxpy(out.size, ctypes.c_float(weights[k]), new, 1, out.ctypes, 1)
+
+    def _call(self, name: str, *arguments: object) -> None:
+        if status := getattr(self._mkl, name)(*arguments):
+            raise RuntimeError(f"MKL's {name} failed with the status {status}.")
+
+
+@cache
+def _path() -> str:
+    try:
+        files = metadata.files("mkl") or []
+    except metadata.PackageNotFoundError:
+        return ""
+    return next((str(file.locate()) for file in files if file.name.startswith("libmkl_rt.so")), "")
+
+
+@cache
+def _library() -> ctypes.CDLL:
+    # MKL's idle threads would otherwise spin for 0.2 s, on the cores that the next contender needs.
+    os.environ["KMP_BLOCKTIME"] = "1"
+    library = ctypes.CDLL(_path())
+    library.MKL_Set_Dynamic(0)  # It then uses as many threads as it is given.
+    return library
