@@ -1,24 +1,25 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-# asv exits with 2 when a case fails. The rest is saved, and the report lists the failure.
-ASV_RUN = $(BIN)/asv run --python=same --set-commit-hash HEAD $(if $(ONLY),--bench '$(ONLY)') || [ $$? -eq 2 ]
+ASV_RUN = $(BIN)/python -m sdpbench.experiments.quiet_asv $(if $(ONLY),--bench '$(ONLY)')
+# pip would byte-compile on one core, and the libraries' tests too, but not a package that is editable.
+PIP_INSTALL = $(BIN)/pip install --quiet --disable-pip-version-check --no-compile
+BYTE_COMPILE = $(BIN)/python -m compileall -qq -j 0 -x '/tests/' $(VENV)/lib sdpbench || true
 
 .PHONY: report full-report kernels test test-slow test-other-cpu test-lowest lint constants reference
 
-report: $(VENV)/installed kernels
-	$(ASV_RUN)
-	$(BIN)/sdpbench report
+report: $(VENV)/installed
+	@$(ASV_RUN)
+	@$(BIN)/sdpbench report
 
 # Resumes after an interruption. ONLY=AgainstEps measures one slice.
-full-report: $(VENV)/installed-scs $(VENV)/installed-mkl kernels
-	SDPBENCH_PROFILE=full $(ASV_RUN)
-	$(BIN)/sdpbench report
+full-report: $(VENV)/installed-scs $(VENV)/installed-mkl
+	@SDPBENCH_PROFILE=full $(ASV_RUN)
+	@$(BIN)/sdpbench report
 
-# asv loads the kernels once for all cases if they are compiled when it starts, and otherwise once for each.
+# Compiles the kernels, which the first run would otherwise do.
 kernels: $(VENV)/installed
-	$(BIN)/sdpbench solve G11 --eps 0.002 > /dev/null
-	$(BIN)/sdpbench solve G11 --eps 0.002 --solver lee-padmanabhan-adaptive > /dev/null
+	$(BIN)/python -c 'import benchmarks.studies'
 
 test: $(VENV)/installed-test
 	$(BIN)/pytest -q -n 2 --dist worksteal -m 'not slow'
@@ -58,15 +59,15 @@ reference: $(VENV)/installed
 	$(BIN)/python docs/make_reference.py
 
 $(BIN)/pip:
-	$(PYTHON) -m venv $(VENV)
+	@echo 'Installing into $(VENV)'
+	@$(PYTHON) -m venv $(VENV)
 
-# pip byte-compiles the libraries, but not a package that it installs as editable.
 $(VENV)/installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable .
-	$(BIN)/python -m compileall -q sdpbench
-	touch $@
+	@$(PIP_INSTALL) --editable .
+	@$(BYTE_COMPILE)
+	@touch $@
 
 $(VENV)/installed-%: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[$*]'
-	$(BIN)/python -m compileall -q sdpbench
-	touch $@ $(VENV)/installed
+	@$(PIP_INSTALL) --editable '.[$*]'
+	@$(BYTE_COMPILE)
+	@touch $@ $(VENV)/installed

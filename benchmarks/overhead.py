@@ -5,10 +5,14 @@ import sys
 import tempfile
 import time
 
+from . import PROFILE, titled
+
 _UNIT = ("-c", "import numba, scipy.sparse")
 _SOLVE = ("-m", "sdpbench", "solve", "G14")
-_COMPARE = ("-m", "sdpbench", "compare", "G11..G20", "--solver=mixing", "--solver=annealed-scaling", "--seeds=2")
+_COMPARE = ["-m", "sdpbench", "compare", "G11..G20", "--solver=mixing", "--solver=annealed-scaling", "--seeds=2"]
 _ROUNDS = 2
+if PROFILE != "full":  # The default profile has time for little more than the start of each command.
+    _COMPARE, _ROUNDS = ["-m", "sdpbench", "compare", "G11", "--solver=mixing"], 1
 
 
 def _seconds(*words: str) -> float:
@@ -18,7 +22,7 @@ def _seconds(*words: str) -> float:
 
 
 class Overhead:
-    version = "1"
+    version = "1" if PROFILE == "full" else "1 default"
     timeout = 900
     unit = "imports of Numba and SciPy"
 
@@ -36,13 +40,16 @@ class Overhead:
                     }
                 )
         least = {name: min(times[name] for times in rounds) for name in rounds[0]}
-        return {name: seconds / least["unit"] for name, seconds in least.items()}
+        return {name: round(seconds / least["unit"], 2) for name, seconds in least.items()}
 
+    @titled("Time: the whole command compare")
     def track_compare(self, ratios: dict[str, float]) -> float:
         return ratios["compare"]
 
+    @titled("Time: the command compare, with all its rows stored")
     def track_compare_with_nothing_to_run(self, ratios: dict[str, float]) -> float:
         return ratios["again"]
 
+    @titled("Time: the whole command solve")
     def track_solve(self, ratios: dict[str, float]) -> float:
         return ratios["solve"]

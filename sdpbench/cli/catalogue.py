@@ -83,10 +83,12 @@ def _list_instances() -> None:
 
 def _list_studies() -> None:
     from sdpbench.paper.studies import runnable
+    from sdpbench.report.text import wrapped
 
     for name, study in runnable().items():
         alone = f"; takes no {', '.join(study.fixed)}" if study.fixed else ""
         print(f"{name} (on trial: {study.solver}{alone})\n    {study.question}")
+        print(wrapped(f"Classes for asv: {', '.join(sorted(home.name for home in study.asv))}", indent="    "))
 
 
 def _options(function: Any) -> dict[str, str]:

@@ -67,7 +67,7 @@ def search_and_test(
         _require_success(tuning, [row for row in trials if row["instance"] == name], error)
     best = min(scores, key=lambda scored: scored[0])[1]
     fresh = [
-        *product(tuning.instances, range(tuning.fresh_seeds)),
+        *product(tuning.tested_on or tuning.instances, range(tuning.fresh_seeds)),
         *([(tuning.also_on, 0)] if tuning.also_on else []),
     ]
     return trials, [measure(tuning.study, *best, name, seed) for name, seed in fresh]

@@ -117,7 +117,7 @@ def study(
     planned = _plan(chosen, full, choices, runner)
     searches = [case for case in chosen.our_cases(full) if isinstance(case, Tuning)]
     with runner.store(out) as store:
-        others = _other_studies(store.folder, chosen, bool(searches))
+        others = _other_studies(store.folder, chosen, searches)
         rows = runner.measure(store, planned, others) + _search(searches, store, progress)
         return report(store, rows, others)
 
@@ -170,9 +170,10 @@ def _search(searches: list[Tuning], store: Store, progress: Callable[[float], No
     return rows
 
 
-def _other_studies(out: Path | None, chosen: Study, has_searches: bool) -> pd.DataFrame | None:
+def _other_studies(out: Path | None, chosen: Study, searches: list[Tuning]) -> pd.DataFrame | None:
     """Return the rows that earlier commands measured into the folder for other studies."""
     if out is None or not (out / measurements.FILE_NAME).exists():
         return None
     stored = measurements.read(out)
-    return stored[~stored["study"].isin([chosen.name, *chosen.stored_as, *([TRIAL] if has_searches else [])])]
+    is_own_trial = (stored["study"] == TRIAL) & stored["space"].isin([search.solver for search in searches])
+    return stored[~stored["study"].isin([chosen.name, *chosen.stored_as]) & ~is_own_trial]

@@ -1,17 +1,21 @@
 """What sdpbench needs to know of the asv project around a file."""
 
+import hashlib
 import json
 import os
 import subprocess
+import sys
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from sdpbench.measuring.provenance import commit_at
 from sdpbench.solvers.fingerprint import is_installed
 from sdpbench.support.errors import InputError
 
 _CONFIGURATIONS = ("asv.conf.json", "asv.conf.jsonc")
+_SERIES = "series"  # In this folder of the results, a file for each class tells what its first series measured.
 
 
 @cache
@@ -29,6 +33,36 @@ def results_folder(inside: Path) -> Path:
                 except UserError as error:
                     raise InputError(f"asv cannot read {path}: {error}") from None
     return Path(".asv", "results").resolve()
+
+
+def is_discovering() -> bool:
+    """Tell whether asv has started this process only to look at the benchmarks, and will run none in it."""
+    return sys.argv[1:2] in (["discover"], ["setup_cache"], ["check"])
+
+
+def series_version(results: Path, benchmark: Any, conditions: str) -> str:
+    """Return the `version` of a class, which keeps asv from joining results that had other `conditions`.
+
+    Earlier releases did not put the conditions into the version. So that their series go on, a class keeps its
+    plain version for as long as the conditions are those under which this release first saw such a series.
+    """
+    plain, mark = str(benchmark.version).partition("+")[0], hashlib.sha256(conditions.encode()).hexdigest()[:12]
+    name = f"{benchmark.__module__.partition('.')[2]}.{benchmark.__name__}"
+    record = results / _SERIES / f"{name}.txt"
+    with suppress(OSError):
+        if not record.exists() and any(_has_series(path, name, plain) for path in results.glob("*/*.json")):
+            record.parent.mkdir(exist_ok=True)
+            record.write_text(mark)
+        if record.read_text() == mark:
+            return plain
+    return f"{plain}+{mark}"
+
+
+def _has_series(path: Path, name: str, version: str) -> bool:
+    with suppress(ValueError, KeyError, IndexError, TypeError):
+        stored = json.loads(path.read_bytes())
+        return stored["results"][f"{name}.track_seconds"][stored["result_columns"].index("version")] == version
+    return False
 
 
 @cache

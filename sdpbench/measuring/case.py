@@ -46,6 +46,7 @@ class Tuning:
     runs: int  # of the search
     fresh_seeds: int = 10
     seed: int = 0  # of the search
+    tested_on: tuple[str, ...] = ()  # generated instances that take the place of `instances` in the test
     also_on: str | None = None  # a generated instance, on which the best setting is run once
     error: str = "gap"  # which the search makes small
     time_limit: float | None = 600.0

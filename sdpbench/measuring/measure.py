@@ -25,7 +25,7 @@ from sdpbench.solving.paper_errors import PaperJudge
 from sdpbench.solving.solve import solve_variant
 from sdpbench.support import compilation
 from sdpbench.support.errors import Declined, InputError, NotInstalled
-from sdpbench.support.threads import available_threads
+from sdpbench.support.threads import available_threads, thread_limit
 from sdpbench.task import Settings
 
 # Small and coarse enough to cost nothing, yet with more rows than a usual rank has columns.
@@ -33,6 +33,8 @@ _WARM_UP_INSTANCE = "torus:n=64,weights=pm1"
 _WARM_UP_EPS = 0.2
 _WARM_UP_SECONDS = 1.0
 _WARM_UP_MATVECS = 1000
+# This is fine enough for estimates of several blocks, and too large for a certificate by factorisation.
+_EXERCISE_INSTANCE, _EXERCISE_EPS = "regular:n=2000,degree=4", 0.1
 _SHORTAGES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.ENOMEM, errno.EMFILE, errno.ENFILE)
 _FULL_DISK_BYTES = 2**16  # A file system may refuse to fill its last few blocks.
 _CERTIFIED = ("value", "lower_bound", "upper_bound", "gap", "relative_gap", "certify_seconds")
@@ -93,6 +95,13 @@ def load_kernels(solver: str) -> None:
             with compilation.forbidden():
                 if _warm_up(resolve(OURS + ours), threads=1, history=True, budget=None):
                     _loaded.add(ours)
+
+
+def exercise(solver: str) -> bool:
+    """Run one of our solvers and the judge on a small graph, to compile or load their kernels without a thread."""
+    case = Case("", solver, _EXERCISE_INSTANCE, _EXERCISE_EPS, error=EXPECTED.name)
+    with thread_limit(1):
+        return measure(case, resolve(OURS + solver), optimum=(0, 0), warm_up=False)["status"] != FAILED
 
 
 def _is_machines_fault(error: BaseException | None) -> bool:
@@ -199,6 +208,7 @@ def _further_errors(
         errors, noise = judge.of_the_answer(bound)
         found.update(proof_error=errors.proof, theorem_error=errors.theorem, rescaled_error=errors.rescaled)
         found["error_uncertainty"] += noise
+        found["working_eps"] = judge.working_eps(case.eps)
         if sample is not None:
             found["expected_proof_error"], found["expected_uncertainty"] = judge.expected(sample, bound)
     except InputError as error:

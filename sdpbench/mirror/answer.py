@@ -15,29 +15,33 @@ _MOST_SKETCH_ENTRIES = 2**27  # This is 512 MB in float32,
 _NARROWEST_CAP = 64  # but a sketch may always have this many columns.
 _ANSWER_SHARE = 0.25  # A run that ends far below its budget spends only this share of its work on a wider answer.
 _EARLY_SHARE = 0.75  # The mean leaves out this share of the steps, whose β is still far from the last.
-_MARK_GROWTH = 1.04  # A run that is cut short then has a mean over 25% to 28% of its steps.
+_MARKS = 7  # With this many, a run that is cut short has a mean over 25% to 28% of its steps, for a quarter.
 _LENGTH_PASSES = 8  # Two passes repair the noise of a sketch. The rest serve rows whose best length is far off.
 _SHORTEST_ROW = 1e-6  # A row keeps this share of its bound, because a row of zeros would have no direction.
 
 
 class LateMean:
-    """The mean of a vector over the last quarter of a run, which may end before its `planned_steps`.
+    """The mean of a vector over all but the `early_share` of a run, which may end before its `planned_steps`.
 
-    It keeps a running sum, and *marks*: copies of that sum at the few steps where the last quarter may yet begin.
+    It keeps a running sum, and *marks*: copies of that sum at the few steps where the mean may yet begin.
     """
 
-    def __init__(self, size: int, planned_steps: int | None) -> None:
+    def __init__(self, size: int, planned_steps: int | None, early_share: float = _EARLY_SHARE) -> None:
         self._sum, self._steps = np.zeros(size), 0
-        self._planned_mark = math.floor(_EARLY_SHARE * (planned_steps or 0))
+        self._early_share, self._mark_growth = early_share, early_share ** (-1 / _MARKS)
+        self._planned_mark = math.floor(early_share * (planned_steps or 0))
         self._marks = deque([(0, self._sum.copy())])
 
     def add(self, vector: np.ndarray) -> None:
         self._sum += vector
         self._steps += 1
-        if self._steps >= _MARK_GROWTH * self._marks[-1][0] or self._steps == self._planned_mark:
+        if self._steps >= self._mark_growth * self._marks[-1][0] or self._steps == self._planned_mark:
             self._marks.append((self._steps, self._sum.copy()))
-        while len(self._marks) > 1 and self._marks[1][0] <= _EARLY_SHARE * self._steps:
+        while len(self._marks) > 1 and self._marks[1][0] <= self._early_share * self._steps:
             self._marks.popleft()
+
+    def __len__(self) -> int:
+        return self._steps
 
     def mean(self) -> np.ndarray:
         """Return the mean so far, which is zero before the first step."""

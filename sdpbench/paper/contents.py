@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from sdpbench.measuring.errors import ERRORS, GAP, Error
-from sdpbench.paper import claims, gap_rules, verdicts
-from sdpbench.paper.claims import CLAIMED_IN_EPS
+from sdpbench.paper import claims, firmness, gap_rules, verdicts
+from sdpbench.paper.claims import CLAIMED_IN_EPS, Claim
+from sdpbench.paper.grid import figures
 from sdpbench.paper.proof_cost import proof_cost
 from sdpbench.paper.studies import MAIN, guarantee, race
 from sdpbench.paper.study import Study
@@ -99,39 +100,43 @@ def _studies(page: Page, rows: pd.DataFrame) -> None:
     page.text(
         "We count work in *matvecs*, which are products of C with one vector, and cost about m operations each.",
         "Every error is a share of Σ|C_ij|. A pair [low, high] after a number is its 95% confidence interval.",
-    )
-    page.text(
-        "The algorithm's answer has a diagonal that is only nearly right. There are three ways to judge it:",
+        "The algorithm's answer has a diagonal that is only nearly right, so there are several ways to judge it:",
     )
     page.bullets(
         [
             "The *proof error* is the distance from the optimum, plus a penalty for each diagonal entry that is "
-            "too large. The paper's proof bounds it. Tracking the diagonal cheaply is the paper's whole idea, so "
-            "we test the paper by this error.",
-            "The *rescaled error* is what remains once all rows are rescaled to repair the diagonal. It is what "
-            "matters to a user. Our *certificate*, which proves that an answer is within ε, makes this repair.",
-            "The *theorem error* lies between the two. Only the rows that are too long are rescaled, as in "
-            "the statement of the paper's theorem.",
+            "too large. Tracking the diagonal cheaply is the paper's whole idea, so we test it by this error.",
+            "The *expected proof error* is its mean over all the iterates of a run. The paper returns a random "
+            "iterate, and this is the error that its proof bounds.",
+            "The *theorem error* is what remains once the rows that are too long are rescaled, as in the "
+            "statement of the paper's theorem.",
+            "The *true error* is what remains once all rows are rescaled. It is what matters to a user, and our "
+            "*certificate* proves a bound on it.",
         ]
     )
     page.bullets(time_warnings(rows))
+    page.figure(figures.BOTH, guarantee.STUDY.own(rows))
     present = [study for study in verdicts.REPORTED if len(study.own(rows)) and study.section]
     main = MAIN if all(study in present for study in MAIN) else []
+    firm = {study.question: firmness.table(study.own(rows), study) for study in MAIN if study in present}
     for study in main:
         write_study(page, rows, study)
+        firmness.write_changes(page, firm[study.question])
     if main:
         _limits(page)
         page.text(
             f"[The second page]({page.second_name}) has the tables, the further studies and the hardware.",
-            "To put a variant of your own through the first question, run",
+            "To put a variant of your own through the first two questions, run",
             "`sdpbench study guarantee --load FILE --solver NAME`. sdpbench's own README shows such a file.",
         )
         page.turn("Tables, further studies and provenance")
     for study in present:
         if study not in main:
             write_study(page, rows, study)
-        elif study.details:
+        else:
             page.heading(f"Tables: {study.question}")
+        if study in MAIN:
+            firmness.write_table(page, study.charts[0].name, firm[study.question])
         if study.details:
             study.details(page, study.own(rows))
     if not main:
@@ -145,7 +150,11 @@ def _limits(page: Page) -> None:
             "We keep the paper's powers of ε, with constants of our own. The constants of its proof would ask for "
             f"10^{math.log10(proof_cost(800, 0.1).matvecs):.0f} matvecs on a graph of 800 vertices at ε = 0.1.",
             "Our graphs are not the worst case, and no range of sizes can rule out a very small power of m.",
-            "We wrote the rivals too, so a lead may come from constants that we chose.",
+            "Our constants were chosen on six generated graphs that no study has. The bounds ε and ε·ln(1/ε) have "
+            "the constant 1 by our own choice.",
+            "Many Gset graphs were made by one recipe, so an interval over the graphs is narrower than it would be "
+            "for unrelated ones.",
+            "We wrote the rivals too, so a lead may come from how we built them.",
         ]
     )
 
@@ -163,25 +172,28 @@ def _verdicts_of_comparison(page: Page, rows: pd.DataFrame) -> None:
 
 def write_study(page: Page, rows: pd.DataFrame, study: Study) -> None:
     """Add a study's question, the answer for each solver on trial, and its figure and method."""
-    if study.section is None:
+    if study.section is None or study.own(rows).empty:
         return
     page.heading(study.question)
     found, rows = study.judge(rows), study.own(rows)
     on_trial = rows.loc[rows["on_trial"] == "True", "solver"]
     for solver in dict.fromkeys([*on_trial, *(claim.solver for claim in found)]):
-        own, doubted = (
-            [claim for claim in found if claim.solver == solver],
-            doubts.about(rows[rows["solver"] == solver]),
-        )
-        if own:
-            errors = " and the ".join(dict.fromkeys(ERRORS[claim.error].words for claim in own))
-            verdict = f"By the {errors}, for {escape(solver)}: {claims.answer(own)}"
-            page.answer(verdict, *doubted, *(claim.finding for claim in own))
-        elif doubted:
-            page.answer(f"The figures for {escape(solver)} are in doubt", *doubted)
+        _answer(page, solver, [claim for claim in found if claim.solver == solver], rows[rows["solver"] == solver])
     study.section(page, rows)
-    if chosen_error(rows) is not GAP and study is not guarantee.STUDY:  # That one compares by its error anyway.
+    if chosen_error(rows) is not GAP and not study.other_errors:  # Such a study compares by its errors itself.
         by_error.write(page, rows, chosen_error(rows), study.controls)
+
+
+def _answer(page: Page, solver: str, found: list[Claim], runs: pd.DataFrame) -> None:
+    doubted = doubts.about(runs)
+    findings = [line for claim in found for line in claim.finding.splitlines()]
+    if findings:
+        errors = " and the ".join(dict.fromkeys(ERRORS[claim.error].words for claim in found))
+        verdict = f"By the {errors}, for {escape(solver)}: {claims.answer(found)}"
+        in_line, listed = (findings, []) if len(findings) == 1 else ([], findings)
+        page.answer(verdict, *doubted, *in_line, listed=listed)
+    elif doubted:
+        page.answer(f"The figures for {escape(solver)} are in doubt", *doubted)
 
 
 def answers(rows: pd.DataFrame, study: Study) -> str:

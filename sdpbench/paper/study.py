@@ -1,11 +1,14 @@
 """A study: a question, the runs that answer it, the rules that judge them, and its section of the report."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from sdpbench.measuring.case import Case, Row, Tuning
+from sdpbench.measuring.case import Case, Tuning
+from sdpbench.measuring.errors import Error
+from sdpbench.measuring.figure import Figure
 from sdpbench.paper.claims import INCONCLUSIVE, SUPPORTED, Claim
 from sdpbench.problems.problem import Problem
 from sdpbench.report import doubts
@@ -15,6 +18,25 @@ from sdpbench.report.page import Page
 
 Work = Case | Tuning
 CHOICES = ("solvers", "instances", "eps", "seeds", "baselines", "error")  # what a user may give to a study
+
+
+class AsvClass(NamedTuple):
+    """A class under which asv tracks some of a study's cases.
+
+    Attributes:
+        name: Its name, which stays as it was released.
+        subject: What it measures. This stands in the title of each of its figures.
+        parameters: asv's parameters. Each is an attribute of a case, an option in its graph's name, or one of its
+            `own_values`. Without any, the parameters are the solver, the instance and ε, or else the case's label.
+        takes: Whether it takes a case that no earlier class of the study has taken.
+        own_values: Further values of parameters for a case, by their names.
+    """
+
+    name: str
+    subject: str
+    parameters: tuple[str, ...] = ()
+    takes: Callable[[Any], bool] = lambda case: True
+    own_values: Callable[[Work], Mapping[str, object]] = lambda case: {}
 
 
 @dataclass(frozen=True)
@@ -37,9 +59,12 @@ class Study:
         problems: A function that builds each of its instances that `load` does not know, by its name.
         stored_as: The names under which earlier versions stored rows that this study reads.
         fitted: The quantities in which the report fits exponents to its rows.
-        asv_class: The class under which asv tracks a case: a name, or a function of the case that returns one.
-            By default it is made from `name`.
-        tracked: Further figures for asv, each a function of a row.
+        reads: Whether the rows with its name are of the kind that it judges.
+        other_errors: The errors by which the report repeats its verdicts, to show how firm they are.
+        repeated: What the report repeats on parts of the rows in place of `verdicts`, if anything.
+        asv: The classes under which asv tracks its cases. A case that none takes is run only by `sdpbench study`.
+        sample: Whether asv's default profile runs a case. It has little time for studies of the second page.
+        tracked: Further figures for asv.
     """
 
     name: str
@@ -56,12 +81,17 @@ class Study:
     problems: Mapping[str, Callable[[], Problem]] = field(default_factory=dict)
     stored_as: tuple[str, ...] = ()
     fitted: tuple[Sweep, ...] = ()
-    asv_class: str | Callable[[Work], str] = ""
-    tracked: Mapping[str, Callable[[Row], float]] = field(default_factory=dict)
+    reads: Callable[[pd.DataFrame], bool] = lambda rows: True
+    other_errors: tuple[Error, ...] = ()
+    repeated: Callable[[pd.DataFrame, str], list[Claim]] | None = None
+    asv: tuple[AsvClass, ...] = ()
+    sample: Callable[[Any], bool] = lambda case: True
+    tracked: Mapping[str, Figure] = field(default_factory=dict)
 
     def own(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Return the rows that belong to this study."""
-        return rows[rows["study"].isin([self.name, *self.stored_as])]
+        named = rows[rows["study"].isin([self.name, *self.stored_as])]
+        return named if self.reads(named) else named.iloc[:0]
 
     def judge(self, rows: pd.DataFrame) -> list[Claim]:
         """Return the verdicts on our solver, and then on each solver that a user has put on trial."""
@@ -81,14 +111,19 @@ class Study:
             for claim in self.verdicts(rows, solver)
         ]
 
+    def judge_again(self, part: pd.DataFrame) -> list[Claim]:
+        """Return the verdicts on a part of the rows: for a user's first solver on trial, or else for ours."""
+        solver = next(iter(part.loc[part["on_trial"] == "True", "solver"]), self.solver)
+        return replace(self, verdicts=self.repeated or self.verdicts)._judge_one(part, solver)
+
     def our_cases(self, full: bool) -> list[Work]:
         """Return the cases of our own solvers. A baseline that is also on trial is run once."""
         return list(dict.fromkeys(self.cases(full, self.solver))) if self.cases else []
 
-    def asv_classes(self, full: bool) -> dict[str, list[Work]]:
-        """Return our cases, by the name of the class under which asv tracks them."""
-        classes: dict[str, list[Work]] = {}
-        for case in self.our_cases(full):
-            name = self.asv_class(case) if callable(self.asv_class) else self.asv_class
-            classes.setdefault(name or self.name.title().replace("-", ""), []).append(case)
+    def asv_classes(self, full: bool) -> dict[AsvClass, list[Work]]:
+        """Return our cases, by the class under which asv tracks them."""
+        classes: dict[AsvClass, list[Work]] = {}
+        for case in filter(None if full else self.sample, self.our_cases(full)):
+            if home := next((home for home in self.asv if home.takes(case)), None):
+                classes.setdefault(home, []).append(case)
         return classes

@@ -11,6 +11,7 @@ RIVALS = (
 )
 UNTIL_CERTIFIED = (ADAPTIVE, ADAPTIVE_RIVAL, *RIVALS, "annealed-scaling", MIXING)
 
+NEGATIVE_DIAGONAL = "negative diagonal"  # The names of the problems under X_ii ≤ 1 begin with this.
 CLIQUES = "weighted-cliques:n=200,seed=1"
 # A dense random graph, a torus with signs, a union of planar graphs, one with hubs, a mesh, and unequal weights.
 SIX_GRAPHS = ("G1", "G11", "G14", "power-law:n=400,seed=1", "delaunay:n=400,seed=1", CLIQUES)

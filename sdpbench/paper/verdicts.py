@@ -2,11 +2,12 @@
 
 import pandas as pd
 
-from sdpbench.paper import gap_rules
+from sdpbench.paper import gap_rules, last_iterate_rules
 from sdpbench.paper.claims import Claim
 from sdpbench.paper.studies import STUDIES
 
-REPORTED = [*STUDIES, *gap_rules.STORED]  # all that can have verdicts and a section of the report
+# These can have verdicts, and a section of the report.
+REPORTED = [last_iterate_rules.STORED, *STUDIES, *gap_rules.STORED]
 
 
 def outside_studies(rows: pd.DataFrame) -> pd.DataFrame:
@@ -23,7 +24,7 @@ def judge(rows: pd.DataFrame) -> list[Claim]:
     found = [claim for study in REPORTED if len(study.own(rows)) for claim in study.judge(rows)]
     if len(outside_studies(rows)) == len(rows):
         found = gap_rules.of_comparison(rows)
-    untested = [claim for study in REPORTED for claim in study.judge(rows.iloc[:0])]
+    untested = [claim for study in STUDIES for claim in study.judge(rows.iloc[:0])]
     first: dict[tuple[str, str], Claim] = {}
     for claim in [*found, *untested]:
         first.setdefault((claim.claim, claim.solver), claim)

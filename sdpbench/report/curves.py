@@ -41,14 +41,16 @@ def points(rows: pd.DataFrame, error: Error) -> pd.DataFrame:
         machine=runs["host"] + runs["cpu"], **{cost: runs[cost].where(runs[cost] > 0) for cost in COSTS}
     )
     by_point = runs.groupby(["solver", "instance", *DEMAND], sort=False, dropna=False, as_index=False)
-    return by_point.agg(
+    found = by_point.agg(
         m=("m", "max"),
         seeds=("seed", "nunique"),
         matvecs=("matvecs", "mean"),
         seconds=("seconds", "mean"),
         reached=(error.column, "mean"),
-        machine=("machine", lambda machines: machines.iloc[0] if machines.nunique() == 1 else None),
+        machine=("machine", "first"),
+        machines=("machine", "nunique"),
     )
+    return found.assign(machine=found["machine"].where(found["machines"] == 1)).drop(columns="machines")
 
 
 def in_one_range(every: pd.DataFrame) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Exponents, by least squares on logarithms."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,20 +44,30 @@ def curves_of(rows: pd.DataFrame, x: str) -> pd.Series:
 def exponent(rows: pd.DataFrame, y: str, x: str) -> Estimate:
     """Fit y = c·xᵃ to the finished runs, with a constant c for each curve, and return a."""
     points = _log_points(rows, y, x)
-    design = np.column_stack([points[x], pd.get_dummies(points["curve"])]).astype(float)
+    found = slope(points, y, x, curves=["curve"])
+    if x != "inverse_eps" and points["instance"].nunique() < _LEAST_GRAPHS_FOR_INTERVAL_IN_M:
+        return Estimate(found.value)
+    return found
+
+
+def slope(points: pd.DataFrame, y: str, x: str, beside: Sequence[str] = (), curves: Sequence[str] = ()) -> Estimate:
+    """Return the slope of column `y` in column `x`, with its interval over the graphs in the column `instance`.
+
+    The columns `beside` get slopes of their own. Each combination of the columns `curves` gets its own constant.
+    """
+    constants = pd.get_dummies(points.groupby(list(curves)).ngroup()) if curves else np.ones(len(points))
+    design = np.column_stack([points[[x, *beside]], constants]).astype(float)
     if len(points) < 2 or np.linalg.matrix_rank(design) < design.shape[1]:
         return Estimate()
-    logs = points[y].to_numpy()
-    solution = np.linalg.lstsq(design, logs)[0]
-    slope = float(solution[0])
-    graphs = points["instance"].nunique()
-    is_exact = len(points) == design.shape[1]  # No residual is then left to tell the error.
-    if is_exact or (x != "inverse_eps" and graphs < _LEAST_GRAPHS_FOR_INTERVAL_IN_M):
-        return Estimate(slope)
-    radius = _residual_radius(design, logs - design @ solution)
-    if graphs > 1:  # Each graph has a slope of its own, so more points on it do not make the mean slope surer.
-        radius = np.maximum(radius, _jackknife_radius(design, logs, points["instance"]))
-    return Estimate(slope, slope - radius, slope + radius)
+    values = points[y].to_numpy(float)
+    solution = np.linalg.lstsq(design, values)[0]
+    value = float(solution[0])
+    if len(points) == design.shape[1]:  # No residual is left to tell the error.
+        return Estimate(value)
+    radius = _residual_radius(design, values - design @ solution)
+    if points["instance"].nunique() > 1:  # Each graph has its own slope, so more points on it add little.
+        radius = np.maximum(radius, _jackknife_radius(design, values, points["instance"]))
+    return Estimate(value, value - radius, value + radius)
 
 
 def mean(values: pd.Series | np.ndarray, chance: float = CHANCE) -> Estimate:

@@ -1,7 +1,7 @@
 """The page that the sections write on: blocks of Markdown, and the files that they link to."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -87,14 +87,17 @@ class Page:
         if self._current is self.blocks:
             self.opening = f"{self.opening}\n\n{text}".strip("\n")
 
-    def answer(self, verdict: str, *reasons: str) -> None:
+    def answer(self, verdict: str, *reasons: str, listed: Sequence[str] = ()) -> None:
         """Answer the latest heading, with the verdict in bold. On the first page, the opening gets it too."""
         self.text(f"**{verdict}.**", *reasons)
+        paragraphs = [self._current[-1].markdown, *listed]
+        self.bullets(listed)
         if self._current is self.second_page:
             return
         if self._question:
             self.opening += f"\n\n{self._question}"
-        self.opening = f"{self.opening}\n{wrapped(as_plain_text(self.blocks[-1].markdown), '  ')}".lstrip()
+        for paragraph in paragraphs:
+            self.opening = f"{self.opening}\n{wrapped(as_plain_text(paragraph), '  ')}".lstrip()
         self._question = ""
 
     def text(self, *sentences: str) -> None:

@@ -4,7 +4,7 @@ The unit of evidence is the graph. Its seeds are averaged, because more seeds sa
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import permutations
 from typing import NamedTuple
 
@@ -157,12 +157,12 @@ def chance_for_each(rows: pd.DataFrame) -> float:
     return CHANCE / max((solvers * (solvers - 1) // 2).sum(), 1) / len(MEASURES)
 
 
-def table(rows: pd.DataFrame) -> pd.DataFrame:
-    """Return the ratios at each ε, for each ordered pair of solvers that share a case."""
+def table(rows: pd.DataFrame, others: Collection[str] = ()) -> pd.DataFrame:
+    """Return the ratios at each ε, for each ordered pair of solvers that share a case, or only to `others`."""
     chance = chance_for_each(rows)
     lines = [
         [*names, sum(map(len, both.logs.values())), *both.log_ratio().exp(), len(both.logs), both.verdict(chance)]
-        for names, both in _every_pair(rows)
+        for names, both in _every_pair(rows, others)
     ]
     columns = ["solver", "other", "eps", "measure", "cases", "ratio", "low", "high", "graphs", "verdict"]
     return pd.DataFrame(lines, columns=columns)
@@ -179,10 +179,10 @@ def by_instance(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(lines, columns=columns)
 
 
-def _every_pair(rows: pd.DataFrame) -> Iterator[tuple[list[object], Pair]]:
+def _every_pair(rows: pd.DataFrame, others: Collection[str] = ()) -> Iterator[tuple[list[object], Pair]]:
     for eps, at_eps in costs(rows).groupby("eps", sort=False):
         for (solver, own), (other, theirs) in permutations(at_eps.groupby("solver", sort=False), 2):
-            for measure in MEASURES:
+            for measure in MEASURES if other in others or not others else ():
                 if (both := pair(own, theirs, measure)).logs:
                     yield [solver, other, eps, measure], both
 

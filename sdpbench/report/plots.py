@@ -115,10 +115,14 @@ def finish(axes: Axes, x: str, y: str, title: str = "", log: str = "xy") -> None
         return
     axes.set(**{f"{name}scale": "log" for name in log})
     for name in log:
-        axis = getattr(axes, f"{name}axis")
-        axis.set_major_locator(_tick_places(*sorted(axis.get_view_interval())))
-        axis.set_major_formatter(lambda value, _: _tick(value))
-        axis.set_minor_locator(ticker.NullLocator())
+        choose_ticks(getattr(axes, f"{name}axis"))
+
+
+def choose_ticks(axis: Axis) -> None:
+    """Give a logarithmic axis the ticks that suit its present limits."""
+    axis.set_major_locator(_tick_places(*sorted(axis.get_view_interval())))
+    axis.set_major_formatter(lambda value, _: _tick(value))
+    axis.set_minor_locator(ticker.NullLocator())
 
 
 def legend(figure: Figure, artists: list[Artist], names: list[str]) -> None:

@@ -92,6 +92,10 @@ class PaperJudge:
         with serial_blas():
             return expected_proof_error(self._scaled, sample.strata(), self._maximum(optimum), self._rng)
 
+    def working_eps(self, eps: float) -> float:
+        """Return the ε at which a schedule does the same work on a graph with positive weights."""
+        return self._scaled.accuracy(eps) / 2 if self._scaled.n else eps
+
     def _maximum(self, optimum: float) -> float:
         return self._form.sign * optimum - self._form.offset
 

@@ -7,6 +7,7 @@ from sdpbench.paper.studies import (
     gset,
     guarantee,
     kernels,
+    like_for_like,
     peers,
     race,
     runtime_vs_eps,
@@ -14,9 +15,10 @@ from sdpbench.paper.studies import (
 )
 from sdpbench.paper.study import Study
 
-MAIN = [guarantee.STUDY, accuracy_vs_m.STUDY, race.STUDY]  # the report's first page
+MAIN = [guarantee.STUDY, guarantee.AGAINST_M, like_for_like.STUDY, race.STUDY]  # the report's first page
 STUDIES = [
     *MAIN,
+    accuracy_vs_m.STUDY,
     runtime_vs_eps.STUDY,
     controls.STUDY,
     tuned.STUDY,

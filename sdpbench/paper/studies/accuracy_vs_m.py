@@ -12,12 +12,12 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from sdpbench.measuring.case import Case
-from sdpbench.measuring.errors import PROOF, THEOREM, TRUE
+from sdpbench.measuring.errors import PROOF, TRUE
 from sdpbench.paper import claims
 from sdpbench.paper.claims import Claim
-from sdpbench.paper.study import Study, Work
+from sdpbench.paper.study import AsvClass, Study
 from sdpbench.paper.subjects import ADAPTIVE, PAPER, UNTIL_CERTIFIED
-from sdpbench.report import curves, fits, plots
+from sdpbench.report import fits, plots
 from sdpbench.report.charts import Canvas, Chart
 from sdpbench.report.fits import Estimate
 from sdpbench.report.looks import Look
@@ -31,10 +31,9 @@ NAME = "accuracy-vs-m"
 _LIMIT = 1
 _LEAST_SPAN = 100  # in m. Over less, a logarithm and a small power look alike.
 _FAMILIES = ("regular", "delaunay")
-_SIZES = (16, 30, 100, 300, 1000, 3000, 10_000, 30_000, 160_000)  # vertices, so that m spans four decades
+_SIZES = (16, 30, 100, 300, 1000, 3000, 10_000)  # These are vertices, and m then spans nearly three decades.
 _SCHEDULE_EPS = 0.05
 _BUDGET, _BUDGET_EPS = 4000, 1e-4  # Only `mixing` gets so far within the budget, so no other solver stops early.
-_SHOWN = {PROOF.column: PROOF.words, THEOREM.column: THEOREM.words, "true_error": TRUE.words}
 _QUICK_BASELINES = (ADAPTIVE, "sketchy-cgal", "frank-wolfe")  # The last two are known to get worse as n grows.
 
 
@@ -42,7 +41,7 @@ def cases(full: bool, solver: str) -> Iterator[Case]:
     """Yield the solver at one ε, and all solvers within one budget."""
     budgeted = [*(UNTIL_CERTIFIED if full else _QUICK_BASELINES), *([] if solver == PAPER else [solver])]
     seconds = 600 if full else 30
-    for family, n in product(_FAMILIES, _SIZES if full else _SIZES[:-2]):
+    for family, n in product(_FAMILIES, _SIZES):
         graph = f"{family}:n={n},seed=1"
         for seed in range(5 if n <= 1000 else 1):  # On a large graph, the rows average out the noise.
             yield Case(NAME, solver, graph, _SCHEDULE_EPS, seed, time_limit=seconds, error="proof")
@@ -53,6 +52,8 @@ def cases(full: bool, solver: str) -> Iterator[Case]:
 def verdicts(rows: pd.DataFrame, solver: str) -> list[Claim]:
     """Judge the solver at one ε, and also within the budget if it gets anywhere there."""
     at_eps, within_budget = (runs[runs["solver"] == solver] for runs in _parts(rows))
+    if len(rows) and at_eps.empty and within_budget.empty:
+        return []
     error = "proof_error" if at_eps["proof_error"].notna().any() else "true_error"
     found = [_grows_slowly("cost-vs-m", at_eps, [error, "matvecs"], f"At ε = {_SCHEDULE_EPS}", at_eps["eps"])]
     # A schedule for so fine an ε hardly leaves X = I within the budget, and its flat error would mean nothing.
@@ -121,71 +122,41 @@ def _parts(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 def section(page: Page, rows: pd.DataFrame) -> None:
     at_eps, within_budget = _parts(rows)
-    if at_eps["finished"].any():
-        _what_grows_faster(page, at_eps[(at_eps["solver"] == PAPER) & at_eps["finished"]])
     page.figure(_CHART, rows)
     page.text(
-        f"**How it was measured.** The paper's algorithm runs at ε = {_SCHEDULE_EPS} on 8-regular graphs and on",
-        "Delaunay meshes. It takes the same steps at every size, and nothing stops it when it reaches ε. For",
-        f"comparison, the solvers that have no fixed schedule each get {_BUDGET:,} matvecs.",
-        f"We judge them by the rescaled error, and know each optimum to within {_BUDGET_EPS:g}.",
+        f"**How it was measured.** The solvers that have no fixed schedule each get {_BUDGET:,} matvecs, on",
+        "8-regular graphs and on Delaunay meshes. We judge them by the true error of their rescaled answer, and",
+        f"know each optimum to within {_BUDGET_EPS:g}.",
+        f"A solver on trial also runs to its end at ε = {_SCHEDULE_EPS}." * (len(at_eps) > 0),
     )
     growth = _growth_table(within_budget)
     failing = sorted(growth.loc[[k.low > _LIMIT for k in growth["k"]], "solver"].unique())
     page.text(
-        "**What would have gone against it.** The answer would be no if the error passed ε at any size, or if the",
-        f"interval of k lay above {_LIMIT}. Such a test can fail: the rescaled errors of {len(failing)} of the",
-        f"{growth['solver'].nunique()} other solvers fail it{': ' * bool(failing)}{escape(', '.join(failing))}.",
-        "A flat curve need not be a low one, as the middle panels show.",
+        "**What would have gone against it.** A solver fails if its error is too large at any size, or if it",
+        f"grows as (log m)^k with the interval of k above {_LIMIT}. Within the budget, the growth is too fast for",
+        f"{len(failing)} of the {growth['solver'].nunique()} solvers.",
+        f"Those are {escape(', '.join(failing))}." * bool(failing),
+        "A flat curve need not be a low one.",
     )
-
-
-def _what_grows_faster(page: Page, runs: pd.DataFrame) -> None:
-    """Give the two figures of the paper's algorithm that the verdict leaves out."""
-    families = [family for _, family in runs.groupby("family") if family["m"].nunique() >= claims.LEAST_POINTS]
-    if families:
-        rescaled = claims.largest([_growth(family, "true_error") for family in families])
-        largest = [family[family["m"] >= sorted(family["m"].unique())[-2]] for family in families]
-        seconds = claims.largest([fits.exponent(family, "seconds", "m") for family in largest])
-        page.text(
-            "This verdict is about the proof error and the matvecs. The rescaled error is smaller than the proof",
-            f"error, but it has k = {rescaled}"
-            + (", and so would fail this test." if rescaled.low > _LIMIT else "."),
-            "The seconds depend on the machine. Between the two largest sizes,",
-            f"they grow as m^{seconds.value:.1f}.",
-        )
 
 
 def _draw(canvas: Canvas, rows: pd.DataFrame) -> None:
-    at_eps, within_budget = _parts(rows)
-    if not at_eps["finished"].any():
+    at_eps, within_budget = (runs[runs["finished"]] for runs in _parts(rows))
+    parts = {f"at ε = {_SCHEDULE_EPS}": at_eps, f"within {_BUDGET:,} matvecs": within_budget}
+    shown = [
+        (f"{family}: {words}", own)
+        for words, runs in parts.items()
+        for family, own in runs.groupby("family", sort=False)
+    ]
+    if not shown:
         return
-    families = at_eps["family"].unique()
-    panels = canvas.panels(3 * len(families), kinds=3)
     legend: dict[str, Artist] = {}
-    for family, errors, budget, seconds in zip(families, panels[0::3], panels[1::3], panels[2::3], strict=True):
-        scheduled, budgeted = (
-            runs[(runs["family"] == family) & runs["finished"]] for runs in (at_eps, within_budget)
-        )
-        for solver, own in curves.judged(scheduled, PROOF).groupby("solver", sort=False):
-            for (measure, label), style in zip(_SHOWN.items(), ("-", "--", ":"), strict=True):
-                _curve(errors, own, measure, canvas.looks[solver] | {"linestyle": style})
-                (legend[label],) = errors.plot([], [], style, color=plots.GREY)
-        for solver, own in budgeted.groupby("solver", sort=False):
-            legend[solver] = _curve(budget, own, "true_error", canvas.looks[solver])
-            _curve(seconds, own, "seconds", canvas.looks[solver])
-        for solver, own in scheduled.groupby("solver", sort=False):
-            if solver not in set(budgeted["solver"]):
-                legend[solver] = _curve(seconds, own, "seconds", canvas.looks[solver])
-        legend["requested ε"] = errors.axhline(_SCHEDULE_EPS, color=plots.GREY, linewidth=2.5, alpha=0.4)
-        plots.finish(errors, "m", "error", f"{family}: at ε = {_SCHEDULE_EPS}")
-        plots.finish(budget, "m", "rescaled error", f"{family}: within {_BUDGET:,} matvecs")
-        plots.finish(seconds, "m", "seconds", f"{family}: time")
-    canvas.finish(
-        legend,
-        "Left: the three errors of the paper's algorithm at one ε. Middle: the other solvers at equal work. Right: "
-        "the seconds of all. A bar spans the seeds.",
-    )
+    for axes, (title, runs) in zip(canvas.panels(len(shown), height=3), shown, strict=True):
+        column = PROOF.column if runs[PROOF.column].notna().any() and runs["budget"].isna().all() else "true_error"
+        for solver, own in runs.groupby("solver", sort=False):
+            legend[solver] = _curve(axes, own, column, canvas.looks[solver])
+        plots.finish(axes, "m", TRUE.words if column == "true_error" else column, title)
+    canvas.finish(legend, "The error against m, for a fixed amount of work. A bar spans the seeds.")
 
 
 def _curve(axes: Axes, runs: pd.DataFrame, column: str, look: Look) -> Artist:
@@ -204,7 +175,7 @@ def _growth_table(runs: pd.DataFrame) -> pd.DataFrame:
 
 def details(page: Page, rows: pd.DataFrame) -> None:
     at_eps, within_budget = _parts(rows)
-    page.text(f"These are the means over the seeds at ε = {_SCHEDULE_EPS}.")
+    page.text(f"These are the means over the seeds at ε = {_SCHEDULE_EPS}." * (len(at_eps) > 0))
     columns = ["matvecs", "seconds", "proof_error", "theorem_error", "true_error"]
     means = at_eps.groupby(["solver", "family", "m"], as_index=False)[columns].mean()
     page.table("schedule-against-m", means.rename(columns=lambda name: name.replace("_", " ")))
@@ -212,21 +183,21 @@ def details(page: Page, rows: pd.DataFrame) -> None:
     page.table("budget-against-m", _growth_table(within_budget))
 
 
-def _asv_class(case: Work) -> str:
-    if case.solver != PAPER:
-        return "AgainstM"
-    return "FixedWork" if case.instance.startswith("regular") else "RealisticAccuracy"
-
-
 _CHART = Chart(NAME, _draw)
 STUDY = Study(
     NAME,
-    "Does its accuracy hold as m grows?",
+    "For a fixed amount of work, does a solver's accuracy hold as m grows?",
     cases,
     verdicts,
     section,
     details,
     (_CHART,),
     fixed=("eps", "baselines", "error"),
-    asv_class=_asv_class,
+    sample=lambda case: case.solver == ADAPTIVE and case.instance.startswith(("regular:n=100,", "regular:n=1000,")),
+    # The study `guarantee` has the paper's schedule on the same families, so asv need not run that here too.
+    asv=(
+        AsvClass(
+            "AgainstM", "solvers within one budget", ("solver", "family", "n"), lambda case: bool(case.budget)
+        ),
+    ),
 )

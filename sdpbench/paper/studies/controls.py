@@ -9,7 +9,7 @@ import pandas as pd
 from sdpbench.measuring.case import Case
 from sdpbench.paper import claims
 from sdpbench.paper.claims import CLAIMED_IN_EPS, Claim
-from sdpbench.paper.study import Study
+from sdpbench.paper.study import AsvClass, Study
 from sdpbench.paper.subjects import ADAPTIVE, CLIQUES, SIX_GRAPHS
 from sdpbench.report.charts import Chart
 from sdpbench.report.fits import Estimate
@@ -104,5 +104,6 @@ STUDY = Study(
     charts=(_CHART,),
     solver=ADAPTIVE,
     controls=CONTROLS,
-    asv_class="Ablations",
+    sample=lambda case: case.eps == 0.02 and case.seed == 0,
+    asv=(AsvClass("Ablations", "the adaptive solver and its broken versions"),),
 )

@@ -1,12 +1,12 @@
 """Two studies of the default solver: on the families that behave like real graphs, and on the largest graphs."""
 
-import math
 from collections.abc import Iterator
 from itertools import product
 
 from sdpbench.measuring.case import Case, Row
+from sdpbench.measuring.figure import Figure
 from sdpbench.paper.probes.speed import product_seconds
-from sdpbench.paper.study import Study
+from sdpbench.paper.study import AsvClass, Study
 from sdpbench.paper.subjects import MIXING, REALISTIC, seeds
 from sdpbench.report import tables
 
@@ -32,8 +32,13 @@ ON_REALISTIC_GRAPHS = Study(
     _realistic_cases,
     section=lambda page, rows: page.table("realistic-graphs", tables.of_points(rows)),
     solver=MIXING,
-    asv_class="RealisticGraphs",
-    tracked={"search_and_certificate_in_scipy_products": _in_scipy_products},
+    sample=lambda case: case.instance.startswith("delaunay"),
+    asv=(AsvClass("RealisticGraphs", "mixing on meshes and clustered graphs"),),
+    tracked={
+        "search_and_certificate_in_scipy_products": Figure(
+            "Time with the certificate", "SciPy products", _in_scipy_products
+        )
+    },
 )
 ON_LARGE_GRAPHS = Study(
     "scale",
@@ -41,6 +46,7 @@ ON_LARGE_GRAPHS = Study(
     _large_cases,
     section=lambda page, rows: page.table("large-graphs", tables.of_points(rows)),
     solver=MIXING,
-    asv_class="LargeGraphs",
-    tracked={"peak_megabytes": lambda row: row.get("process_mb", math.nan)},
+    sample=lambda case: case.instance.startswith("regular"),
+    asv=(AsvClass("LargeGraphs", "mixing on the largest graphs"),),
+    tracked={"peak_megabytes": Figure("Peak memory", "MB", lambda row: row["process_mb"])},
 )

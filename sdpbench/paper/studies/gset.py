@@ -10,7 +10,7 @@ from sdpbench.measuring.errors import TRUE
 from sdpbench.paper import claims
 from sdpbench.paper.claims import LEAST_POINTS, Claim
 from sdpbench.paper.probes.cuts import rounded_cut
-from sdpbench.paper.study import Study
+from sdpbench.paper.study import AsvClass, Study
 from sdpbench.paper.subjects import ADAPTIVE, MIXING
 from sdpbench.report.fits import Estimate
 from sdpbench.report.page import Page
@@ -79,5 +79,6 @@ STUDY = Study(
     verdicts,
     section,
     fixed=("instances", "eps", "baselines"),
-    asv_class="AllGset",
+    sample=lambda case: case.instance == "G14",
+    asv=(AsvClass("AllGset", "solves and cuts on Gset"),),
 )

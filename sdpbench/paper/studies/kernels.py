@@ -1,16 +1,16 @@
 """The time of one term of the exponential's series, beside MKL and SciPy. Every ratio is taken within one run."""
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import product
 
 import pandas as pd
 
 from sdpbench.kernels.lanes import WIDTH
-from sdpbench.measuring.case import Case, Row
+from sdpbench.measuring.case import Case
+from sdpbench.measuring.figure import Figure
 from sdpbench.paper.probes import mkl
 from sdpbench.paper.probes.speed import DEGREE, step_seconds
-from sdpbench.paper.study import Study
+from sdpbench.paper.study import AsvClass, Study
 from sdpbench.report import plots
 from sdpbench.report.charts import Canvas, Chart
 from sdpbench.report.page import Page
@@ -97,12 +97,12 @@ def _draw(canvas: Canvas, rows: pd.DataFrame) -> None:
     canvas.finish(legend, "The time for one nonzero and one column, in one term of the series.")
 
 
-def _ratio(step: str, other: str) -> Callable[[Row], float]:
-    return lambda row: row["details"].get(step, math.nan) / row["details"].get(other, math.nan)
+def _ratio(title: str, step: str, other: str) -> Figure:
+    return Figure(title, "ratio", lambda row: row["details"][step] / row["details"][other])
 
 
-def _whole_solve_over(step: str) -> Callable[[Row], float]:
-    return lambda row: WIDTH * row["seconds"] / row["matvecs"] / row["details"][step]
+def _whole_solve_over(title: str, step: str) -> Figure:
+    return Figure(title, "ratio", lambda row: WIDTH * row["seconds"] / row["matvecs"] / row["details"][step])
 
 
 _CHART = Chart(NAME, _draw)
@@ -112,12 +112,13 @@ STUDY = Study(
     cases,
     section=section,
     charts=(_CHART,),
-    asv_class="KernelSpeed",
+    sample=lambda case: case.instance == "G14",
+    asv=(AsvClass("KernelSpeed", "the kernel of the exponential"),),
     tracked={
-        "fused_over_scipy": _ratio("fused_step", "scipy_step"),
-        "whole_solve_over_scipy": _whole_solve_over("scipy_step"),
-        "whole_solve_over_kernel": _whole_solve_over("kernel_step"),
-        "two_threads_over_one": _ratio("threaded_step", "fused_step"),
-        **({} if mkl.why_missing() else {"fused_over_mkl": _ratio("fused_step", "mkl_step")}),
+        "fused_over_scipy": _ratio("Our time ÷ SciPy's", "fused_step", "scipy_step"),
+        "whole_solve_over_scipy": _whole_solve_over("A whole solve ÷ SciPy's products", "scipy_step"),
+        "whole_solve_over_kernel": _whole_solve_over("A whole solve ÷ its kernel", "kernel_step"),
+        "two_threads_over_one": _ratio("The time on two threads ÷ that on one", "threaded_step", "fused_step"),
+        **({} if mkl.why_missing() else {"fused_over_mkl": _ratio("Our time ÷ MKL's", "fused_step", "mkl_step")}),
     },
 )

@@ -7,7 +7,7 @@ import pandas as pd
 from sdpbench.instances.gset import catalogue
 from sdpbench.measuring.case import Case
 from sdpbench.paper.probes.speed import command_seconds
-from sdpbench.paper.study import Study
+from sdpbench.paper.study import AsvClass, Study
 from sdpbench.paper.subjects import MIXING, seeds
 from sdpbench.report.page import Page
 from sdpbench.report.rows import geometric_mean
@@ -79,5 +79,6 @@ STUDY = Study(
     cases,
     section=section,
     solver=MIXING,
+    asv=(AsvClass("Peers", "mixing beside outside programs"),),
     may_miss=(*_SPARSE_PEERS, *_DENSE_PEERS),
 )

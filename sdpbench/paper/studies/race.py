@@ -6,16 +6,19 @@ from itertools import product
 import pandas as pd
 
 from sdpbench.measuring.case import Case
+from sdpbench.paper import claims
+from sdpbench.paper.claims import Claim
 from sdpbench.paper.studies.runtime_vs_eps import at_first_level
-from sdpbench.paper.study import Study
+from sdpbench.paper.study import AsvClass, Study
 from sdpbench.paper.subjects import ADAPTIVE, MIXING, PAPER, SIX_GRAPHS, UNTIL_CERTIFIED
-from sdpbench.report import pairs, plots, ranking
+from sdpbench.report import coverage, pairs, plots, ranking
 from sdpbench.report.charts import Canvas, Chart
 from sdpbench.report.exponents import IN_EPS
+from sdpbench.report.fits import Estimate
 from sdpbench.report.looks import Look
 from sdpbench.report.page import Page
 from sdpbench.report.sections import comparison
-from sdpbench.report.text import counted, escape, interval, intervals
+from sdpbench.report.text import counted, escape, interval, intervals, number
 
 NAME = "race"
 
@@ -24,7 +27,7 @@ _SECONDS = 20  # for each run. Many would not finish in any time that we can wai
 
 def cases(full: bool, solver: str) -> Iterator[Case]:
     """Yield the runs. The solvers take turns, so that the machine's noise falls on all alike."""
-    graphs, accuracies = (SIX_GRAPHS, (0.01, 0.003, 0.001)) if full else (SIX_GRAPHS[:3], (0.01,))
+    graphs, accuracies = (SIX_GRAPHS, (0.01, 0.003, 0.001)) if full else (SIX_GRAPHS[1:5], (0.01,))
     for eps, graph, name in product(accuracies, graphs, (solver, *UNTIL_CERTIFIED)):
         yield Case(NAME, name, graph, eps, time_limit=_SECONDS)
 
@@ -37,20 +40,36 @@ def _outcome(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str], pd.DataFrame]
     finest = rows[rows["eps"] == rows["eps"].min()]
     costs = pairs.costs(finest).groupby("solver")[["certified", "seconds"]].mean()
     order = list(costs.sort_values(["certified", "seconds"], ascending=[False, True]).index)
-    ratios = pairs.table(finest)
+    ratios = pairs.table(finest, others=(order[0], ADAPTIVE))
     return (finest, order, ratios) if (ratios["other"] == order[0]).any() else None
+
+
+def _is_clear(order: list[str], ratios: pd.DataFrame) -> bool:
+    seconds = ratios[(ratios["other"] == order[0]) & (ratios["measure"] == "seconds")]
+    return len(seconds) == len(order) - 1 and bool((seconds["low"] > 1).all())
+
+
+def _mixing_is_quickest(rows: pd.DataFrame, solver: str) -> list[Claim]:
+    """What is measured is the least ratio of another solver's seconds to those of the quickest."""
+    if (outcome := _outcome(rows)) is None:
+        return []
+    _, order, ratios = outcome
+    least = ratios.loc[(ratios["other"] == order[0]) & (ratios["measure"] == "seconds"), "ratio"].min()
+    holds, fails = order[0] == MIXING and _is_clear(order, ratios), order[0] != MIXING
+    return [claims.decide("mixing-is-quickest", 1, Estimate(least), holds=holds, fails=fails)]
 
 
 def section(page: Page, rows: pd.DataFrame) -> None:
     if (outcome := _outcome(rows)) is None:
         return
     _answer(page, *outcome)
+    page.text(coverage.sentences(outcome[0]))
     page.figure(_CHART, rows)
     page.text(
         f"**How it was measured.** Each solver runs on one thread, for at most {_SECONDS} seconds, until our",
         "certificate proves that its rescaled answer is within ε. Its seconds include that certificate. The",
         f"paper's algorithm takes part as `{ADAPTIVE}`, which stops in this way too.",
-        at_first_level(rows),
+        at_first_level(outcome[0]),
         "The solver `mixing` is the low-rank method of Wang, Chang and Kolter, and is sdpbench's default.",
         "Our challenger follows a fixed schedule, so its relative `annealed-scaling` races in its place.",
     )
@@ -71,14 +90,14 @@ def _answer(page: Page, runs: pd.DataFrame, order: list[str], ratios: pd.DataFra
         failures = f", and failed in {counted(missed, 'run')}" if missed else ""
         return f"{escape(solver)} needs {' and '.join(parts) or 'more'}{failures}"
 
-    seconds = to_best[to_best["measure"] == "seconds"]
-    is_clear = len(seconds) == len(order) - 1 and (seconds["low"] > 1).all()
+    seconds, is_clear = to_best[to_best["measure"] == "seconds"], _is_clear(order, ratios)
     named = dict.fromkeys([ADAPTIVE, *runs.loc[runs["on_trial"] == "True", "solver"]])
     page.answer(
         f"Use {escape(best)}" if is_clear else f"Probably {escape(best)}, but these runs cannot tell for sure",
         f"It was the quickest of {len(order)} solvers to reach ε = {runs['eps'].min():g}, on",
-        f"{counted(runs['instance'].nunique(), 'graph')}. The solver {cost_of(order[1])}.",
-        *(f"The solver {cost_of(solver)}." for solver in named if solver in order[2:]),
+        f"{counted(runs['instance'].nunique(), 'graph')} with {counted(runs['seed'].nunique(), 'seed')} each.",
+        f"On average, every other solver needs at least {number(seconds['ratio'].min())} times its seconds.",
+        *(f"The solver {cost_of(solver)}." for solver in named if solver in order[1:]),
     )
     to_paper = ratios[(ratios["other"] == ADAPTIVE) & (ratios["ratio"] < 1)]
     uncertified = runs.loc[~runs["certified"], "solver"]
@@ -147,5 +166,6 @@ STUDY = Study(
     solver=ADAPTIVE,
     may_miss=tuple(name for name in UNTIL_CERTIFIED if name != MIXING),  # The time limit stops many of them.
     fitted=(IN_EPS,),
-    asv_class="Frontier",
+    repeated=_mixing_is_quickest,
+    asv=(AsvClass("Frontier", "each solver until it is certified", ("solver", "instance", "eps")),),
 )

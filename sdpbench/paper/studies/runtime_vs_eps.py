@@ -8,7 +8,7 @@ import pandas as pd
 from sdpbench.measuring.case import Case
 from sdpbench.paper import claims
 from sdpbench.paper.claims import CLAIMED_IN_EPS, LIMIT_IN_EPS, Claim
-from sdpbench.paper.study import Study
+from sdpbench.paper.study import AsvClass, Study
 from sdpbench.paper.subjects import ADAPTIVE, ADAPTIVE_RIVAL, SIX_GRAPHS, seeds
 from sdpbench.report import fits, pairs
 from sdpbench.report.exponents import IN_EPS
@@ -115,5 +115,6 @@ STUDY = Study(
     charts=(_MATVECS, _SECONDS),
     solver=ADAPTIVE,
     fitted=(IN_EPS,),
-    asv_class="AgainstEps",
+    sample=lambda case: case.instance == "G14" and case.eps >= 0.03,
+    asv=(AsvClass("AgainstEps", "the adaptive solvers until they are certified"),),
 )

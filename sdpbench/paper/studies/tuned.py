@@ -9,7 +9,7 @@ import pandas as pd
 from sdpbench.measuring.case import Case, Tuning
 from sdpbench.paper import claims
 from sdpbench.paper.claims import Claim
-from sdpbench.paper.study import CHOICES, Study
+from sdpbench.paper.study import CHOICES, AsvClass, Study
 from sdpbench.paper.subjects import ARORA_KALE, MIXING, PAPER
 from sdpbench.report import frontiers
 from sdpbench.report.charts import Canvas, Chart
@@ -34,13 +34,13 @@ _LARGER = {graph: graph.replace("n=200", "n=2000") for graph in CLIQUES}
 _SHARED = "eps=0.000001,stride=0.003..100,projections=16..16384"
 _INNER = "inner_steps=1..1024"
 _SPACES = (f"{PAPER}:{_SHARED},{_INNER}", f"{NO_UPDATES},{_SHARED},{_INNER}", f"{ARORA_KALE}:{_SHARED}")
-_BUDGETS = (80_000, 1_280_000)  # The study `guarantee` compares the methods at larger budgets.
+_BUDGETS = (80_000, 1_280_000)  # The study `like-for-like` compares the methods at larger budgets.
 _LEAST_GRAPHS, _LEAST_SEEDS = 3, 10  # for a verdict on a family of graphs
 
 
 def cases(full: bool, solver: str) -> Iterator[Tuning]:
     """Yield a search for each method, graph and budget. The default profile is a slice too small for a verdict."""
-    graphs, runs, budgets = ((*ORDINARY, *CLIQUES), 30, _BUDGETS) if full else (CLIQUES[:1], 15, _BUDGETS[:1])
+    graphs, runs, budgets = ((*ORDINARY, *CLIQUES), 30, _BUDGETS) if full else (CLIQUES[:1], 4, _BUDGETS[:1])
     # Each graph and budget has a seed of its own, so that the luck of one search says nothing about the next.
     for seed, (graph, budget) in enumerate(product(graphs, budgets)):
         for space in _SPACES:
@@ -52,6 +52,7 @@ def cases(full: bool, solver: str) -> Iterator[Tuning]:
                 instances=(graph,),
                 budget=budget,
                 runs=runs,
+                fresh_seeds=_LEAST_SEEDS if full else 2,
                 seed=seed,
                 also_on=_LARGER.get(graph),
             )
@@ -141,6 +142,8 @@ STUDY = Study(
     section,
     charts=(_CHART,),
     fixed=CHOICES,
+    sample=lambda search: search.solver.startswith(ARORA_KALE),
+    asv=(AsvClass("Tuned", "methods tuned for the certified gap"),),
 )
 
 
@@ -157,5 +160,6 @@ REFERENCES = Study(
     _reference_cases,
     solver=MIXING,
     fixed=CHOICES[1:],
-    asv_class="References",
+    sample=lambda case: case.instance in CLIQUES,
+    asv=(AsvClass("References", "tight solves of generated graphs"),),
 )

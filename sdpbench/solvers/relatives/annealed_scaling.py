@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sdpbench.kernels.lanes import WIDTH
-from sdpbench.mirror.answer import final_sketch, most_columns
+from sdpbench.mirror.answer import LateMean, final_sketch, most_columns
 from sdpbench.mirror.descent import Iterate, LastOrMean, final_answer
 from sdpbench.mirror.exponential import TOLERANCE, ChebyExp
 from sdpbench.mirror.projections import Probes, RandProj
@@ -127,16 +127,14 @@ class _Annealing:
 
     def hold(self, steps: int, gain: Callable[[int], float], average: bool = True) -> None:
         """Average d over steps at a fixed β, which removes most of the estimator's noise."""
-        total, count = np.zeros_like(self.y.d), 0
-        for step in range(steps):
-            if self._task.expired():
-                break
-            self._rescale(self.y.beta, gain(step))
-            if step >= steps // 4:  # In the first quarter, d is still catching up.
-                total += self.y.d
-                count += 1
-        if count and average:
-            self.y.d = total / count
+        late = LateMean(len(self.y.d), steps, early_share=0.25)  # In the first quarter, d is still catching up.
+        try:
+            while len(late) < steps and not self._task.expired():
+                self._rescale(self.y.beta, gain(len(late)))
+                late.add(self.y.d)
+        finally:  # A budget ends the loop by an exception, and the run still answers with its mean.
+            if len(late) and average:
+                self.y.d = late.mean()
 
     def sketch(self) -> np.ndarray:
         return self._rand_proj.factor(self.y.exponent(), self._columns())

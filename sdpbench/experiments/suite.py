@@ -1,0 +1,158 @@
+"""Our own classes for asv, which are made from the studies in two steps.
+
+asv sends a case to the commit that it measures as a mere index. So every commit must have the same list of cases.
+`listing` makes that list as plain data, and is always run on the working tree. `tracked_classes` makes the classes
+from it, and is run on the commit.
+"""
+
+import json
+import math
+import subprocess
+import sys
+from dataclasses import replace
+from pkgutil import resolve_name
+from typing import Any
+
+from sdpbench.experiments.instances import Listed
+from sdpbench.experiments.tracked import Plan, Tracked, tracking
+from sdpbench.instances.gset import catalogue
+from sdpbench.measuring import asv_project
+from sdpbench.measuring.case import Case, Tuning
+from sdpbench.measuring.errors import GAP, TRUE
+from sdpbench.measuring.figure import Figure
+from sdpbench.measuring.measure import exercise
+from sdpbench.paper.studies import runnable
+from sdpbench.paper.study import AsvClass, Study, Work
+from sdpbench.solvers.registry import is_built_in
+from sdpbench.support import compilation
+from sdpbench.support.errors import unknown
+from sdpbench.support.options import split_spec
+
+Entry = dict[str, Any]  # one class in the listing
+
+_PROFILES = ("default", "full")
+_FIGURES = {
+    "seconds": Figure("Seconds", "seconds", lambda row: row["seconds"]),
+    "matvecs": Figure("Matvecs", "matvecs", lambda row: row["matvecs"]),
+    "certified_gap": Figure.of_error(GAP),
+    "true_error": Figure.of_error(TRUE)._replace(of=lambda row: abs(row["error"])),
+}
+
+
+def listing(profile: str) -> list[Entry]:
+    """Return an entry for each class of a profile."""
+    if profile not in _PROFILES:
+        raise unknown("profile", profile, _PROFILES)
+    return [
+        _entry(study, home, cases, profile)
+        for study in runnable().values()
+        for home, cases in study.asv_classes(profile == "full").items()
+    ]
+
+
+def _entry(study: Study, home: AsvClass, cases: list[Work], profile: str) -> Entry:
+    points = [_values(home, case) for case in cases]
+    names = list(home.parameters or ("solver", "instance", "eps"))
+    if not home.parameters and not _is_a_grid(points, names):
+        names = ["case"]
+    figures = _FIGURES | dict(study.tracked)
+    if all(case.error == GAP.name and case.instance not in catalogue() for case in cases):
+        del figures["true_error"]  # No optimum is known.
+    return {
+        "name": home.name,
+        "study": study.name,
+        "profile": profile,
+        "version": f"2 {profile}",  # The profiles differ in their seeds and limits, so each is a series of its own.
+        "param_names": names,
+        "figures": {
+            name: [f"{one.title}: {home.subject} ({study.name})", one.unit] for name, one in figures.items()
+        },
+        "work": [
+            [[point[name] for name in names], _plain(case)] for point, case in zip(points, cases, strict=True)
+        ],
+    }
+
+
+def _values(home: AsvClass, case: Work) -> dict[str, Any]:
+    """Return all the values of a case that asv may have as parameters. Its seeds share a label."""
+    family, options = split_spec(case.instance) if isinstance(case, Case) and ":" in case.instance else ("", {})
+    sizes = {name: int(value) for name, value in options.items() if name in ("n", "degree")}
+    label = (replace(case, seed=0) if isinstance(case, Case) else case).label
+    named = {"instance": case.instance, "family": family, "case": label}
+    return {"eps": None} | vars(case) | named | sizes | dict(home.own_values(case))
+
+
+def _is_a_grid(points: list[dict[str, Any]], names: list[str]) -> bool:
+    """Tell whether each combination of the values is one case. asv runs them all."""
+    combinations = {tuple(point[name] for name in names) for point in points}
+    is_full = len(combinations) == math.prod(len(set(values)) for values in zip(*combinations, strict=True))
+    return (
+        is_full and len(combinations) == len({point["case"] for point in points}) and points[0]["eps"] is not None
+    )
+
+
+def _plain(case: Work) -> dict[str, Any]:
+    probe = getattr(case, "probe", None)
+    return vars(case) | ({"probe": f"{probe.__module__}:{probe.__name__}"} if probe else {})
+
+
+def _work(plain: dict[str, Any]) -> Work:
+    fields: dict[str, Any] = {
+        name: tuple(value) if isinstance(value, list) else value for name, value in plain.items()
+    }
+    if "runs" in fields:
+        return Tuning(**fields)
+    return Case(**fields | {"probe": fields["probe"] and resolve_name(fields["probe"])})
+
+
+def tracked_classes(entries: list[Entry], module: str) -> dict[str, type]:
+    """Return the classes of a listing, by their names. One of a study that this commit lacks is left out."""
+    if not asv_project.is_discovering():
+        _compile_and_load({case["solver"].partition(":")[0] for entry in entries for _, case in entry["work"]})
+    return {entry["name"]: _tracked(entry, module) for entry in entries if entry["study"] in runnable()}
+
+
+def _tracked(entry: Entry, module: str) -> type:
+    study = runnable()[entry["study"]]
+    work: dict[tuple[Any, ...], list[Work]] = {}
+    instances = {}
+    for values, plain in entry["work"]:
+        work.setdefault(tuple(values), []).append(_work(plain))
+        for name in plain.get("instances") or [plain["instance"]]:
+            if name not in instances:
+                instances[name] = Listed(name, study.problems[name]() if name in study.problems else name)
+    plan = Plan(
+        entry["param_names"],
+        work,
+        instances,
+        entry["profile"],
+        rerun="failed" if entry["profile"] == "full" else "all",  # The long profile resumes where it was stopped.
+        only_ours=True,
+        may_miss=study.may_miss,
+    )
+    known = _FIGURES | dict(study.tracked)
+    tracks = {
+        f"track_{name}": tracking(name, known[name]._replace(title=title))
+        for name, (title, _) in entry["figures"].items()
+        if name in known
+    }
+    members = {"__module__": module, "__doc__": study.question, "version": entry["version"]}
+    return type(entry["name"], (Tracked,), members | tracks, plan=plan)
+
+
+def _compile_and_load(solvers: set[str]) -> None:
+    """Load the kernels once for all the cases. Other processes compile them, so that this one stays small."""
+    with compilation.forbidden():
+        missing = [solver for solver in sorted(filter(is_built_in, solvers)) if not exercise(solver)]
+        program = "import sys, sdpbench.measuring.measure as m; list(map(m.exercise, sys.argv[1:]))"
+        # The paper's solvers share most of their kernels, and so go to one process.
+        papers = [solver for solver in missing if solver.startswith(("lee-padmanabhan", "arora-kale"))]
+        shares = papers, [solver for solver in reversed(missing) if solver not in papers]
+        for process in [subprocess.Popen([sys.executable, "-c", program, *share]) for share in shares if share]:
+            process.wait()
+        for solver in missing:
+            exercise(solver)
+
+
+if __name__ == "__main__":
+    print(json.dumps(listing(sys.argv[1])))

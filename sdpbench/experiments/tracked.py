@@ -1,0 +1,188 @@
+"""`Tracked`: the base of each class that asv tracks. Its rows also reach `sdpbench report`.
+
+asv stores only numbers, and only when a whole run ends. So the full rows go to the store in asv's results folder.
+"""
+
+import json
+import math
+import os
+import re
+import statistics
+import sys
+import zlib
+from collections.abc import Callable, Collection
+from contextlib import chdir, suppress
+from dataclasses import dataclass, replace
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from sdpbench.experiments.instances import Listed
+from sdpbench.formats.request import Request
+from sdpbench.measuring import asv_project, journal
+from sdpbench.measuring.case import SKIPPED, Case, Row, Tuning
+from sdpbench.measuring.figure import Figure
+from sdpbench.measuring.jobs import Version, make_job
+from sdpbench.measuring.measure import load_kernels
+from sdpbench.measuring.store import Rerun, Store, has_failed, open_store
+from sdpbench.result import Status
+from sdpbench.solvers.registry import OURS, resolve
+from sdpbench.support.errors import harmless, notify
+
+_COST_OF_A_WRONG_ANSWER = 1e12  # This is more than any real cost. With infinity, `asv publish` would never end.
+_DIGITS = 4  # asv calls a change of 10% a regression, so further digits would tell it nothing.
+COSTS = ("seconds", "matvecs")
+_BROKEN = re.compile("update=zero|update=wrong-sign|updates=false|resets=false|line4=printed")  # our controls
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What one of asv's classes measures.
+
+    Attributes:
+        param_names: The names of asv's parameters.
+        work: The cases and searches, for each combination of values that has any. Its cases differ in their seeds.
+        instances: The instances that they name.
+        profile: The name of the profile. Rows of different profiles are never mixed.
+        rerun: Which stored rows are measured again.
+        only_ours: Whether each solver's name means sdpbench's own solver, even if a user has taken that name.
+        judged_by: The error that a user has chosen, if any.
+        may_miss: The solvers whose runs need not be certified.
+    """
+
+    param_names: list[str]
+    work: dict[tuple[Any, ...], list[Case | Tuning]]
+    instances: dict[str, Listed]
+    profile: str = "default"
+    rerun: Rerun = "all"
+    only_ours: bool = False
+    judged_by: str = ""
+    may_miss: Collection[str] = ()
+
+
+class Tracked:
+    """A class for asv, made as `class Name(Tracked, plan=...)`. Each figure is the median over the seeds."""
+
+    version = "1"  # asv would otherwise drop its results whenever this file changes.
+    timeout = 86_400  # Each run has a time limit of its own.
+    params: list[list[Any]]
+    param_names: list[str]
+    skip_params: list[tuple[Any, ...]]
+
+    _plan: Plan
+    _results: Path
+    _batch: str
+
+    def __init_subclass__(cls, plan: Plan | None = None) -> None:
+        if plan is None:
+            return
+        cls._plan, cls.param_names = plan, plan.param_names
+        cls.params = [list(dict.fromkeys(values)) for values in zip(*plan.work, strict=True)]
+        cls.skip_params = [values for values in product(*cls.params) if values not in plan.work]
+        # asv may import this once, and then fork a process for each case. What they all need is done here.
+        cls._results = asv_project.results_folder(folder_of(cls))
+        cls._batch = journal.current_batch(plan.profile, asv_project.commit(folder_of(cls)))
+        if not asv_project.is_discovering():
+            for solver in {work[0].solver for work in plan.work.values()}:
+                load_kernels(solver)
+
+    def setup_cache(self) -> None:
+        """Do nothing. With this method, asv gives all cases one working folder, which is fresh for each run."""
+        return
+
+    def setup(self, *values: Any) -> None:
+        """Measure a case, or recall it. asv calls this again, in a new process, for each figure that it tracks.
+
+        Args:
+            values: The values of asv's parameters.
+        """
+        name = f"{type(self).__module__}.{type(self).__name__}"
+        memo = Path(f"{name}-{list(self._plan.work).index(values)}.json")
+        if not memo.exists():
+            # asv finds the benchmarks by a means of its own, and a worker may need a solver that they define.
+            sys.path += [str(Path(top).parent) for top in getattr(sys.modules[name.split(".")[0]], "__path__", ())]
+            with open_store(self._results, self._plan.rerun, batch=self._batch) as store:
+                rows = [row for work in self._plan.work[values] for row in self._measure(work, store)]
+            memo.write_text(json.dumps(rows))
+        self.rows: list[Row] = json.loads(memo.read_text())
+        self._must_certify = self._plan.work[values][0].solver not in self._plan.may_miss
+        for row in self.rows:
+            if row["status"] == SKIPPED:
+                raise NotImplementedError(harmless(row["reason"]))
+            # A run that hung has no figures, and asv would take NaN for a case that was skipped.
+            if has_failed(row):
+                raise RuntimeError(harmless(row["reason"]))
+
+    def _cost(self, column: str) -> float:
+        """A wrong answer with any seed must not look cheap. asv takes this cost for a regression."""
+        if self._must_certify and any(map(_is_wrong, self.rows)):
+            return _COST_OF_A_WRONG_ANSWER
+        return self._median(lambda row: row[column])
+
+    def _rounded(self, figure: Callable[[Row], float]) -> float:
+        """asv prints every digit of a number whose unit it does not know."""
+        return float(f"{self._median(figure):.{_DIGITS}g}")
+
+    def _median(self, figure: Callable[[Row], float]) -> float:
+        values = []
+        for row in self.rows:
+            with suppress(KeyError):
+                values.append(figure(row))
+        return statistics.median(values or [math.nan])
+
+    def _measure(self, work: Case | Tuning, store: Store) -> list[Row]:
+        folder, solver = folder_of(type(self)), OURS + work.solver if self._plan.only_ours else work.solver
+        with chdir(folder):
+            names = work.instances if isinstance(work, Tuning) else [work.instance]
+            instances = {name: self._plan.instances[name].read(Request()) for name in names}
+        if isinstance(work, Tuning):
+            from sdpbench.experiments.search import search_and_test  # Only a search pays for importing Optuna.
+            from sdpbench.experiments.space import Space
+
+            _, tests = search_and_test(work, Space(solver), instances, store)
+            return [row for row in tests if row["instance"] != work.also_on]
+        variant = resolve(solver)
+        commit = asv_project.commit(folder)
+        if not all(asv_project.is_from_commit(home.resolve(), folder) for home in variant.solver.homes()):
+            _warn(
+                f"asv does not take the solver {variant.name} from the commit that it measures, so these results "
+                "say nothing about that commit. Put the solver in your package, and name it in an entry point."
+            )
+            commit = ""
+        case = replace(work, solver=variant.name)
+        job = make_job(
+            case, variant, instances[case.instance], Version.of(variant.solver), self._plan.judged_by, commit=commit
+        )
+        return store.rows([job])
+
+
+def tracking(name: str, figure: Figure) -> Callable[..., float]:
+    """Return the method `track_NAME`, with which asv tracks a figure."""
+
+    def track(self: Tracked, *_: Any) -> float:
+        return self._cost(name) if name in COSTS else self._rounded(figure.of)
+
+    track.__name__ = f"track_{name}"  # asv finds the method by this name.
+    vars(track).update(unit=figure.unit, pretty_name=figure.title)
+    return track
+
+
+def _is_wrong(row: Row) -> bool:
+    """Tell whether a run missed its ε, although it had no budget and was not one of our controls."""
+    is_control = row["origin"] == "built-in" and _BROKEN.search(row["solver"])
+    return row["status"] not in (Status.SOLVED, Status.UNVERIFIED) and not (row.get("budget") or is_control)
+
+
+def folder_of(benchmark: type) -> Path:
+    """Return the folder of the file that defines a class."""
+    return Path(getattr(sys.modules[benchmark.__module__], "__file__", "")).resolve().parent
+
+
+def _warn(message: str) -> None:
+    """asv hides what a benchmark prints unless it is given --show-stderr, so the terminal is also told, once."""
+    notify(message)
+    told = Path(f"warned-{zlib.crc32(message.encode())}")
+    with suppress(OSError):
+        told.touch(exist_ok=False)
+        with open(os.open("/dev/tty", os.O_WRONLY), "w") as terminal:
+            print(f"\nWarning: {message}", file=terminal)

@@ -1,0 +1,150 @@
+"""The words and the tables that go with the grid's two questions."""
+
+import math
+
+import pandas as pd
+
+from sdpbench.measuring.errors import EXPECTED, PROOF, THEOREM, TRUE
+from sdpbench.paper.claims import CLAIMED_IN_EPS, LIMIT_IN_EPS
+from sdpbench.paper.grid import figures, rules
+from sdpbench.paper.subjects import ARORA_KALE, CONTROLS, PAPER
+from sdpbench.report import coverage, fits
+from sdpbench.report.page import Page
+from sdpbench.report.sections import by_error
+
+_ERRORS = (PROOF, EXPECTED, THEOREM, TRUE)
+
+
+def of_the_guarantee(page: Page, rows: pd.DataFrame) -> None:
+    page.text(coverage.sentences(rows[rows["solver"] == figures.subject(rows)]))
+    page.figure(figures.SECONDS, rows)
+    ours = rows[rows["solver"] == PAPER]
+    page.text(_memory(rules.points(ours)))
+    page.text(_against_the_error_reached(ours), _theorem(ours))
+    page.text(
+        "**How it was measured.** Each solver follows a schedule of steps that ε fixes in advance, on one thread",
+        "and with the same constants on every graph. Lee–Padmanabhan returns its last iterate here. The paper",
+        "returns a random iterate, whose expected error we estimate from the same run. Signed weights make a",
+        "schedule work as if ε were smaller. We therefore give such graphs a larger ε, and fit and draw each run",
+        "at its *working ε*, which is the one that would take as much work with positive weights.",
+        _rivals_slope(rows),
+    )
+    page.text(
+        "**What would have gone against it.** The answer is no if the interval of b lies above",
+        f"{LIMIT_IN_EPS}, or that of a above {rules.LIMIT_IN_M}. For the seconds, which also pay for the memory,",
+        f"a may reach {rules.LIMIT_OF_SECONDS_IN_M}. The answer is also no if an error is above its bound by two",
+        "standard errors of its seeds, or if its share of the bound clearly grows faster than our limits. The",
+        "paper allows any power of a logarithm, and our limits allow about one. A yes needs the intervals of a and b",
+        "within their limits. It needs p within its limit too, with an interval that rules out twice as much. And",
+        "both broken estimators must fail on most graphs, since a schedule costs the same whether it works or not.",
+    )
+    if (rows["on_trial"] == "True").any() or set(rows["solver"]) - {PAPER, ARORA_KALE, *CONTROLS}:
+        by_error.write(page, rows, rules.judged_errors(rows)[0], CONTROLS)
+
+
+def _memory(found: pd.DataFrame) -> str:
+    """Say how much slower an operation is on the largest random graph than on the quickest one."""
+    own = found[found["family"] == "regular"]
+    own = own[own["eps"] == own.loc[own["m"] == own["m"].max(), "eps"].min()]
+    nanoseconds = (1e9 * own["seconds"] / own["operations"]).set_axis(own["m"]).dropna().sort_index()
+    if len(nanoseconds) < 2 or nanoseconds.idxmin() == nanoseconds.index[-1]:
+        return ""
+    quickest, largest = nanoseconds.idxmin(), nanoseconds.index[-1]
+    added = math.log(nanoseconds.iloc[-1] / nanoseconds.min()) / math.log(largest / quickest)
+    return (
+        "The seconds divided by m do not fall exactly onto one line. On a small graph, the time outside the "
+        "matvecs counts. On a large random graph, the memory does: an operation took "
+        f"{nanoseconds.min():.2f} ns at m = {quickest:,.0f} and {nanoseconds.iloc[-1]:.2f} ns at m = "
+        f"{largest:,.0f}. Between those sizes the memory adds {added:.2f} to the exponent of m."
+    )
+
+
+def _against_the_error_reached(runs: pd.DataFrame) -> str:
+    found = rules.points(runs, PROOF)
+    b, p = rules.cost(found, "operations")[1].value, rules.drift_in_eps(found).value
+    if not p < 1 or math.isnan(b):
+        return ""
+    return (
+        "The exponent b is in the ε that was asked for. In the proof error that Lee–Padmanabhan's last iterate "
+        f"reached, it is b/(1 − p) = {b / (1 - p):.1f}."
+    )
+
+
+def _theorem(runs: pd.DataFrame) -> str:
+    shares = rules.points(runs, THEOREM)["share"]
+    return f"That iterate's theorem error was at most {shares.max():.2f}ε." if len(shares) else ""
+
+
+def _rivals_slope(rows: pd.DataFrame) -> str:
+    """Set the two published schedules side by side, on the points that both have."""
+    theirs, ours = (rules.points(rows[rows["solver"] == solver]) for solver in (ARORA_KALE, PAPER))
+    ours = ours.merge(theirs[["instance", "eps"]])
+    slopes = [rules.cost(found, "operations")[1] for found in (theirs, ours)]
+    if any(math.isnan(slope.value) for slope in slopes):
+        return ""
+    return (
+        f"Arora and Kale's schedule should cost ε^-{CLAIMED_IN_EPS + 1}. On its {ours['instance'].nunique()} "
+        f"graphs the same fit gives it b = {slopes[0]}, and Lee–Padmanabhan b = {slopes[1]}."
+    )
+
+
+def against_m(page: Page, rows: pd.DataFrame) -> None:
+    page.text("This is observed on the same runs, and not proved.")
+    page.figure(figures.ERRORS, rows)
+    broken = rows[rows["solver"].isin(CONTROLS)]
+    page.text(
+        "**How it was measured.** A schedule takes the same steps at",
+        "every size, and nothing stops it when it reaches ε. The fit compares only graphs of one family at one ε.",
+        f"Our certificate accepted {broken['certified'].sum()} of the {len(broken)} broken runs, because it first"
+        " repairs the diagonal that they failed to track. This is why we judge by the proof error."
+        if broken["certified"].any()
+        else "",
+    )
+    page.text(
+        "**What would have gone against it.** The answer is no if an error is clearly above its bound at any size,",
+        f"or if the interval of k lies above {rules.DRIFT_IN_M}, over all the families or in any one. That limit",
+        "is our own. The paper allows any power of log m, which no experiment could refute. A yes needs k within",
+        "the limit, with an interval that rules out twice as much.",
+    )
+
+
+def details_of_the_guarantee(page: Page, rows: pd.DataFrame) -> None:
+    page.figure(figures.THREE_ERRORS, rows)
+    page.text("For each solver, these are the fits of m^a·ε^-b, and the exponent p of each error's share in 1/ε.")
+    lines = []
+    for solver, runs in rows.groupby("solver", sort=False):
+        line: dict[str, object] = {"solver": solver, "graphs": runs["instance"].nunique()}
+        for cost in ("operations", "seconds"):
+            line[f"a, {cost}"], line[f"b, {cost}"] = rules.cost(rules.points(runs), cost)
+        lines.append(
+            line | {f"p, {error.name}": rules.drift_in_eps(rules.points(runs, error)) for error in _ERRORS[:2]}
+        )
+    page.table("grid-fits", pd.DataFrame(lines))
+    page.text("This is each error divided by its bound, as a mean over the graphs with its interval.")
+    page.table("grid-shares", _mean_shares(rows))
+    columns = ["solver", "instance", "n", "m", "eps", "working", "seeds", "matvecs", "seconds"]
+    every = rules.points(rows)[columns].rename(columns={"working": "working eps"})
+    for error in _ERRORS:
+        reached = rules.points(rows, error)[["solver", "instance", "eps", "reached"]]
+        every = every.merge(reached.rename(columns={"reached": error.words}), how="left")
+    page.table("grid", every, folded=True)
+
+
+def _mean_shares(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return a line for each solver and for each working ε, rounded to one digit."""
+    columns: dict[str, pd.Series] = {}
+    for error in _ERRORS:
+        found = rules.points(rows, error)
+        about = found["working"].map(lambda eps: float(f"{eps:.1g}")).rename("working eps")
+        shares = found.groupby(["solver", about], sort=False)["share"]
+        columns |= {"points": shares.size()} if error is PROOF else {}
+        columns[error.words] = pd.Series({key: fits.mean(own) for key, own in shares}, dtype=object)
+    table = pd.DataFrame({name: column for name, column in columns.items() if len(column)})
+    return table.rename_axis(["solver", "working eps"]).reset_index() if len(table) else table
+
+
+def details_against_m(page: Page, rows: pd.DataFrame) -> None:
+    page.text("In each family, each error of Lee–Padmanabhan grows as (log m)^k with this k.")
+    runs = rows[rows["solver"] == PAPER]
+    exponents = {error.words: rules.drift_in_m(rules.points(runs, error))[1] for error in _ERRORS}
+    page.table("errors-in-m", pd.DataFrame(exponents).rename_axis("family").reset_index())
