@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from sdpbench.solving.verify import Verification, verify
     from sdpbench.support.errors import InputError, Notice
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 _HOMES = {
     "Benchmark": "experiments.benchmark",
