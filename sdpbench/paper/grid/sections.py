@@ -34,9 +34,10 @@ def of_the_guarantee(page: Page, rows: pd.DataFrame) -> None:
         f"{LIMIT_IN_EPS}, or that of a above {rules.LIMIT_IN_M}. For the seconds, which also pay for the memory,",
         f"a may reach {rules.LIMIT_OF_SECONDS_IN_M}. The answer is also no if an error is above its bound by two",
         "standard errors of its seeds, or if its share of the bound clearly grows faster than our limits. The",
-        "paper allows any power of a logarithm, and our limits allow about one. A yes needs the intervals of a and b",
-        "within their limits. It needs p within its limit too, with an interval that rules out twice as much. And",
-        "both broken estimators must fail on most graphs, since a schedule costs the same whether it works or not.",
+        "paper allows any power of a logarithm, and our limits allow about one. A yes needs the intervals of a and",
+        "b within their limits. It needs p within its limit too, with an interval that rules out twice as much.",
+        "And both broken estimators must fail on most graphs, because a schedule costs the same whether it",
+        "works or not.",
     )
     if (rows["on_trial"] == "True").any() or set(rows["solver"]) - {PAPER, ARORA_KALE, *CONTROLS}:
         by_error.write(page, rows, rules.judged_errors(rows)[0], CONTROLS)

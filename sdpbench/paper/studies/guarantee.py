@@ -80,7 +80,8 @@ def cases(full: bool, solver: str) -> Iterator[Case]:
             seeds = 2 if eps == graph.ladder[0] or (full and graph.n <= 1000) else 1
             yield from (run(solver, graph.name, eps, seed) for seed in range(seeds))
         if graph.has_controls:
-            yield from (run(control, graph.name, graph.ladder[:3][-1]) for control in CONTROLS)
+            eps = graph.ladder[0 if graph.ladder == _LARGEST_LADDER else 2]
+            yield from (run(control, graph.name, eps) for control in CONTROLS)
         if graph.has_controls and graph.m <= (_MOST_NONZEROS_OF_THE_RIVAL if full else 0) and solver != ARORA_KALE:
             yield from (run(ARORA_KALE, graph.name, eps) for eps in graph.ladder[:3])
 

@@ -34,7 +34,7 @@ BUDGETS = (80_000, 400_000, 2_000_000)
 _SEARCHED_ON = tuple(f"{kind},seed=7" for kind in ("regular:n=200", "power-law:n=200", "torus:n=225,weights=pm1"))
 _TESTED_ON = ("G11", "G14", "G20", "G32", "G43", "G48", "regular:n=1000,seed=1", "delaunay:n=1000,seed=1")
 _QUICKLY_TESTED_ON = ("G11", "G13", *(f"{kind}:n=200,seed=1" for kind in ("regular", "delaunay", "erdos-renyi")))
-_RUNS, _SEEDS = 36, 2  # of one search, and of its test
+_RUNS, _SEEDS = 30, 2  # of one search, and of its test
 
 # The budget ends every run, so no power of ε ties one count to another. The first three methods would go on until
 # β = 1/ε, and the challenger would hold its β for far more steps than any budget has.

@@ -1,4 +1,4 @@
-"""Three mirror-descent methods, each given the same search for the smallest certified gap within a budget."""
+"""The two published methods, each given the same search for the smallest certified gap within a budget."""
 
 from collections.abc import Iterator
 from itertools import product
@@ -18,7 +18,7 @@ from sdpbench.report.sections import tuning
 from sdpbench.support.options import split_spec
 
 NAME = "tuned"
-NO_UPDATES = f"{PAPER}:updates=false"
+NO_UPDATES = f"{PAPER}:updates=false"  # Only stored rows have this method.
 CLAIMS = {"ordinary graphs": "beats-arora-kale-tuned", "weighted cliques": "beats-arora-kale-tuned-cliques"}
 
 # Each graph has one search at each budget. It takes five to see through the luck of those searches.
@@ -27,13 +27,13 @@ CLIQUES = tuple(f"weighted-cliques:n=200,seed={seed}" for seed in range(1, 6))
 # The best settings for each of the cliques are also tried on a graph ten times its size.
 _LARGER = {graph: graph.replace("n=200", "n=2000") for graph in CLIQUES}
 
-# All three search the same stride of β between two accurate estimates, and the same number of projections in one.
+# Both search the same stride of β between two accurate estimates, and the same number of projections in one.
 # No range can begin below one block of 16 projections, or below one inner step.
 # Every other end of a range lies where trials on the cliques, with 20 million matvecs, were clearly worse.
 # ε is so small that the budget, and not the schedule, ends every run.
 _SHARED = "eps=0.000001,stride=0.003..100,projections=16..16384"
 _INNER = "inner_steps=1..1024"
-_SPACES = (f"{PAPER}:{_SHARED},{_INNER}", f"{NO_UPDATES},{_SHARED},{_INNER}", f"{ARORA_KALE}:{_SHARED}")
+_SPACES = (f"{PAPER}:{_SHARED},{_INNER}", f"{ARORA_KALE}:{_SHARED}")
 _BUDGETS = (80_000, 1_280_000)  # The study `like-for-like` compares the methods at larger budgets.
 _LEAST_GRAPHS, _LEAST_SEEDS = 3, 10  # for a verdict on a family of graphs
 
@@ -44,8 +44,6 @@ def cases(full: bool, solver: str) -> Iterator[Tuning]:
     # Each graph and budget has a seed of its own, so that the luck of one search says nothing about the next.
     for seed, (graph, budget) in enumerate(product(graphs, budgets)):
         for space in _SPACES:
-            if budget == _BUDGETS[-1] and space.startswith(NO_UPDATES):  # Its many steps would take too long.
-                continue
             yield Tuning(
                 study=NAME,
                 solver=space,
@@ -130,7 +128,9 @@ def _leads(families: dict[str, pd.DataFrame]) -> pd.DataFrame:
                     "median cheap steps in an epoch": steps.median(),
                 }
             )
-    return pd.DataFrame(lines)
+    table = pd.DataFrame(lines)
+    has_it = any((runs["method"] == NO_UPDATES).any() for runs in families.values())
+    return table if has_it else table.drop(columns="without updates / with")
 
 
 _CHART = Chart(NAME, _draw)
