@@ -28,6 +28,8 @@ class Overhead:
 
     def setup_cache(self) -> dict[str, float]:
         """Return each command's least time over the unit's. They take turns, so that noise falls on all alike."""
+        if _ROUNDS == 1:
+            _seconds(*_SOLVE)  # This takes any compilation out of the only round.
         rounds = []
         for _ in range(_ROUNDS):  # Any compilation is in the first.
             with tempfile.TemporaryDirectory() as out:

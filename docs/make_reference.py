@@ -130,7 +130,8 @@ def _items(section: str) -> list[str]:
     """Return a list item for each `name: text` of a section. Names with the same text share one."""
     names_by_text: dict[str, list[str]] = {}
     for name, text in re.findall(r"(?m)^    (\S+): (.*(?:\n {5,}.*)*)", section):
-        names_by_text.setdefault(_one_line(text), []).append(f"`{name}`")
+        if text != f"The {name}.":  # That would tell the reader nothing.
+            names_by_text.setdefault(_one_line(text), []).append(f"`{name}`")
     return [f"- {', '.join(names)}: {text}" for text, names in names_by_text.items()]
 
 
@@ -152,8 +153,8 @@ def _paragraphs(entry: Entry) -> Iterator[str]:
         yield f"```text\n{_wrapped(entry.signature)}\n```"
     yield description
     for title, section in sections.items():
-        yield f"**{_SECTIONS[title]}**"
-        yield _one_line(section) if title == "Returns" else "\n".join(_items(section))
+        if text := _one_line(section) if title == "Returns" else "\n".join(_items(section)):
+            yield from (f"**{_SECTIONS[title]}**", text)
     if entry.members:
         yield "**Methods and properties**"
         yield "\n".join(map(_member_item, entry.members))
@@ -167,7 +168,7 @@ def markdown() -> str:
         paragraphs.append(f"## {module.__name__}")
         if module is toolkit:
             paragraphs.append(_docstring(module))
-        paragraphs.append(" ·\n".join(f"[{entry.name}](#{entry.name.lower()})" for entry in public))
+        paragraphs.append(",\n".join(f"[{entry.name}](#{entry.name.lower()})" for entry in public))
         for entry in public:
             paragraphs += _paragraphs(entry)
     return "\n\n".join(paragraphs) + "\n"

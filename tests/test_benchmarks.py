@@ -1,5 +1,6 @@
 """asv itself, on a copy of the benchmarks."""
 
+import importlib
 import json
 import os
 import shutil
@@ -8,6 +9,8 @@ import subprocess
 import pytest
 from helpers import ROOT, new_repository
 
+import sdpbench
+from sdpbench.experiments import suite
 from sdpbench.measuring import measurements
 from sdpbench.paper.studies import tuned
 
@@ -40,6 +43,16 @@ def test_asv_asks_nothing_solves_once_and_saves(asv_run, tmp_path):
     (saved,) = (json.loads(file.read_text()) for file in tmp_path.glob(".asv/results/*/*-existing*.json"))
     assert row.seconds in saved["results"]["studies.AllGset.track_seconds"][0]
     assert row.matvecs in saved["results"]["studies.AllGset.track_matvecs"][0]
+
+
+def test_a_commit_from_before_the_listing_is_given_todays_cases(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT)
+    older_commits = importlib.import_module("benchmarks.older_commits")
+    benchmark = older_commits.tracked_classes(suite.listing("default"), __name__)["FixedWork"]()
+    benchmark.setup(100, 0.05)
+    problem = sdpbench.load("regular:n=100,seed=1")
+    solved = [sdpbench.solve(problem, "lee-padmanabhan", 0.05, seed).matvecs for seed in range(2)]
+    assert benchmark.track_matvecs() == sum(solved) / 2
 
 
 @pytest.mark.slow

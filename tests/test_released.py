@@ -27,13 +27,14 @@ PAGES = {
     )
 }
 
-# As printed, the `compare` and `tune` commands take minutes. They keep every flag, but run on
+# As printed, the `compare`, `study` and `tune` commands take minutes. They keep every flag, but run on
 # fewer cases unless this environment variable is set. All other examples always run as printed.
 FULL_RUNS = "SDPBENCH_TEST_FULL_EXAMPLES"
 SHORTENED = {
     "compare G1 G14": "compare G14",
     "G11..G13 mygraph.txt": "mygraph.txt",
     "--eps 0.1 --eps 0.05 --seeds 2": "--eps 0.1 --seeds 1",
+    "study guarantee --load": "study guarantee G11 regular:n=100 --load",
     "--budget 80000 --runs 20 --seeds 5": "--runs 3 --seeds 2",
 }
 

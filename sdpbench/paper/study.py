@@ -63,7 +63,7 @@ class Study:
         other_errors: The errors by which the report repeats its verdicts, to show how firm they are.
         repeated: What the report repeats on parts of the rows in place of `verdicts`, if anything.
         asv: The classes under which asv tracks its cases. A case that none takes is run only by `sdpbench study`.
-        sample: Whether asv's default profile runs a case. It has little time for studies of the second page.
+        sample: Whether asv's default profile runs a case. It keeps its time for the first page's questions.
         tracked: Further figures for asv.
     """
 

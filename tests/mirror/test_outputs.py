@@ -65,3 +65,15 @@ def test_the_adaptive_loop_returns_a_mean_too():
     assert mean.details["beta"] / (0.5 * mean.iterations) == pytest.approx(7 / 8, abs=0.04)
     with pytest.raises(sdpbench.InputError, match="Unknown iterate"):
         sdpbench.solve(sdpbench.load(GRAPH), solver, iterate="random")
+
+
+def test_the_challenger_returns_its_mean_when_a_budget_ends_it():
+    problem = sdpbench.load("regular:n=200")
+    endless = {"eps": 0.01, "budget": 400_000, "hold_constant": 1000, "settling": 1000}
+    mean, last = (
+        sdpbench.paper_errors(
+            problem, sdpbench.solve(problem, "averaged-scaling", iterate=iterate, **endless)
+        ).proof
+        for iterate in ("mean", "last")
+    )
+    assert mean < last / 2

@@ -21,6 +21,7 @@ STORED = RELEASED / "6030d4a" / "studies"
 RELEASED_CLASSES = {
     **dict.fromkeys(("AgainstEps", "AgainstM", "RealisticAccuracy", "Tuned", "FixedWork", "Ablations"), ()),
     **dict.fromkeys(("AllGset", "References", "Frontier", "Peers"), ()),
+    "Guarantee": ("proof_error", "diagonal_error"),
     "Mechanism": ("diagonal_error",),
     "RealisticGraphs": ("search_and_certificate_in_scipy_products",),
     "LargeGraphs": ("peak_megabytes",),
@@ -124,17 +125,26 @@ def test_the_list_and_the_manual_name_every_study(command):
     assert re.findall(r"(?m)^[\w-]+", command("list", "studies")[1]) == list(runnable())
     manual = (ROOT / "docs" / "benchmarks.md").read_text()
     assert all(f"| `{name}` |" in manual for name in runnable())
+    listed = command("list", "studies")[1]
+    assert all(home.name in listed for study in runnable().values() for home in study.asv)
 
 
-@pytest.fixture(scope="module")
-def stored():
-    return measurements.read(STORED / "measurements.csv.gz")
-
-
-def test_stored_measurements_give_the_verdicts_that_they_gave(stored):
-    found = judged(stored)
-    for row in pd.read_csv(STORED / "claims.csv").itertuples():
+@pytest.mark.parametrize("release", ["6030d4a", "fce9282"])
+def test_stored_measurements_give_the_verdicts_that_they_gave(release):
+    found = judged(measurements.read(RELEASED / release / "studies" / "measurements.csv.gz"))
+    for row in pd.read_csv(RELEASED / release / "studies" / "claims.csv").itertuples():
         assert (found[row.claim].verdict, found[row.claim].measured) == (row.verdict, pytest.approx(row.measured))
+
+
+@pytest.mark.slow
+def test_stored_measurements_give_a_report_and_each_released_figure(command):
+    source = RELEASED / "fce9282" / "studies" / "measurements.csv.gz"
+    status, out, _ = command("report", "--from", source, "--out", "report")
+    assert (status, "b = 2.82" in out) == (0, True)
+    rows = measurements.read(source)
+    assert all(
+        sdpbench.plot(rows, name).axes[0].lines for name in ("guarantee", "rivals", "three-errors", "accuracy-vs-m")
+    )
 
 
 @pytest.mark.parametrize("source", [STORED / "measurements.csv.gz", PUBLISHED / "measurements.csv"])

@@ -48,7 +48,7 @@ def test_the_published_report_is_what_its_measurements_give(command):
     assert len(links) > 20
     assert all((rebuilt / link).is_file() and (PUBLISHED / link).is_file() for link in links)
     shown = [re.findall(r"!\[.*?\]\(figures/(.*?)\.png", page) for page in (first, second)]
-    assert shown[0] == ["guarantee", "accuracy-vs-m", "rivals", "race"]
+    assert shown[0] == ["claim", "guarantee", "errors-vs-m", "like-for-like", "race"]
     assert sum(map(len, shown)) == len(list(rebuilt.glob("figures/*.png")))
     places = re.findall(r"\]\(#(.*?)\)", second)
     assert len(places) == second.count("\n## ")

@@ -17,7 +17,7 @@ from sdpbench.paper import last_iterate_rules
 from sdpbench.paper.claims import CLAIMED_IN_EPS
 from sdpbench.paper.grid import figures, sections, verdicts
 from sdpbench.paper.study import AsvClass, Study, Work
-from sdpbench.paper.subjects import ARORA_KALE, CONTROLS, NEGATIVE_DIAGONAL, PAPER
+from sdpbench.paper.subjects import ARORA_KALE, CHALLENGER, CONTROLS, NEGATIVE_DIAGONAL, PAPER
 from sdpbench.problems.problem import Problem
 
 NAME = "guarantee"
@@ -34,7 +34,7 @@ _DEGREES, _N_OF_THE_DEGREES = (4, 16, 64, 256), 1000  # At degree 256, the error
 _QUICK_GSET = ("G14", "G11", "G12")
 # The controls run on one graph of each of Gset's kinds, at a small size and at a large one.
 _CONTROLLED_GSET = ("G1", "G6", "G11", "G14", "G18", "G48", "G55", "G56", "G58", "G59", "G67")
-_MOST_NONZEROS_OF_THE_RIVAL = 20_000  # Its slope needs no large graph.
+_MOST_NONZEROS_OF_A_RIVAL = {True: 20_000, False: 10_000}  # This is for the full profile, and for the default one.
 
 
 class _Graph(NamedTuple):
@@ -72,7 +72,7 @@ def _negative_diagonal(n: int) -> Problem:
 
 
 def cases(full: bool, solver: str) -> Iterator[Case]:
-    """Yield the solver on the whole grid, the controls at one ε, and Arora and Kale's schedule on small graphs."""
+    """Yield the solver on the whole grid, the controls at one ε, and the two rival schedules on small graphs."""
     run = partial(Case, NAME, time_limit=600 if full else 120, error=EXPECTED.name)
     for graph in _graphs(full):
         for eps in graph.ladder:
@@ -82,8 +82,9 @@ def cases(full: bool, solver: str) -> Iterator[Case]:
         if graph.has_controls:
             eps = graph.ladder[0 if graph.ladder == _LARGEST_LADDER else 2]
             yield from (run(control, graph.name, eps) for control in CONTROLS)
-        if graph.has_controls and graph.m <= (_MOST_NONZEROS_OF_THE_RIVAL if full else 0) and solver != ARORA_KALE:
-            yield from (run(ARORA_KALE, graph.name, eps) for eps in graph.ladder[:3])
+        if (graph.has_controls or not full) and graph.m <= _MOST_NONZEROS_OF_A_RIVAL[full]:
+            rivals = (rival for rival in (ARORA_KALE, CHALLENGER) if rival != solver)
+            yield from (run(rival, graph.name, eps) for rival in rivals for eps in graph.ladder[:3])
 
 
 def _on(start: str, *ladder: float) -> partial[bool]:
@@ -104,6 +105,7 @@ def _size(case: Work) -> dict[str, int]:
 
 
 _BY_GRAPH, _BY_SIZE = ("instance", "eps"), ("n", "eps")
+# No class takes the challenger. It is a baseline for a user's solver, and `like-for-like` compares it with ours.
 _ASV_CLASSES = (
     AsvClass("GuaranteeSigned", "Lee–Padmanabhan on Gset with signed weights", _BY_GRAPH, _is_signed),
     AsvClass("Guarantee", "Lee–Padmanabhan on Gset", _BY_GRAPH, _on("G", *_LADDER)),
@@ -120,7 +122,7 @@ _ASV_CLASSES = (
         _size,
     ),
     AsvClass("Mechanism", "the broken estimators", ("solver", "instance"), lambda case: case.solver in CONTROLS),
-    AsvClass("AroraKale", "Arora and Kale's schedule", _BY_GRAPH),
+    AsvClass("AroraKale", "Arora and Kale's schedule", _BY_GRAPH, lambda case: case.solver == ARORA_KALE),
 )
 
 STUDY = Study(
@@ -143,6 +145,7 @@ STUDY = Study(
     repeated=verdicts.each_half_alone,
     other_errors=(THEOREM, TRUE),
     asv=_ASV_CLASSES,
+    sample=lambda case: case.solver != ARORA_KALE,
     tracked={
         **{error.column: Figure.of_error(error) for error in (PROOF, EXPECTED)},
         "diagonal_error": Figure("Error of the diagonal", "of n", lambda row: row["details"]["diagonal_error"]),

@@ -1,4 +1,4 @@
-"""The verdicts of the studies `guarantee` and `accuracy-vs-m`, on made-up rows that can be spoiled."""
+"""The verdicts on rows like those that version 0.4.0 stored for `guarantee` and `accuracy-vs-m`."""
 
 import math
 from itertools import product
