@@ -71,13 +71,10 @@ class Benchmark(Tracked, ABC):
         plan = Plan(["solver", "instance", "eps"], work, instances, judged_by=judged_by, may_miss=exempt)
         super().__init_subclass__(plan=plan)
         with chdir(folder_of(cls)):
-            conditions = (
-                seeds,
-                limit,
-                threads,
-                {name: mark for name in sorted(instances) if (mark := _contents(instances[name]))},
-            )
-        cls.version = asv_project.series_version(cls._results, cls, repr(conditions))
+            contents = {f"graph {name}": _contents(instance) for name, instance in instances.items()}
+        cls.version = asv_project.series_version(
+            cls._results, cls, contents | {"runs": repr((seeds, limit, threads))}
+        )
 
     def track_seconds(self, *_: Any) -> float:
         """Return the solver's seconds, or 10¹² if a run that should be certified is not."""
@@ -101,10 +98,10 @@ class Benchmark(Tracked, ABC):
 
 
 def _contents(instance: Listed) -> str:
-    """Return a hash of what an instance's name does not tell: a file's bytes, or a problem's entries."""
+    """Return what an instance's name stands for: a generated graph, or a hash of a file or of a problem."""
     if isinstance(instance.given, Problem):
         return Instance(instance.name, instance.given).contents
     if is_generated(instance.given) or not os.path.isfile(instance.given):
-        return "" if instance.given == instance.name else str(instance.given)
+        return str(instance.given)
     with open(instance.given, "rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

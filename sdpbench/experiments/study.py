@@ -42,7 +42,14 @@ class _Choices(NamedTuple):
             cases = [replace(case, eps=eps) for case in cases for eps in self.eps]
         if self.seeds is not None:
             cases = [replace(case, seed=seed) for case in cases for seed in self.seeds]
-        return list(dict.fromkeys(replace(case, error=self.error or case.error) for case in cases))
+        return list(dict.fromkeys(replace(case, error=self._measured(case)) for case in cases))
+
+    def _measured(self, case: Case) -> str:
+        """Return the error to measure. A study that needs the paper's judge keeps it, whichever error decides."""
+        is_judged = case.error in (errors.PROOF.name, errors.EXPECTED.name)
+        if is_judged and self.error in (errors.GAP.name, errors.TRUE.name):
+            return errors.PROOF.name
+        return self.error or case.error
 
 
 def study(

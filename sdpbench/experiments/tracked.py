@@ -41,7 +41,7 @@ class Plan:
 
     Attributes:
         param_names: The names of asv's parameters.
-        work: The cases and searches, for each combination of values that has any. Its cases differ in their seeds.
+        work: The cases and searches, for each combination of values that has any. A figure is their median.
         instances: The instances that they name.
         profile: The name of the profile. Rows of different profiles are never mixed.
         rerun: Which stored rows are measured again.
@@ -78,7 +78,8 @@ class Tracked:
             return
         cls._plan, cls.param_names = plan, plan.param_names
         cls.params = [list(dict.fromkeys(values)) for values in zip(*plan.work, strict=True)]
-        cls.skip_params = [values for values in product(*cls.params) if values not in plan.work]
+        if gaps := [values for values in product(*cls.params) if values not in plan.work]:
+            cls.skip_params = gaps
         # asv may import this once, and then fork a process for each case. What they all need is done here.
         cls._results = asv_project.results_folder(folder_of(cls))
         cls._batch = journal.current_batch(plan.profile, asv_project.commit(folder_of(cls)))

@@ -1,6 +1,5 @@
 """What sdpbench needs to know of the asv project around a file."""
 
-import hashlib
 import json
 import os
 import subprocess
@@ -15,7 +14,7 @@ from sdpbench.solvers.fingerprint import is_installed
 from sdpbench.support.errors import InputError
 
 _CONFIGURATIONS = ("asv.conf.json", "asv.conf.jsonc")
-_SERIES = "series"  # In this folder of the results, a file for each class tells what its first series measured.
+_SERIES = "series"  # In this folder of the results, a file for each class lists the conditions of its series.
 
 
 @cache
@@ -40,29 +39,25 @@ def is_discovering() -> bool:
     return sys.argv[1:2] in (["discover"], ["setup_cache"], ["check"])
 
 
-def series_version(results: Path, benchmark: Any, conditions: str) -> str:
-    """Return the `version` of a class, which keeps asv from joining results that had other `conditions`.
+def series_version(results: Path, benchmark: Any, conditions: dict[str, str]) -> str:
+    """Return the `version` of a class, which keeps asv from joining results that had other conditions.
 
-    Earlier releases did not put the conditions into the version. So that their series go on, a class keeps its
-    plain version for as long as the conditions are those under which this release first saw such a series.
+    A series goes on for as long as none of its conditions is contradicted, so a class may gain graphs or lose them.
+    The first series has the class's plain version, which is the one that earlier releases gave it.
     """
-    plain, mark = str(benchmark.version).partition("+")[0], hashlib.sha256(conditions.encode()).hexdigest()[:12]
-    name = f"{benchmark.__module__.partition('.')[2]}.{benchmark.__name__}"
-    record = results / _SERIES / f"{name}.txt"
-    with suppress(OSError):
-        if not record.exists() and any(_has_series(path, name, plain) for path in results.glob("*/*.json")):
-            record.parent.mkdir(exist_ok=True)
-            record.write_text(mark)
-        if record.read_text() == mark:
-            return plain
-    return f"{plain}+{mark}"
-
-
-def _has_series(path: Path, name: str, version: str) -> bool:
-    with suppress(ValueError, KeyError, IndexError, TypeError):
-        stored = json.loads(path.read_bytes())
-        return stored["results"][f"{name}.track_seconds"][stored["result_columns"].index("version")] == version
-    return False
+    record = results / _SERIES / f"{benchmark.__module__}.{benchmark.__name__}.txt"
+    known: list[dict[str, str]] = []
+    with suppress(OSError, ValueError):
+        known = json.loads(record.read_text())
+    fitting = (place for place, series in enumerate(known) if series | conditions == conditions | series)
+    place = next(fitting, len(known))
+    updated = [*known[:place], (known[place] if place < len(known) else {}) | conditions, *known[place + 1 :]]
+    if updated != known:
+        with suppress(OSError):
+            record.parent.mkdir(parents=True, exist_ok=True)
+            record.write_text(json.dumps(updated))
+    plain = str(benchmark.version).partition("+")[0]
+    return f"{plain}+{place}" if place else plain
 
 
 @cache

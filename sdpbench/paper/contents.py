@@ -120,8 +120,7 @@ def _studies(page: Page, rows: pd.DataFrame) -> None:
     main = MAIN if all(study in present for study in MAIN) else []
     firm = {study.question: firmness.table(study.own(rows), study) for study in MAIN if study in present}
     for study in main:
-        write_study(page, rows, study)
-        firmness.write_changes(page, firm[study.question])
+        write_study(page, rows, study, firm[study.question])
     if main:
         _limits(page)
         page.text(
@@ -132,7 +131,7 @@ def _studies(page: Page, rows: pd.DataFrame) -> None:
         page.turn("Tables, further studies and provenance")
     for study in present:
         if study not in main:
-            write_study(page, rows, study)
+            write_study(page, rows, study, firm.get(study.question))
         else:
             page.heading(f"Tables: {study.question}")
         if study in MAIN:
@@ -170,8 +169,8 @@ def _verdicts_of_comparison(page: Page, rows: pd.DataFrame) -> None:
         )
 
 
-def write_study(page: Page, rows: pd.DataFrame, study: Study) -> None:
-    """Add a study's question, the answer for each solver on trial, and its figure and method."""
+def write_study(page: Page, rows: pd.DataFrame, study: Study, firm: pd.DataFrame | None = None) -> None:
+    """Add a study's question, the answer for each solver on trial, its figure and method, and how `firm` it is."""
     if study.section is None or study.own(rows).empty:
         return
     page.heading(study.question)
@@ -180,6 +179,8 @@ def write_study(page: Page, rows: pd.DataFrame, study: Study) -> None:
     for solver in dict.fromkeys([*on_trial, *(claim.solver for claim in found)]):
         _answer(page, solver, [claim for claim in found if claim.solver == solver], rows[rows["solver"] == solver])
     study.section(page, rows)
+    if firm is not None:
+        firmness.write_changes(page, firm)
     if chosen_error(rows) is not GAP and not study.other_errors:  # Such a study compares by its errors itself.
         by_error.write(page, rows, chosen_error(rows), study.controls)
 

@@ -7,7 +7,7 @@ import pandas as pd
 from sdpbench.paper.claims import INCONCLUSIVE, SUPPORTED, Claim
 from sdpbench.paper.study import Study
 from sdpbench.report.page import Page
-from sdpbench.report.text import number
+from sdpbench.report.text import escape, number, wrapped
 
 _ALL = "all the runs"
 _SUBJECTS = {
@@ -63,10 +63,13 @@ def write_changes(page: Page, found: pd.DataFrame) -> None:
     ]
     undecided = "; ".join(changed.loc[is_open, "part"].unique())
     page.text(
-        "**How firm it is.** We applied the same rule to parts of the runs, and the second page has the table.",
+        f"**How firm it is.** We judged each claim about {escape(found['solver'].iloc[0])} again on parts of the",
+        "runs, and by other errors.",
         *(sentences or ["No part gives the opposite answer."]),
         f"These parts leave some of it undecided: {undecided}." * bool(undecided),
     )
+    if sentences:
+        page.add_to_opening(wrapped(" ".join(sentences), indent="  "), gap="\n")
 
 
 def write_table(page: Page, name: str, found: pd.DataFrame) -> None:
@@ -78,8 +81,9 @@ def write_table(page: Page, name: str, found: pd.DataFrame) -> None:
     )
     grid = cells.pivot_table("cell", "part", "claim", aggfunc="first", sort=False).fillna("–").reset_index()
     page.text(
-        "This table repeats the answer for parts of the runs. Beside each stands the figure that was measured: an",
-        "exponent, an error's largest share of its bound, or a ratio.",
+        "This table judges each claim again on parts of the runs. It takes each alone, so a cost can get a yes",
+        "here where the error gets a no. Beside each answer stands the figure that was measured: an exponent, an",
+        "error's largest share of its bound, or a ratio.",
     )
     page.table(f"firmness-{name}", found, shown=grid)
 

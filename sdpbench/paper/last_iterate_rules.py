@@ -22,10 +22,12 @@ COST_AGAINST_ERROR = by_error.CHART.of(
 )
 
 
-def are_stored(rows: pd.DataFrame) -> bool:
-    """Tell whether these rows of `guarantee` come from version 0.4.0. Later ones record their uncertainty."""
-    later = rows[[EXPECTED.column, "error_uncertainty"]].notna().any(axis=None)
-    return bool(rows[PROOF.column].notna().any() and not later)
+def are_stored(rows: pd.DataFrame) -> pd.Series:
+    """Tell which rows of `guarantee` come from version 0.4.0. Later ones record the uncertainty of their errors."""
+    is_later = rows[[EXPECTED.column, "error_uncertainty"]].notna().any(axis="columns")
+    is_stored = rows[PROOF.column].notna() & ~is_later
+    # A run that failed has no sign of its version, and goes with the rest.
+    return is_stored if is_later.any() else is_stored | is_stored.any()
 
 
 def _verdicts(rows: pd.DataFrame, solver: str) -> list[Claim]:

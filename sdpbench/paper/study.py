@@ -59,7 +59,7 @@ class Study:
         problems: A function that builds each of its instances that `load` does not know, by its name.
         stored_as: The names under which earlier versions stored rows that this study reads.
         fitted: The quantities in which the report fits exponents to its rows.
-        reads: Whether the rows with its name are of the kind that it judges.
+        reads: Which of the rows with its name it judges, if not all.
         other_errors: The errors by which the report repeats its verdicts, to show how firm they are.
         repeated: What the report repeats on parts of the rows in place of `verdicts`, if anything.
         asv: The classes under which asv tracks its cases. A case that none takes is run only by `sdpbench study`.
@@ -81,7 +81,7 @@ class Study:
     problems: Mapping[str, Callable[[], Problem]] = field(default_factory=dict)
     stored_as: tuple[str, ...] = ()
     fitted: tuple[Sweep, ...] = ()
-    reads: Callable[[pd.DataFrame], bool] = lambda rows: True
+    reads: Callable[[pd.DataFrame], pd.Series] | None = None
     other_errors: tuple[Error, ...] = ()
     repeated: Callable[[pd.DataFrame, str], list[Claim]] | None = None
     asv: tuple[AsvClass, ...] = ()
@@ -91,7 +91,7 @@ class Study:
     def own(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Return the rows that belong to this study."""
         named = rows[rows["study"].isin([self.name, *self.stored_as])]
-        return named if self.reads(named) else named.iloc[:0]
+        return named[self.reads(named)] if self.reads else named
 
     def judge(self, rows: pd.DataFrame) -> list[Claim]:
         """Return the verdicts on our solver, and then on each solver that a user has put on trial."""

@@ -4,10 +4,10 @@ import pandas as pd
 
 from sdpbench.paper import gap_rules, last_iterate_rules
 from sdpbench.paper.claims import Claim
-from sdpbench.paper.studies import STUDIES
+from sdpbench.paper.studies import MAIN, STUDIES
 
 # These can have verdicts, and a section of the report.
-REPORTED = [last_iterate_rules.STORED, *STUDIES, *gap_rules.STORED]
+REPORTED = [*MAIN, last_iterate_rules.STORED, *STUDIES[len(MAIN) :], *gap_rules.STORED]
 
 
 def outside_studies(rows: pd.DataFrame) -> pd.DataFrame:

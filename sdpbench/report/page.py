@@ -82,10 +82,10 @@ class Page:
         """Make this the opening, unless an earlier section has given one."""
         self.opening = self.opening or finding
 
-    def add_to_opening(self, text: str) -> None:
+    def add_to_opening(self, text: str, gap: str = "\n\n") -> None:
         """Add plain text to the opening, unless the second page has begun."""
         if self._current is self.blocks:
-            self.opening = f"{self.opening}\n\n{text}".strip("\n")
+            self.opening = f"{self.opening}{gap}{text}".strip("\n")
 
     def answer(self, verdict: str, *reasons: str, listed: Sequence[str] = ()) -> None:
         """Answer the latest heading, with the verdict in bold. On the first page, the opening gets it too."""

@@ -82,12 +82,15 @@ def test_another_graph_or_other_seeds_begin_another_series(version):
     assert len({version(5), version(50), version(5, seeds=3), version(5, threads=2)}) == 4
 
 
-def test_a_series_of_an_earlier_release_goes_on_until_its_graph_changes(version, tmp_path):
-    (tmp_path / "machine").mkdir()
-    name = f"{__name__.partition('.')[2]}.Mine.track_seconds"
-    stored = {"result_columns": ["result", "params", "version"], "results": {name: [[1.0], [], "1"]}}
-    (tmp_path / "machine" / "commit.json").write_text(json.dumps(stored))
+def test_the_series_of_an_earlier_release_goes_on_until_a_graph_changes(version, tmp_path):
     assert [version(n) == "1" for n in (5, 50, 5)] == [True, False, True]
+    (tmp_path / "another.txt").write_text("1 2\n2 3\n")
+    assert version(5, instances=[str(tmp_path / "ring.txt"), str(tmp_path / "another.txt")]) == "1"
+
+
+def test_a_users_skipped_cases_stay_skipped(version):
+    members = {"__module__": __name__, "instances": "G11", "skip_params": [("mixing", "G11", 0.01)]}
+    assert type("Mine", (sdpbench.Benchmark,), members).skip_params == members["skip_params"]
 
 
 def test_a_failure_is_shown_once_with_its_cause():

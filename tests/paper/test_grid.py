@@ -3,8 +3,9 @@
 from itertools import product
 
 import numpy as np
+import pandas as pd
 import pytest
-from helpers import PUBLISHED, judged
+from helpers import PUBLISHED, RELEASED, judged
 
 from sdpbench.instances.gset import catalogue
 from sdpbench.measuring import measurements
@@ -54,7 +55,7 @@ def test_the_exponents_are_recovered_and_signed_weights_do_not_enter_them():
 
 SPOILED = {
     "a further 1/ε": (["matvecs"], lambda rows: 1 / rows["eps"], {"cost-vs-eps"}),
-    "a further 1/ε that only the seconds show": (["seconds"], lambda rows: 1 / rows["eps"] ** 2, {"cost-vs-eps"}),
+    "a further 1/ε² that only the seconds show": (["seconds"], lambda rows: 1 / rows["eps"] ** 2, {"cost-vs-eps"}),
     "a further m^0.25": (["matvecs"], lambda rows: rows["m"] ** 0.25, {"cost-vs-m"}),
     "an error that stalls within its bound": (
         ERRORS,
@@ -104,6 +105,24 @@ def test_nothing_is_supported_if_the_controls_pass_or_a_run_is_lost():
 def test_noise_excuses_no_erratic_solver():
     erratic = spoiled(made_up(), ERRORS, lambda rows: np.where(rows["seed"] == 0, 5, 0.2))
     assert YES not in verdicts(erratic)
+
+
+def test_one_seed_a_little_above_the_bound_decides_nothing():
+    rows = made_up().query("seed == 0")
+    rows.loc[0, "proof_error"] = 1.1 * rows.loc[0, "eps"]
+    assert judged(rows)["accuracy"].verdict == OPEN
+
+
+def test_signed_weights_do_not_enter_the_exponent_of_m_at_one_eps():
+    rows = made_up().query("eps == 0.05 and n < 10_000 or eps == 0.04 and n >= 10_000").assign(eps=0.05)
+    assert judged(rows)["cost-vs-m"].measured == pytest.approx(1)
+
+
+def test_rows_of_version_0_4_do_not_enter_the_grid():
+    stored = measurements.read(RELEASED / "fce9282" / "studies" / "measurements.csv.gz").query(
+        "study == 'guarantee'"
+    )
+    assert verdicts(pd.concat([stored, made_up()])) == (YES,) * 5
 
 
 def test_graphs_of_one_size_give_no_verdict_in_m():

@@ -15,6 +15,7 @@ from sdpbench.report import plots
 from sdpbench.report.charts import Canvas, Chart
 from sdpbench.report.looks import Look
 from sdpbench.report.rows import geometric_mean
+from sdpbench.report.text import escape
 
 _GSET, _OTHERS = "Gset", "other graphs"
 _COLOURS = {_GSET: "#0072B2", _OTHERS: "#D55E00"}
@@ -63,8 +64,8 @@ def _draw_seconds(canvas: Canvas, rows: pd.DataFrame) -> None:
     _seconds(divided, found, "each")
     canvas.finish(
         _seconds(whole, found, "seconds"),
-        "Left: the seconds against 1/ε, with a line for each graph. Right: the same seconds divided by m. If the "
-        "claim is true, these lines fall onto one, whose slope is that of the solid black line.",
+        f"Left: the seconds of {escape(subject(rows))} against 1/ε, with a line for each graph. Right: the same "
+        "seconds divided by m. If the claim is true, these lines fall onto one with the solid black line's slope.",
     )
 
 
@@ -73,7 +74,8 @@ def _series(rows: pd.DataFrame) -> Iterator[tuple[str, Error, pd.DataFrame]]:
     on_trial = list(rows.loc[rows["on_trial"] == "True", "solver"].unique()) or [PAPER]
     for solver in dict.fromkeys([*CONTROLS, *on_trial]):
         runs = rows[rows["solver"] == solver]
-        for error in rules.judged_errors(runs)[: None if solver in on_trial else 1]:
+        errors = rules.judged_errors(runs)
+        for error in errors if solver in on_trial else errors[:1]:
             if len(found := rules.points(runs, error)):
                 yield solver, error, found
 

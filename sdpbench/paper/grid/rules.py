@@ -24,6 +24,7 @@ COARSEST_FITTED = 0.06  # At a coarser ε the step size is at its cap, which wou
 LEAST_SPAN_IN_EPS = 1.4  # Over less, the rounding of the counts of steps makes much of a slope.
 LEAST_SPAN_IN_M = 10  # Over less, graphs differ more by their structure than by m.
 LEAST_SPAN_OF_A_FAMILY = 50  # Over less, a logarithm of m and a small power of m look alike.
+_LEAST_VARIATION = 1.05  # Working ε that differ by less than this factor count as one.
 _STANDARD_ERRORS = 2  # A share is clearly above 1 if it is so by this many standard errors of its seeds.
 MOST_EXCUSED = 0.25  # The noise of the seeds excuses no more than this, or an erratic solver would always pass.
 
@@ -62,7 +63,7 @@ def points(runs: pd.DataFrame, error: Error = GAP) -> pd.DataFrame:
     logarithm = np.log(1 / found["eps"]).clip(lower=1) if error is EXPECTED else 1
     # A few seeds show little of their noise, so graphs whose n has as many digits share one estimate.
     alike = found.groupby(["solver", np.floor(np.log10(found["n"].astype(float)))], dropna=False)
-    noise = np.sqrt(alike["variance"].transform("mean").fillna(0) / found["seeds"])
+    noise = np.sqrt(alike["variance"].transform("mean") / found["seeds"])  # This is NaN if all had one seed.
     return found.assign(
         share=found["reached"] / (found["eps"] * logarithm),
         allowance=_STANDARD_ERRORS * noise,
@@ -72,12 +73,12 @@ def points(runs: pd.DataFrame, error: Error = GAP) -> pd.DataFrame:
 
 def misses(found: pd.DataFrame) -> pd.Series:
     """Tell for each point whether its error is above its bound by more than the noise of its seeds."""
-    return found["share"] > 1 + found["allowance"]
+    return found["share"] > 1 + found["allowance"].fillna(MOST_EXCUSED)
 
 
 def is_within(found: pd.DataFrame) -> pd.Series:
     """Tell for each point whether its error is within its bound, or so little above it that noise explains it."""
-    return found["share"] <= 1 + found["allowance"].clip(upper=MOST_EXCUSED)
+    return found["share"] <= 1 + found["allowance"].fillna(0).clip(upper=MOST_EXCUSED)
 
 
 def failing_controls(rows: pd.DataFrame) -> tuple[int, int]:
@@ -98,12 +99,16 @@ def cost(found: pd.DataFrame, column: str) -> tuple[Estimate, Estimate]:
     """Return a and b in one fit of c·m^a·ε^−b. Its ε is the working one, so that signed weights do not enter a."""
     kept = fitted(found).dropna(subset=column)
     kept = kept.assign(log_cost=np.log(kept[column].astype(float)))
-    spans_m, spans_eps = _span(kept["m"]) >= LEAST_SPAN_IN_M, len(_curves_in_eps(kept)) > 0
-    a = fits.slope(kept, "log_cost", "log_m", beside=["log_inverse_eps"] * spans_eps)
-    # Where m has no exponent to account for the size of a graph, each graph has a constant of its own.
-    beside, constants = (["log_m"], []) if spans_m else ([], ["instance"])
-    b = fits.slope(kept, "log_cost", "log_inverse_eps", beside, constants)
-    return a if spans_m else Estimate(), b if spans_eps else Estimate()
+    a, b = Estimate(), Estimate()
+    spans_m = _span(kept["m"]) >= LEAST_SPAN_IN_M
+    if spans_m:
+        varies = _span(kept["working"]) >= _LEAST_VARIATION
+        a = fits.slope(kept, "log_cost", "log_m", beside=["log_inverse_eps"] if varies else [])
+    if _curves_in_eps(kept) and spans_m:
+        b = fits.slope(kept, "log_cost", "log_inverse_eps", beside=["log_m"])
+    elif _curves_in_eps(kept):  # With no exponent to account for its size, each graph has a constant of its own.
+        b = fits.slope(kept, "log_cost", "log_inverse_eps", curves=["instance"])
+    return a, b
 
 
 def drift_in_eps(found: pd.DataFrame) -> Estimate:

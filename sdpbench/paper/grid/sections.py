@@ -12,21 +12,23 @@ from sdpbench.report import coverage, fits
 from sdpbench.report.page import Page
 from sdpbench.report.sections import by_error
 
+_NOISE_OF_A_TIME = 1.3  # One run may be this much slower than the next.
 _ERRORS = (PROOF, EXPECTED, THEOREM, TRUE)
 
 
 def of_the_guarantee(page: Page, rows: pd.DataFrame) -> None:
-    page.text(coverage.sentences(rows[rows["solver"] == figures.subject(rows)]))
+    drawn = rows[rows["solver"] == figures.subject(rows)]
+    page.text(coverage.sentences(drawn))
     page.figure(figures.SECONDS, rows)
-    ours = rows[rows["solver"] == PAPER]
-    page.text(_memory(rules.points(ours)))
-    page.text(_against_the_error_reached(ours), _theorem(ours))
+    page.text(_memory(rules.points(drawn)))
+    page.text(_against_the_error_reached(drawn), _theorem(drawn))
     page.text(
         "**How it was measured.** Each solver follows a schedule of steps that ε fixes in advance, on one thread",
         "and with the same constants on every graph. Lee–Padmanabhan returns its last iterate here. The paper",
         "returns a random iterate, whose expected error we estimate from the same run. Signed weights make a",
-        "schedule work as if ε were smaller. We therefore give such graphs a larger ε, and fit and draw each run",
-        "at its *working ε*, which is the one that would take as much work with positive weights.",
+        "schedule work as if ε were smaller. So each run is fitted and drawn at its *working ε*, which is the",
+        "one that would take as much work with positive weights. The study's own ladder gives such graphs a larger",
+        "ε, with about the same working ε as the others.",
         _rivals_slope(rows),
     )
     page.text(
@@ -48,13 +50,18 @@ def _memory(found: pd.DataFrame) -> str:
     own = found[found["family"] == "regular"]
     own = own[own["eps"] == own.loc[own["m"] == own["m"].max(), "eps"].min()]
     nanoseconds = (1e9 * own["seconds"] / own["operations"]).set_axis(own["m"]).dropna().sort_index()
-    if len(nanoseconds) < 2 or nanoseconds.idxmin() == nanoseconds.index[-1]:
+    if len(nanoseconds) < 2:
         return ""
+    opening = (
+        "The seconds divided by m do not fall exactly onto one line. On a small graph, the time outside the "
+        "matvecs counts."
+    )
+    if nanoseconds.iloc[-1] < _NOISE_OF_A_TIME * nanoseconds.min():
+        return f"{opening} Up to m = {nanoseconds.index[-1]:,.0f}, the memory added nothing that we could measure."
     quickest, largest = nanoseconds.idxmin(), nanoseconds.index[-1]
     added = math.log(nanoseconds.iloc[-1] / nanoseconds.min()) / math.log(largest / quickest)
     return (
-        "The seconds divided by m do not fall exactly onto one line. On a small graph, the time outside the "
-        "matvecs counts. On a large random graph, the memory does: an operation took "
+        f"{opening} On a large random graph, the memory does: an operation took "
         f"{nanoseconds.min():.2f} ns at m = {quickest:,.0f} and {nanoseconds.iloc[-1]:.2f} ns at m = "
         f"{largest:,.0f}. Between those sizes the memory adds {added:.2f} to the exponent of m."
     )
@@ -66,8 +73,8 @@ def _against_the_error_reached(runs: pd.DataFrame) -> str:
     if not p < 1 or math.isnan(b):
         return ""
     return (
-        "The exponent b is in the ε that was asked for. In the proof error that Lee–Padmanabhan's last iterate "
-        f"reached, it is b/(1 − p) = {b / (1 - p):.1f}."
+        "The exponent b is taken in ε. Taken in the proof error that the returned iterate reached, it is "
+        f"b/(1 − p) = {b / (1 - p):.1f}."
     )
 
 

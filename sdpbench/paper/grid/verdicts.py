@@ -47,12 +47,12 @@ def _cost(runs: pd.DataFrame, error: Error, is_accurate: bool, is_inaccurate: bo
         f"**The cost.** Its operations, which are matvecs × m, grow as m^a·ε^-b with a = {a} and b = {b}. "
         f"For its seconds, a = {timed_a} and b = {timed_b}. The claim is a = 1 and b = {CLAIMED_IN_EPS}."
     )
-    if math.isnan(a.value):
-        finding += f" A fit of a needs graphs whose m differs by a factor of {rules.LEAST_SPAN_IN_M}."
-    if math.isnan(b.value):
+    if found["operations"].isna().all():
+        finding = "**The cost.** None of its runs finished with a count of its matvecs."
+    elif math.isnan(a.value) or math.isnan(b.value):
         finding += (
-            f" A fit of b needs values of ε up to {rules.COARSEST_FITTED} that differ by a factor of "
-            f"{rules.LEAST_SPAN_IN_EPS}."
+            f" The fit takes only ε up to {rules.COARSEST_FITTED}. For a, it needs m to vary by a factor of "
+            f"{rules.LEAST_SPAN_IN_M}, and for b, ε by a factor of {rules.LEAST_SPAN_IN_EPS}."
         )
     return [
         claims.decide(
@@ -85,6 +85,8 @@ def _accuracy(runs: pd.DataFrame, error: Error, controls_fail: bool, also_in_m: 
     finding = f"**{output}.** {_level(runs, found, error)}"
     if len(found):
         finding += f" That share grows as (1/ε)^p with p = {drift}, and our limit is {rules.DRIFT_IN_EPS}."
+    if len(found) and not rules.has_enough_graphs(found):
+        finding += f" A yes needs {claims.LEAST_POINTS} graphs on which X = I does not meet ε."
     if grows_in_m:
         finding += " It grows too fast with m."
     return claims.decide(
@@ -137,13 +139,18 @@ def against_m(rows: pd.DataFrame, solver: str) -> list[Claim]:
 def _growth(runs: pd.DataFrame, error: Error, controls_fail: bool) -> Claim:
     found = rules.points(runs, error)
     overall, by_family = rules.drift_in_m(found)
-    finding = f"Its {error.words} has no fit in m. That needs a family of graphs, such as regular, at three sizes."
+    finding = f"Its {error.words} has no fit in m." if len(found) else _level(runs, found, error)
     if by_family:
         steepest = max(by_family, key=lambda family: by_family[family].value)
         finding = (
             f"Its {error.words} grows as (log m)^k with k = {overall}, over "
             f"{len(by_family)} famil{'y' if len(by_family) == 1 else 'ies'} of graphs. "
             f"It grows fastest on {escape(steepest)}, where k = {by_family[steepest]}."
+        )
+    if len(found) and not (by_family and rules.has_wide_family(found)):
+        finding += (
+            f" A yes needs one family, such as regular, at three sizes that span a factor of "
+            f"{rules.LEAST_SPAN_OF_A_FAMILY} in m, and at an ε up to {rules.COARSEST_FITTED}."
         )
     if (missed := rules.misses(found)).any():
         finding += f" It is clearly above its bound on {_named(found[missed])}."

@@ -1,8 +1,10 @@
 """The paper's own promise, on one grid in m and ε. `paper/grid` has the rules that judge it, and its figures."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -34,35 +36,49 @@ _DEGREES, _N_OF_THE_DEGREES = (4, 16, 64, 256), 1000  # At degree 256, the error
 _QUICK_GSET = ("G14", "G11", "G12")
 # The controls run on one graph of each of Gset's kinds, at a small size and at a large one.
 _CONTROLLED_GSET = ("G1", "G6", "G11", "G14", "G18", "G48", "G55", "G56", "G58", "G59", "G67")
-_MOST_NONZEROS_OF_A_RIVAL = {True: 20_000, False: 10_000}  # This is for the full profile, and for the default one.
+_SMALL_M = 20_000  # The rivals run only up to here, since their slopes need no large graph.
 
 
 class _Graph(NamedTuple):
+    """A graph of the grid. Its `m` is rough, and its `finest` ε are run only by the solver on trial."""
+
     name: str
     n: int
-    m: float  # roughly
+    m: int
     ladder: tuple[float, ...] = _LADDER
     has_controls: bool = True
+    finest: tuple[float, ...] = ()
 
 
-def _graphs(full: bool) -> Iterator[_Graph]:
-    for name in sorted(catalogue(), key=lambda name: name != "G14") if full else _QUICK_GSET:
-        entry = catalogue()[name]
-        ladder = _SIGNED_LADDER if entry.family.endswith("pm1") else _LADDER
-        yield _Graph(name, entry.n, 2 * entry.edges, ladder, name in _CONTROLLED_GSET)
-    for family in ("regular", "delaunay", "power-law") if full else ("regular", "delaunay"):
-        for n in _SIZES if full else _QUICK_SIZES:
-            ladder = _LADDER + _FINEST * (full and n == _SIZES[0])
-            ladder = ladder if full or n < _QUICK_SIZES[-1] else _LARGEST_LADDER
-            yield _Graph(f"{family}:n={n},seed=1", n, 8 * n, ladder, has_controls=full or n == _SIZES[0])
-    if full:
-        for family, n in _LARGEST.items():
-            yield _Graph(f"{family}:n={n},seed=1", n, 8 * n, _LARGEST_LADDER)
-        for degree in _DEGREES:
-            n = _N_OF_THE_DEGREES
-            yield _Graph(f"erdos-renyi:n={n},degree={degree},seed=1", n, degree * n)
-        for n in _SIZES:
-            yield _Graph(f"{NEGATIVE_DIAGONAL}, n={n}", n, 8 * n, _NEGATIVE_LADDER)
+def _from_gset(name: str) -> _Graph:
+    entry = catalogue()[name]
+    ladder = _SIGNED_LADDER if entry.family.endswith("pm1") else _LADDER
+    return _Graph(name, entry.n, 2 * entry.edges, ladder, has_controls=name in _CONTROLLED_GSET)
+
+
+def _generated(family: str, n: int) -> _Graph:
+    return _Graph(f"{family}:n={n},seed=1", n, 8 * n)
+
+
+def _quick_graphs() -> Iterator[_Graph]:
+    yield from map(_from_gset, _QUICK_GSET)
+    for family, n in product(("regular", "delaunay"), _QUICK_SIZES):
+        ladder = _LARGEST_LADDER if n == _QUICK_SIZES[-1] else _LADDER
+        yield _generated(family, n)._replace(ladder=ladder, has_controls=n == _SIZES[0])
+
+
+def _all_graphs() -> Iterator[_Graph]:
+    # A user's graphs are run as the first one is, so that one must have the usual ladder and the controls.
+    yield from map(_from_gset, dict.fromkeys([_QUICK_GSET[0], *catalogue()]))
+    for family, n in product(("regular", "delaunay", "power-law"), _SIZES):
+        yield _generated(family, n)._replace(finest=_FINEST if n == _SIZES[0] else ())
+    for family, n in _LARGEST.items():
+        yield _generated(family, n)._replace(ladder=_LARGEST_LADDER)
+    for degree in _DEGREES:
+        n = _N_OF_THE_DEGREES
+        yield _Graph(f"erdos-renyi:n={n},degree={degree},seed=1", n, degree * n)
+    for n in _SIZES:
+        yield _Graph(f"{NEGATIVE_DIAGONAL}, n={n}", n, 8 * n, _NEGATIVE_LADDER)
 
 
 def _negative_diagonal(n: int) -> Problem:
@@ -74,30 +90,29 @@ def _negative_diagonal(n: int) -> Problem:
 def cases(full: bool, solver: str) -> Iterator[Case]:
     """Yield the solver on the whole grid, the controls at one ε, and the two rival schedules on small graphs."""
     run = partial(Case, NAME, time_limit=600 if full else 120, error=EXPECTED.name)
-    for graph in _graphs(full):
-        for eps in graph.ladder:
+    rivals = [rival for rival in (ARORA_KALE, CHALLENGER) if rival != solver]
+    for graph in _all_graphs() if full else _quick_graphs():
+        coarsest, finest = graph.ladder[0], graph.ladder[-1]
+        for eps in (*graph.ladder, *graph.finest):
             # The rows of a large graph average out the noise. Its cheapest ε has a second seed, to show how well.
-            seeds = 2 if eps == graph.ladder[0] or (full and graph.n <= 1000) else 1
+            seeds = 2 if eps == coarsest or (full and graph.n <= 1000) else 1
             yield from (run(solver, graph.name, eps, seed) for seed in range(seeds))
         if graph.has_controls:
-            eps = graph.ladder[0 if graph.ladder == _LARGEST_LADDER else 2]
+            eps = coarsest if graph.ladder == _LARGEST_LADDER else finest
             yield from (run(control, graph.name, eps) for control in CONTROLS)
-        if (graph.has_controls or not full) and graph.m <= _MOST_NONZEROS_OF_A_RIVAL[full]:
-            rivals = (rival for rival in (ARORA_KALE, CHALLENGER) if rival != solver)
-            yield from (run(rival, graph.name, eps) for rival in rivals for eps in graph.ladder[:3])
+        if (graph.has_controls and graph.m <= _SMALL_M) if full else graph.m <= _SMALL_M / 2:
+            yield from (run(rival, graph.name, eps) for rival, eps in product(rivals, graph.ladder))
 
 
-def _on(start: str, *ladder: float) -> partial[bool]:
-    return partial(_is_on, start, ladder)
+def _on(*families: str, ladder: tuple[float, ...] = _LADDER) -> Callable[[Case], bool]:
+    """Return a test of whether the paper's algorithm runs on one of these families, at an ε of this ladder."""
 
+    def family_of(name: str) -> str:
+        if name in catalogue():
+            return "signed gset" if catalogue()[name].family.endswith("pm1") else "gset"
+        return re.split("[:,]", name)[0]
 
-def _is_on(start: str, ladder: tuple[float, ...], case: Case) -> bool:
-    """Tell whether the paper's algorithm runs on a graph whose name has this start, at one of these ε."""
-    return case.solver == PAPER and case.instance.startswith(start) and case.eps in ladder
-
-
-def _is_signed(case: Case) -> bool:
-    return case.solver == PAPER and case.instance in catalogue() and "pm1" in catalogue()[case.instance].family
+    return lambda case: case.solver == PAPER and family_of(case.instance) in families and case.eps in ladder
 
 
 def _size(case: Work) -> dict[str, int]:
@@ -107,18 +122,28 @@ def _size(case: Work) -> dict[str, int]:
 _BY_GRAPH, _BY_SIZE = ("instance", "eps"), ("n", "eps")
 # No class takes the challenger. It is a baseline for a user's solver, and `like-for-like` compares it with ours.
 _ASV_CLASSES = (
-    AsvClass("GuaranteeSigned", "Lee–Padmanabhan on Gset with signed weights", _BY_GRAPH, _is_signed),
-    AsvClass("Guarantee", "Lee–Padmanabhan on Gset", _BY_GRAPH, _on("G", *_LADDER)),
-    AsvClass("FinestEps", "Lee–Padmanabhan on small graphs", _BY_GRAPH, _on("", *_FINEST)),
-    AsvClass("FixedWork", "Lee–Padmanabhan on random graphs", _BY_SIZE, _on("regular", *_LADDER)),
-    AsvClass("RealisticAccuracy", "Lee–Padmanabhan on meshes", _BY_SIZE, _on("delaunay", *_LADDER)),
-    AsvClass("Hubs", "Lee–Padmanabhan on graphs with hubs", _BY_SIZE, _on("power-law", *_LADDER)),
-    AsvClass("AgainstDegree", "Lee–Padmanabhan as the degree grows", ("degree", "eps"), _on("erdos", *_LADDER)),
+    AsvClass(
+        "GuaranteeSigned",
+        "Lee–Padmanabhan on Gset with signed weights",
+        _BY_GRAPH,
+        _on("signed gset", ladder=_SIGNED_LADDER),
+    ),
+    AsvClass("Guarantee", "Lee–Padmanabhan on Gset", _BY_GRAPH, _on("gset")),
+    AsvClass(
+        "FinestEps",
+        "Lee–Padmanabhan on small graphs",
+        _BY_GRAPH,
+        _on("regular", "delaunay", "power-law", ladder=_FINEST),
+    ),
+    AsvClass("FixedWork", "Lee–Padmanabhan on random graphs", _BY_SIZE, _on("regular")),
+    AsvClass("RealisticAccuracy", "Lee–Padmanabhan on meshes", _BY_SIZE, _on("delaunay")),
+    AsvClass("Hubs", "Lee–Padmanabhan on graphs with hubs", _BY_SIZE, _on("power-law")),
+    AsvClass("AgainstDegree", "Lee–Padmanabhan as the degree grows", ("degree", "eps"), _on("erdos-renyi")),
     AsvClass(
         "NegativeDiagonal",
         "Lee–Padmanabhan under X_ii ≤ 1",
         _BY_SIZE,
-        _on(NEGATIVE_DIAGONAL, *_NEGATIVE_LADDER),
+        _on(NEGATIVE_DIAGONAL, ladder=_NEGATIVE_LADDER),
         _size,
     ),
     AsvClass("Mechanism", "the broken estimators", ("solver", "instance"), lambda case: case.solver in CONTROLS),
@@ -141,7 +166,7 @@ STUDY = Study(
     ),
     controls=CONTROLS,
     problems={f"{NEGATIVE_DIAGONAL}, n={n}": partial(_negative_diagonal, n) for n in _SIZES},
-    reads=lambda rows: not last_iterate_rules.are_stored(rows),
+    reads=lambda rows: ~last_iterate_rules.are_stored(rows),
     repeated=verdicts.each_half_alone,
     other_errors=(THEOREM, TRUE),
     asv=_ASV_CLASSES,

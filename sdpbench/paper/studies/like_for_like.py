@@ -123,11 +123,11 @@ def verdicts(rows: pd.DataFrame, solver: str) -> list[Claim]:
 
 
 def section(page: Page, rows: pd.DataFrame) -> None:
-    outputs, found = _by_output(rows), iter(verdicts(rows, PAPER))
+    outputs, found = _by_output(rows), {claim.claim: claim for claim in STUDY.judge(rows)}
     if curves.points(_of(outputs["mean"], PAPER), PROOF).empty:
         return
     for rival, words in ((ARORA_KALE, "Arora–Kale"), (CHALLENGER, "our challenger")):
-        own = {output: next(found) for output in _OUTPUTS}
+        own = {output: found[f"beats-{_RIVALS[rival]}-{output}"] for output in _OUTPUTS}
         page.answer(
             f"Against {words}: "
             + ", and ".join(f"by {_OUTPUTS[output]}, {claims.answer([claim])}" for output, claim in own.items()),
@@ -137,17 +137,20 @@ def section(page: Page, rows: pd.DataFrame) -> None:
         )
     page.text(coverage.sentences(rows))
     page.figure(_CHART, rows)
+    table = _table(outputs)
     page.text(
         "In the table, each figure of a rival is divided by that of Lee–Padmanabhan with the same output. Above 1,",
-        "Lee–Padmanabhan is ahead. The costs are those of reaching one proof error, which the table names.",
+        "Lee–Padmanabhan is ahead. The errors are those within the largest budget.",
+        "The costs are those of reaching the proof error beside them." * ("matvecs" in table),
     )
-    page.table(NAME, _table(outputs))
+    page.table(NAME, table)
     page.text(_averaging(outputs))
     page.text(_at_its_best(rows, outputs["mean"]))
     page.text(
-        "**How it was measured.** The *mean* is that of the last quarter of the iterates, and costs nothing. Our",
-        f"challenger, `{CHALLENGER}`, has no cheap updates and no proof. It averages many noisy corrections of the",
-        f"diagonal. For each method, output and budget, one search tried {_RUNS} settings on",
+        "**How it was measured.** The *mean* is that of the late iterates, and costs nothing. It takes the last",
+        f"quarter of the steps, or the last three quarters for our challenger, `{CHALLENGER}`. That method makes",
+        "many noisy corrections of the diagonal at one temperature, and has no cheap updates and no proof.",
+        f"For each method, output and budget, one search tried {_RUNS} settings on",
         f"{len(_SEARCHED_ON)} small graphs, with all proportions free. The best setting was then run on other",
         "graphs. The intervals are over those graphs, and do not include the luck of a search.",
         "This short profile takes the settings that the published searches found." * all(rows["space"] == ""),
@@ -185,12 +188,13 @@ def _averaging(outputs: dict[str, pd.DataFrame]) -> str:
     """Say how much of the challenger's lead goes once the paper's method averages too."""
     challenger = _of(outputs["mean"], CHALLENGER)
     unlike, alike = (_ratio(_of(outputs[output], PAPER), challenger).value for output in ("last", "mean"))
-    if not unlike > alike > 1:
+    if not unlike > 1 or math.isnan(alike):
         return ""
+    share = min(max(1 - math.log(alike) / math.log(unlike), 0), 1)
     return (
         f"If only the challenger averages, Lee–Padmanabhan's error is {unlike:.1f} times the challenger's. "
-        f"If both do, it is {alike:.1f} times. So on a logarithmic scale, "
-        f"{1 - math.log(alike) / math.log(unlike):.0%} of that lead is the averaging."
+        f"If both do, it is {alike:.1f} times. So on a logarithmic scale, {share:.0%} of that lead is the "
+        "averaging."
     )
 
 
@@ -225,8 +229,9 @@ def _draw(canvas: Canvas, rows: pd.DataFrame) -> None:
 
 def details(page: Page, rows: pd.DataFrame) -> None:
     for output, runs in _by_output(rows).items():
-        page.text(f"Here all the methods return {_OUTPUTS[output]}.")
-        by_error.versus(page, runs, PROOF, suffix=f"-{output}")
+        if len(runs):
+            page.text(f"Here all the methods return {_OUTPUTS[output]}.")
+            by_error.versus(page, runs, PROOF, suffix=f"-{output}")
     if len(searched := frontiers.runs(rows)):
         page.text("These are the settings that the searches chose, and the ranges in which they looked.")
         chosen = searched.drop_duplicates(["space", "budget"])[["budget", "solver", "eps"]]
@@ -251,7 +256,13 @@ STUDY = Study(
     fixed=CHOICES,
     other_errors=(THEOREM, TRUE),
     asv=(
-        AsvClass("LikeForLike", "three methods tuned alike", _GRID, lambda case: bool(case.budget), _parameters),
+        AsvClass(
+            "LikeForLike",
+            "methods tuned alike, as a median over the graphs",
+            _GRID,
+            lambda case: bool(case.budget),
+            _parameters,
+        ),
         AsvClass("Untuned", "Lee–Padmanabhan beside the tuned methods", ("instance", "eps")),
     ),
     tracked={PROOF.column: Figure.of_error(PROOF)},

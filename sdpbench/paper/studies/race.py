@@ -55,7 +55,10 @@ def _mixing_is_quickest(rows: pd.DataFrame, solver: str) -> list[Claim]:
         return []
     _, order, ratios = outcome
     least = ratios.loc[(ratios["other"] == order[0]) & (ratios["measure"] == "seconds"), "ratio"].min()
-    holds, fails = order[0] == MIXING and _is_clear(order, ratios), order[0] != MIXING
+    of_mixing = ratios[
+        (ratios["solver"] == MIXING) & (ratios["other"] == order[0]) & (ratios["measure"] == "seconds")
+    ]
+    holds, fails = order[0] == MIXING and _is_clear(order, ratios), (of_mixing["low"] > 1).any()
     return [claims.decide("mixing-is-quickest", 1, Estimate(least), holds=holds, fails=fails)]
 
 

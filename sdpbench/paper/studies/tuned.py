@@ -142,7 +142,6 @@ STUDY = Study(
     section,
     charts=(_CHART,),
     fixed=CHOICES,
-    sample=lambda search: search.solver.startswith(ARORA_KALE),
     asv=(AsvClass("Tuned", "methods tuned for the certified gap"),),
 )
 
