@@ -20,6 +20,7 @@ from sdpbench.measuring.case import DECLINED, FAILED, MACHINE, NOT_INSTALLED, SK
 from sdpbench.measuring.errors import EXPECTED, GAP, NO_ERROR, TRUE
 from sdpbench.problems.problem import Problem, trace
 from sdpbench.result import Result
+from sdpbench.rounding.cut import round_cut
 from sdpbench.solvers.registry import OURS, Variant, is_built_in, resolve
 from sdpbench.solving.paper_errors import PaperJudge
 from sdpbench.solving.solve import solve_variant
@@ -99,9 +100,16 @@ def load_kernels(solver: str) -> None:
 
 def exercise(solver: str) -> bool:
     """Run one of our solvers and the judge on a small graph, to compile or load their kernels without a thread."""
-    case = Case("", solver, _EXERCISE_INSTANCE, _EXERCISE_EPS, error=EXPECTED.name)
+    cases = [Case("", solver, _EXERCISE_INSTANCE, _EXERCISE_EPS, error=EXPECTED.name)]
+    if solver == "mixing":  # A tight solve of a mesh reaches the rest of the certificate's kernels.
+        cases.append(Case("", solver, "delaunay:n=100", 1e-7, probe=_round))
     with thread_limit(1):
-        return measure(case, resolve(OURS + solver), optimum=(0, 0), warm_up=False)["status"] != FAILED
+        rows = (measure(case, resolve(OURS + solver), optimum=(0, 0), warm_up=False) for case in cases)
+        return all(row["status"] != FAILED for row in rows)
+
+
+def _round(problem: Problem, result: Result) -> Row:
+    return {"cut": round_cut(problem, result.factor).value}
 
 
 def _is_machines_fault(error: BaseException | None) -> bool:

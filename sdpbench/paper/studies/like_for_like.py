@@ -48,12 +48,12 @@ _SPACES = (
 )
 # The default profile has no time for a search. It takes what the published one found for the largest budget.
 PUBLISHED_SETTINGS = {
-    f"{PAPER}:projections=600,inner_steps=9,stride=1.5,iterate=mean": _ENDLESS,
-    f"{PAPER}:projections=600,inner_steps=9,stride=1.2,iterate=last": _ENDLESS,
-    f"{ARORA_KALE}:projections=352,stride=0.3,iterate=mean": _ENDLESS,
-    f"{ARORA_KALE}:projections=352,stride=0.25,iterate=last": _ENDLESS,
-    f"{CHALLENGER}:hold_constant=1000,settling=35,iterate=mean": 0.004,
-    f"{CHALLENGER}:hold_constant=1000,settling=5,iterate=last": 0.004,
+    f"{PAPER}:projections=501,inner_steps=11,stride=0.972,iterate=mean": _ENDLESS,
+    f"{PAPER}:projections=164,inner_steps=2,stride=0.161,iterate=last": _ENDLESS,
+    f"{ARORA_KALE}:projections=117,stride=0.157,iterate=mean": _ENDLESS,
+    f"{ARORA_KALE}:projections=274,stride=0.0961,iterate=last": _ENDLESS,
+    f"{CHALLENGER}:hold_constant=1000,settling=56.7,iterate=mean": 0.00801,
+    f"{CHALLENGER}:hold_constant=1000,settling=0.981,iterate=last": 0.00752,
 }
 
 
