@@ -38,18 +38,24 @@ def test_the_commands_for_solving(command, page):
 
 
 def test_the_readmes_findings_are_those_of_the_published_rows():
-    published, readme = PUBLISHED, " ".join((ROOT / "README.md").read_text().split())
-    cost = pd.read_csv(published / "claims.csv").query("claim == 'cost-vs-eps'").iloc[0]
-    leads = pd.read_csv(published / "tables/guarantee-leads.csv")
-    leads = leads.query("measure == 'proof_error' and cost == 'matvecs' and error == 0.01").set_index("solver")[
-        "ratio"
-    ]
-    race = pd.read_csv(published / "tables/pairs.csv").query("other == 'mixing' and measure == 'seconds'")
+    readme = " ".join((ROOT / "README.md").read_text().split())
+    claims = pd.read_csv(PUBLISHED / "claims.csv").set_index("claim")
+    measured, verdict = claims["measured"], claims["verdict"]
+    grid = pd.read_csv(PUBLISHED / "tables/grid.csv").query("solver == 'lee-padmanabhan'")
+    firm = pd.read_csv(PUBLISHED / "tables/firmness-like-for-like.csv").set_index(["part", "claim"])["measured"]
+    race = pd.read_csv(PUBLISHED / "tables/pairs.csv").query("other == 'mixing' and measure == 'seconds'")
     slower = race.sort_values("eps").query("solver == 'lee-padmanabhan-adaptive'")["ratio"].iloc[0]
-    assert f"is {cost.measured:.1f}, with a 95% interval from {cost.low:.1f} to {cost.high:.1f}." in readme
-    assert f"needs {leads['arora-kale-chebyshev']:.1f} times the matvecs" in readme
-    assert f"needs {1 / leads['averaged-scaling']:.0f} times fewer" in readme
-    assert f"took {slower:.0f} times as long" in readme
+    assert (verdict["expected-accuracy"], verdict["accuracy"]) == ("supported", "not-supported")
+    for sentence in (
+        f"71 Gset graphs and {grid['instance'].nunique() - 71} others",
+        f"m^{measured['cost-vs-m']:.2f}·ε^-{measured['cost-vs-eps']:.2f}",
+        f"one of {len(grid)} points, by {measured['accuracy'] - 1:.0%}",
+        f"was {firm['80,000 matvecs', 'beats-arora-kale-mean']:.2f} times",
+        f"it was {measured['beats-arora-kale-mean']:.2f} times",
+        f"had {measured['beats-challenger-mean']:.2f} times",
+        f"took {slower:.0f} times as long",
+    ):
+        assert sentence in readme
 
 
 @pytest.mark.slow

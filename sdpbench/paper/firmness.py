@@ -6,6 +6,7 @@ import pandas as pd
 
 from sdpbench.paper.claims import INCONCLUSIVE, SUPPORTED, Claim
 from sdpbench.paper.study import Study
+from sdpbench.paper.subjects import ADAPTIVE, PAPER
 from sdpbench.report.page import Page
 from sdpbench.report.text import escape, number, wrapped
 
@@ -17,10 +18,10 @@ _SUBJECTS = {
     "expected-accuracy": "a random iterate",
     "error-vs-m": "the returned iterate",
     "expected-error-vs-m": "a random iterate",
-    "beats-arora-kale-mean": "Arora–Kale by the mean",
-    "beats-arora-kale-last": "Arora–Kale by the last iterate",
-    "beats-challenger-mean": "the challenger by the mean",
-    "beats-challenger-last": "the challenger by the last iterate",
+    "beats-arora-kale-mean": "beating Arora–Kale by the mean",
+    "beats-arora-kale-last": "beating Arora–Kale by the last iterate",
+    "beats-challenger-mean": "beating the challenger by the mean",
+    "beats-challenger-last": "beating the challenger by the last iterate",
     "mixing-is-quickest": "mixing as the quickest",
 }
 
@@ -61,10 +62,11 @@ def write_changes(page: Page, found: pd.DataFrame) -> None:
         f"With {part}, the answer is {_word(verdict)} for {' and for '.join(own['claim'].map(_SUBJECTS))}."
         for (part, verdict), own in changed[~is_open].groupby(["part", "verdict"], sort=False)
     ]
+    solver = found["solver"].iloc[0]
     undecided = "; ".join(changed.loc[is_open, "part"].unique())
     page.text(
-        f"**How firm it is.** We judged each claim about {escape(found['solver'].iloc[0])} again on parts of the",
-        "runs, and by other errors.",
+        "**How firm it is.** We judged each claim again on parts of the runs.",
+        f"The solver is {escape(solver)}." * (solver not in (PAPER, ADAPTIVE)),
         *(sentences or ["No part gives the opposite answer."]),
         f"These parts leave some of it undecided: {undecided}." * bool(undecided),
     )

@@ -81,7 +81,10 @@ def rows(request):
     if request.param == "made up":
         return made_up()
     published = measurements.read(PUBLISHED / "measurements.csv")
-    return published[published["study"] == "guarantee"]
+    # G29 is above its bound as it is. Without it the verdicts are yes, so that only the spoiling can refute them.
+    rows = published[(published["study"] == "guarantee") & (published["instance"] != "G29")]
+    assert verdicts(rows) == (YES,) * 5
+    return rows
 
 
 @pytest.mark.parametrize("fault", SPOILED)

@@ -18,7 +18,8 @@ from sdpbench.report.rows import geometric_mean
 from sdpbench.report.text import escape
 
 _GSET, _OTHERS = "Gset", "other graphs"
-_COLOURS = {_GSET: "#0072B2", _OTHERS: "#D55E00"}
+_COLOURS = {_GSET: "#009E73", _OTHERS: "#888888"}
+_OF_THE_EXPECTED = "#0072B2"
 _PANELS = {
     "regular": "random graphs",
     "delaunay": "meshes",
@@ -85,7 +86,7 @@ def _shares(canvas: Canvas, axes: Axes, rows: pd.DataFrame, title: str = "") -> 
     for solver, error, found in _series(rows):
         look: Look = canvas.looks[solver] | {"linestyle": "", "markersize": 3.5, "alpha": 0.75}
         if error is EXPECTED:
-            look |= {"color": _COLOURS[_GSET], "markerfacecolor": "none"}
+            look |= {"color": _OF_THE_EXPECTED, "markerfacecolor": "none"}
         name = _NAMES.get(solver, f"{solver}, {error.words} ÷ {rules.bound_in_words(error)}")
         (legend[name],) = axes.plot(found["m"], found["share"], **look)
     legend["the bound"] = axes.axhline(1, color="black", linestyle="--")

@@ -81,12 +81,18 @@ def is_within(found: pd.DataFrame) -> pd.Series:
     return found["share"] <= 1 + found["allowance"].fillna(0).clip(upper=MOST_EXCUSED)
 
 
-def failing_controls(rows: pd.DataFrame) -> tuple[int, int]:
-    """Return on how many graphs both broken estimators miss a bound, and on how many they were run."""
+def passing_controls(rows: pd.DataFrame) -> list[str]:
+    """Return the graphs on which the broken estimators were run, and did not both miss a bound."""
     broken = rows[rows["solver"].isin(CONTROLS)]
     found = pd.concat([points(broken, error) for error in judged_errors(broken)], ignore_index=True)
-    failing = found[misses(found)].groupby("instance")["solver"].nunique() == len(CONTROLS)
-    return int(failing.sum()), broken["instance"].nunique()
+    failing = found[misses(found)].groupby("instance")["solver"].nunique()
+    return [graph for graph in broken["instance"].unique() if failing.get(graph, 0) < len(CONTROLS)]
+
+
+def failing_controls(rows: pd.DataFrame) -> tuple[int, int]:
+    """Return on how many graphs both broken estimators miss a bound, and on how many they were run."""
+    tried = rows.loc[rows["solver"].isin(CONTROLS), "instance"].nunique()
+    return tried - len(passing_controls(rows)), tried
 
 
 def fitted(found: pd.DataFrame) -> pd.DataFrame:

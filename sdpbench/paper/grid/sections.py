@@ -97,7 +97,7 @@ def _rivals_slope(rows: pd.DataFrame) -> str:
 
 
 def against_m(page: Page, rows: pd.DataFrame) -> None:
-    page.text("This is observed on the same runs, and not proved.")
+    page.text("This is observed on the same runs, and not proved.", _true_error(rows))
     page.figure(figures.ERRORS, rows)
     broken = rows[rows["solver"].isin(CONTROLS)]
     page.text(
@@ -114,6 +114,15 @@ def against_m(page: Page, rows: pd.DataFrame) -> None:
         "is our own. The paper allows any power of log m, which no experiment could refute. A yes needs k within",
         "the limit, with an interval that rules out twice as much.",
     )
+
+
+def _true_error(rows: pd.DataFrame) -> str:
+    found = rules.points(rows[rows["solver"] == figures.subject(rows)], TRUE)
+    k = rules.drift_in_m(found)[0]
+    if math.isnan(k.value):
+        return ""
+    failure = ", which would fail this test" if k.low > rules.DRIFT_IN_M else ""
+    return f"The true error is at most {found['share'].max():.2f}ε, and it has k = {k}{failure}."
 
 
 def details_of_the_guarantee(page: Page, rows: pd.DataFrame) -> None:

@@ -6,13 +6,13 @@ import pandas as pd
 
 from sdpbench.measuring.errors import EXPECTED, PROOF, Error
 from sdpbench.paper import claims
-from sdpbench.paper.claims import CLAIMED_IN_EPS, LIMIT_IN_EPS, NOT_SUPPORTED, SUPPORTED, Claim
+from sdpbench.paper.claims import CLAIMED_IN_EPS, INCONCLUSIVE, LIMIT_IN_EPS, NOT_SUPPORTED, SUPPORTED, Claim
 from sdpbench.paper.grid import rules
 from sdpbench.report import curves
 from sdpbench.report.fits import Estimate
 from sdpbench.report.text import counted, escape
 
-_MOST_NAMED = 4  # A sentence names at most this many graphs.
+_MOST_NAMED = 5  # A sentence names at most this many graphs.
 
 
 def of_the_guarantee(rows: pd.DataFrame, solver: str) -> list[Claim]:
@@ -22,9 +22,18 @@ def of_the_guarantee(rows: pd.DataFrame, solver: str) -> list[Claim]:
     failing, tried = rules.failing_controls(rows)
     accuracy = [_accuracy(runs, error, _most(failing, tried)) for error in errors]
     controls = f"**The controls.** Both broken estimators missed a bound on {failing} of their {tried} graphs."
+    if 0 < failing < tried:
+        controls += f" The exceptions are {_named(rules.passing_controls(rows))}."
     accuracy[-1] = accuracy[-1]._replace(finding=f"{accuracy[-1].finding}\n{controls}")
     verdicts = {claim.verdict for claim in accuracy}
-    return [*_cost(runs, errors[0], verdicts == {SUPPORTED}, NOT_SUPPORTED in verdicts), *accuracy]
+    cost = [_with_the_error(claim, verdicts) for claim in _cost(runs, errors[0])]
+    return [*cost, *accuracy]
+
+
+def _with_the_error(cost: Claim, of_the_errors: set[str]) -> Claim:
+    """Return a claim about the cost with the worst of its own verdict and those of the errors."""
+    verdicts = {cost.verdict, *of_the_errors}
+    return cost._replace(verdict=next(one for one in (NOT_SUPPORTED, INCONCLUSIVE, SUPPORTED) if one in verdicts))
 
 
 def each_half_alone(rows: pd.DataFrame, solver: str) -> list[Claim]:
@@ -32,72 +41,75 @@ def each_half_alone(rows: pd.DataFrame, solver: str) -> list[Claim]:
     runs, controls_fail = rows[rows["solver"] == solver], _most(*rules.failing_controls(rows))
     errors = rules.judged_errors(runs)
     accuracy = [_accuracy(runs, error, controls_fail, also_in_m=False) for error in errors]
-    return [*_cost(runs, errors[0], is_accurate=True, is_inaccurate=False), *accuracy]
+    return [*_cost(runs, errors[0]), *accuracy]
 
 
 def _most(failing: int, tried: int) -> bool:
     return failing > tried / 2
 
 
-def _cost(runs: pd.DataFrame, error: Error, is_accurate: bool, is_inaccurate: bool) -> list[Claim]:
+def _cost(runs: pd.DataFrame, error: Error) -> list[Claim]:
     """The counts decide. The seconds depend on the machine's load, so they can only refute."""
     found = rules.points(runs)
     (a, b), (timed_a, timed_b) = rules.cost(found, "operations"), rules.cost(found, "seconds")
     finding = (
-        f"**The cost.** Its operations, which are matvecs × m, grow as m^a·ε^-b with a = {a} and b = {b}. "
+        f"Its operations, which are matvecs × m, grow as m^a·ε^-b with a = {a} and b = {b}. "
         f"For its seconds, a = {timed_a} and b = {timed_b}. The claim is a = 1 and b = {CLAIMED_IN_EPS}."
     )
     if found["operations"].isna().all():
-        finding = "**The cost.** None of its runs finished with a count of its matvecs."
+        finding = "None of its runs finished with a count of its matvecs."
     elif math.isnan(a.value) or math.isnan(b.value):
         finding += (
             f" The fit takes only ε up to {rules.COARSEST_FITTED}. For a, it needs m to vary by a factor of "
             f"{rules.LEAST_SPAN_IN_M}, and for b, ε by a factor of {rules.LEAST_SPAN_IN_EPS}."
         )
-    return [
+    both = [
         claims.decide(
             "cost-vs-eps",
             CLAIMED_IN_EPS,
             b,
-            holds=is_accurate and b.high <= LIMIT_IN_EPS,
-            fails=is_inaccurate or b.low > LIMIT_IN_EPS or timed_b.low > LIMIT_IN_EPS,
-            finding=finding,
+            holds=b.high <= LIMIT_IN_EPS,
+            fails=b.low > LIMIT_IN_EPS or timed_b.low > LIMIT_IN_EPS,
             error=error,
         ),
         claims.decide(
             "cost-vs-m",
             1,
             a,
-            holds=is_accurate and a.high <= rules.LIMIT_IN_M,
-            fails=is_inaccurate or a.low > rules.LIMIT_IN_M or timed_a.low > rules.LIMIT_OF_SECONDS_IN_M,
+            holds=a.high <= rules.LIMIT_IN_M,
+            fails=a.low > rules.LIMIT_IN_M or timed_a.low > rules.LIMIT_OF_SECONDS_IN_M,
             error=error,
         ),
     ]
+    return [both[0]._replace(finding=f"**The cost by itself: {claims.answer(both)}.** {finding}"), both[1]]
 
 
 def _accuracy(runs: pd.DataFrame, error: Error, controls_fail: bool, also_in_m: bool = True) -> Claim:
     """What is measured is the largest share of the bound."""
     found = rules.points(runs, error)
     drift, grows_in_m = rules.drift_in_eps(found), also_in_m and rules.grows_too_fast(found)
-    output = {PROOF: "The iterate that it returns", EXPECTED: "A random iterate, as in the paper"}.get(
-        error, f"The {error.words}"
-    )
-    finding = f"**{output}.** {_level(runs, found, error)}"
+    output = _output(error)
+    finding = _level(runs, found, error)
     if len(found):
         finding += f" That share grows as (1/ε)^p with p = {drift}, and our limit is {rules.DRIFT_IN_EPS}."
     if len(found) and not rules.has_enough_graphs(found):
         finding += f" A yes needs {claims.LEAST_POINTS} graphs on which X = I does not meet ε."
     if grows_in_m:
         finding += " It grows too fast with m."
-    return claims.decide(
+    claim = claims.decide(
         "expected-accuracy" if error is EXPECTED else "accuracy",
         1,
         Estimate(found["share"].max(), found["share"].min(), found["share"].max()),
         holds=controls_fail and _is_within(runs, found, error) and rules.is_slow(drift, rules.DRIFT_IN_EPS),
         fails=bool(rules.misses(found).any()) or drift.low > rules.DRIFT_IN_EPS or grows_in_m,
-        finding=finding,
         error=error,
     )
+    return claim._replace(finding=f"**{output}: {claims.answer([claim])}.** {finding}")
+
+
+def _output(error: Error) -> str:
+    outputs = {PROOF: "The iterate that it returns", EXPECTED: "A random iterate, as in the paper"}
+    return outputs.get(error, f"The {error.words}")
 
 
 def _is_within(runs: pd.DataFrame, found: pd.DataFrame, error: Error) -> bool:
@@ -116,18 +128,23 @@ def _level(runs: pd.DataFrame, found: pd.DataFrame, error: Error) -> str:
     )
     missed = rules.misses(found)
     if missed.any():
-        text += f" It was clearly above the bound on {_named(found[missed])}."
+        text += f" It was clearly above the bound at {missed.sum()} of the {len(found)} points, on {_worst_first(found[missed])}."
+        if worst["share"] <= 1 + rules.MOST_EXCUSED:
+            text += " So the schedule's constants are slightly too tight there."
     if len(near := found[(found["share"] > 1) & ~missed]):
-        text += f" It was above the bound, but within the noise of the seeds, on {_named(near)}."
+        text += f" It was above the bound, but within the noise of the seeds, on {_worst_first(near)}."
     if lost := len(runs) - len(curves.judged(runs, error)):
         text += f" {lost} of its {len(runs)} runs could not be judged."
     return text
 
 
-def _named(found: pd.DataFrame) -> str:
-    graphs = list(found.sort_values("share", ascending=False)["instance"].unique())
+def _worst_first(found: pd.DataFrame) -> str:
+    return _named(list(found.sort_values("share", ascending=False)["instance"].unique()))
+
+
+def _named(graphs: list[str]) -> str:
     others = f" and {counted(len(graphs) - _MOST_NAMED, 'other graph')}" if len(graphs) > _MOST_NAMED else ""
-    return escape(", ".join(graphs[:_MOST_NAMED])) + others
+    return escape("; ".join(graphs[:_MOST_NAMED])) + others
 
 
 def against_m(rows: pd.DataFrame, solver: str) -> list[Claim]:
@@ -153,14 +170,16 @@ def _growth(runs: pd.DataFrame, error: Error, controls_fail: bool) -> Claim:
             f"{rules.LEAST_SPAN_OF_A_FAMILY} in m, and at an ε up to {rules.COARSEST_FITTED}."
         )
     if (missed := rules.misses(found)).any():
-        finding += f" It is clearly above its bound on {_named(found[missed])}."
+        finding += (
+            f" It is clearly above its bound on {_worst_first(found[missed])}, which alone makes the answer no."
+        )
     is_slow = rules.has_wide_family(found) and rules.is_slow(overall, rules.DRIFT_IN_M)
-    return claims.decide(
+    claim = claims.decide(
         "expected-error-vs-m" if error is EXPECTED else "error-vs-m",
         rules.DRIFT_IN_M,
         overall,
         holds=controls_fail and is_slow and _is_within(runs, found, error),
         fails=bool(missed.any()) or rules.grows_too_fast(found),
-        finding=finding,
         error=error,
     )
+    return claim._replace(finding=f"**{_output(error)}: {claims.answer([claim])}.** {finding}")

@@ -33,7 +33,8 @@ _LARGEST_LADDER = _LADDER[:2]  # and the largest can afford only these.
 _SIZES, _QUICK_SIZES = (100, 300, 1000, 3000, 10_000), (30, 100, 300, 1000, 3000)
 _LARGEST = {"regular": 120_000, "delaunay": 150_000}  # Each then has over a million nonzeros.
 _DEGREES, _N_OF_THE_DEGREES = (4, 16, 64, 256), 1000  # At degree 256, the error of X = I is still above 0.05.
-_QUICK_GSET = ("G14", "G11", "G12")
+_QUICK_GSET = ("G14", "G11")
+_WORST_PUBLISHED = "G29"  # The published error is highest here, at the coarsest ε. A short run must not miss that.
 # The controls run on one graph of each of Gset's kinds, at a small size and at a large one.
 _CONTROLLED_GSET = ("G1", "G6", "G11", "G14", "G18", "G48", "G55", "G56", "G58", "G59", "G67")
 _SMALL_M = 20_000  # The rivals run only up to here, since their slopes need no large graph.
@@ -62,6 +63,7 @@ def _generated(family: str, n: int) -> _Graph:
 
 def _quick_graphs() -> Iterator[_Graph]:
     yield from map(_from_gset, _QUICK_GSET)
+    yield _from_gset(_WORST_PUBLISHED)._replace(ladder=_SIGNED_LADDER[:1])
     for family, n in product(("regular", "delaunay"), _QUICK_SIZES):
         ladder = _LARGEST_LADDER if n == _QUICK_SIZES[-1] else _LADDER
         yield _generated(family, n)._replace(ladder=ladder, has_controls=n == _SIZES[0])

@@ -12,7 +12,7 @@ from sdpbench.measuring.case import Case, Tuning
 from sdpbench.measuring.errors import PROOF, THEOREM, TRUE
 from sdpbench.measuring.figure import Figure
 from sdpbench.paper import claims
-from sdpbench.paper.claims import LEAST_POINTS, Claim
+from sdpbench.paper.claims import INCONCLUSIVE, LEAST_POINTS, Claim
 from sdpbench.paper.study import CHOICES, AsvClass, Study, Work
 from sdpbench.paper.subjects import ARORA_KALE, CHALLENGER, PAPER
 from sdpbench.report import coverage, curves, fits, frontiers, leads, plots
@@ -134,6 +134,8 @@ def section(page: Page, rows: pd.DataFrame) -> None:
             f"Within {rows['budget'].max():,.0f} matvecs, the proof error of `{rival}` is",
             f"{_text(own['mean'])} times that of Lee–Padmanabhan when both return the mean, and",
             f"{_text(own['last'])} times when both return the last iterate.",
+            "An interval that only just excludes 1 decides nothing, because we make four comparisons."
+            * any(claim.verdict == INCONCLUSIVE and (claim.low > 1 or claim.high < 1) for claim in own.values()),
         )
     page.text(coverage.sentences(rows))
     page.figure(_CHART, rows)
