@@ -49,10 +49,10 @@ def test_the_readmes_findings_are_those_of_the_published_rows():
     for sentence in (
         f"71 Gset graphs and {grid['instance'].nunique() - 71} others",
         f"m^{measured['cost-vs-m']:.2f}·ε^-{measured['cost-vs-eps']:.2f}",
-        f"one of {len(grid)} points, by {measured['accuracy'] - 1:.0%}",
-        f"was {firm['80,000 matvecs', 'beats-arora-kale-mean']:.2f} times",
-        f"it was {measured['beats-arora-kale-mean']:.2f} times",
-        f"had {measured['beats-challenger-mean']:.2f} times",
+        f"one of {len(grid)} pairs of a graph and an ε, by {measured['accuracy'] - 1:.0%}",
+        f"was {1 - firm['80,000 matvecs', 'beats-arora-kale-mean']:.0%} lower within 80,000",
+        f"and {measured['beats-arora-kale-mean'] - 1:.0%} higher within 2 million",
+        f"was {1 - measured['beats-challenger-mean']:.0%} lower than",
         f"took {slower:.0f} times as long",
     ):
         assert sentence in readme

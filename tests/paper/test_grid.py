@@ -95,7 +95,13 @@ def test_spoiled_rows_are_not_supported(rows, fault):
 
 
 def test_a_dear_schedule_keeps_its_accuracy():
-    assert verdicts(spoiled(made_up(), ["matvecs"], lambda rows: 1 / rows["eps"])) == (NO, YES, YES, YES, YES)
+    assert verdicts(spoiled(made_up(), ["matvecs"], lambda rows: rows["matvecs"] ** (1 / 3.5))) == (
+        NO,
+        YES,
+        YES,
+        YES,
+        YES,
+    )
 
 
 def test_nothing_is_supported_if_the_controls_pass_or_a_run_is_lost():

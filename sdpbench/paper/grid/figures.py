@@ -28,6 +28,7 @@ _PANELS = {
     NEGATIVE_DIAGONAL: "X_ii ≤ 1 and a negative diagonal",
 }
 _NAMES = dict(zip(CONTROLS, ("broken: updates ignored", "broken: updates reversed"), strict=True))
+_OUTPUTS = {PROOF: "returned iterate: bound ε", EXPECTED: "random iterate: bound ε·ln(1/ε)"}
 _STEEPER = CLAIMED_IN_EPS + 1  # This is the exponent of Arora and Kale's schedule.
 _SHARE = "error ÷ its bound"
 
@@ -54,7 +55,7 @@ def _seconds(axes: Axes, found: pd.DataFrame, column: str) -> dict[str, Artist]:
     ends = found["inverse_eps"].agg(["min", "max"]).to_numpy()
     for slope, style, words in ((CLAIMED_IN_EPS, "-", "as claimed"), (_STEEPER, ":", "which would refute it")):
         (legend[f"slope {slope}, {words}"],) = axes.plot(ends, y * (ends / x) ** slope, style, color="black")
-    plots.finish(axes, "inverse_eps", "seconds" if column == "seconds" else "seconds ÷ m")
+    plots.finish(axes, "1/ε (the working ε)", "seconds" if column == "seconds" else "seconds ÷ m")
     return legend
 
 
@@ -87,7 +88,10 @@ def _shares(canvas: Canvas, axes: Axes, rows: pd.DataFrame, title: str = "") -> 
         look: Look = canvas.looks[solver] | {"linestyle": "", "markersize": 3.5, "alpha": 0.75}
         if error is EXPECTED:
             look |= {"color": _OF_THE_EXPECTED, "markerfacecolor": "none"}
-        name = _NAMES.get(solver, f"{solver}, {error.words} ÷ {rules.bound_in_words(error)}")
+        if solver in CONTROLS:
+            look |= {"marker": "x+"[CONTROLS.index(solver)], "markersize": 5}
+        output = _OUTPUTS.get(error, error.words)
+        name = _NAMES.get(solver, f"{solver}, {output}")
         (legend[name],) = axes.plot(found["m"], found["share"], **look)
     legend["the bound"] = axes.axhline(1, color="black", linestyle="--")
     plots.finish(axes, "m", _SHARE, title)

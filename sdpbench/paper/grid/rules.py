@@ -37,6 +37,11 @@ def judged_errors(runs: pd.DataFrame) -> list[Error]:
     return [PROOF] if len(runs) and runs[EXPECTED.column].isna().all() else [PROOF, EXPECTED]
 
 
+def bound(eps: pd.Series, error: Error) -> pd.Series:
+    """The early iterates count in the expected error. Theirs is about 1/β, whose mean over a run is ln(β)/β."""
+    return eps * np.log(1 / eps).clip(lower=1) if error is EXPECTED else eps
+
+
 def bound_in_words(error: Error) -> str:
     return "ε·ln(1/ε)" if error is EXPECTED else "ε"
 
@@ -59,13 +64,11 @@ def points(runs: pd.DataFrame, error: Error = GAP) -> pd.DataFrame:
             variance=("log_error", "var"),
         )
     )
-    # The early iterates count in the expected error. Theirs is about 1/β, whose mean over a run is ln(β)/β.
-    logarithm = np.log(1 / found["eps"]).clip(lower=1) if error is EXPECTED else 1
     # A few seeds show little of their noise, so graphs whose n has as many digits share one estimate.
     alike = found.groupby(["solver", np.floor(np.log10(found["n"].astype(float)))], dropna=False)
     noise = np.sqrt(alike["variance"].transform("mean") / found["seeds"])  # This is NaN if all had one seed.
     return found.assign(
-        share=found["reached"] / (found["eps"] * logarithm),
+        share=found["reached"] / bound(found["eps"], error),
         allowance=_STANDARD_ERRORS * noise,
         operations=found["matvecs"] * found["m"],
     )

@@ -1,6 +1,7 @@
 """The words and the tables that go with the grid's two questions."""
 
 import math
+from collections.abc import Iterator
 
 import pandas as pd
 
@@ -8,7 +9,7 @@ from sdpbench.measuring.errors import EXPECTED, PROOF, THEOREM, TRUE
 from sdpbench.paper.claims import CLAIMED_IN_EPS, LIMIT_IN_EPS
 from sdpbench.paper.grid import figures, rules
 from sdpbench.paper.subjects import ARORA_KALE, CONTROLS, PAPER
-from sdpbench.report import coverage, fits
+from sdpbench.report import coverage, curves, fits
 from sdpbench.report.page import Page
 from sdpbench.report.sections import by_error
 
@@ -21,7 +22,8 @@ def of_the_guarantee(page: Page, rows: pd.DataFrame) -> None:
     page.text(coverage.sentences(drawn))
     page.figure(figures.SECONDS, rows)
     page.text(_memory(rules.points(drawn)))
-    page.text(_against_the_error_reached(drawn), _theorem(drawn))
+    page.text("Other fair analyses of the same runs give these figures. They decide no verdict.")
+    page.bullets(_other_analyses(drawn))
     page.text(
         "**How it was measured.** Each solver follows a schedule of steps that ε fixes in advance, on one thread",
         "and with the same constants on every graph. Lee–Padmanabhan returns its last iterate here. The paper",
@@ -67,20 +69,31 @@ def _memory(found: pd.DataFrame) -> str:
     )
 
 
-def _against_the_error_reached(runs: pd.DataFrame) -> str:
-    found = rules.points(runs, PROOF)
-    b, p = rules.cost(found, "operations")[1].value, rules.drift_in_eps(found).value
-    if not p < 1 or math.isnan(b):
-        return ""
-    return (
-        "The exponent b is taken in ε. Taken in the proof error that the returned iterate reached, it is "
-        f"b/(1 − p) = {b / (1 - p):.1f}."
-    )
-
-
-def _theorem(runs: pd.DataFrame) -> str:
-    shares = rules.points(runs, THEOREM)["share"]
-    return f"That iterate's theorem error was at most {shares.max():.2f}ε." if len(shares) else ""
+def _other_analyses(runs: pd.DataFrame) -> Iterator[str]:
+    every = rules.points(runs)
+    middle = every.groupby("instance")["m"].max().median()
+    seconds = rules.cost(every[every["m"] > middle], "seconds")[0]
+    if not math.isnan(seconds.low):
+        yield f"On the graphs with m above {middle:,.0f}, the seconds have a = {seconds}."
+    for error in (PROOF, EXPECTED):
+        if (found := rules.points(runs, error)).empty:
+            continue
+        everywhere, large = (curves.exponent(own, "matvecs") for own in (found, found[found["m"] > middle]))
+        if not math.isnan(large.value):
+            yield (
+                f"Against the {error.words} that was reached, the matvecs have the exponent {everywhere}, and "
+                f"{large} on those larger graphs."
+            )
+        stricter = found["reached"] / rules.bound(found["working"].astype(float), error)
+        if (stricter > 1.01 * found["share"]).any():
+            yield (
+                f"The bound on the {error.words} is set by the ε that was asked for. Were it set by the working ε, "
+                f"{(stricter > 1).sum()} of the {len(found)} points would be above it, and the largest share "
+                f"would be {stricter.max():.2f}."
+            )
+    for error in (EXPECTED, THEOREM):
+        if len(found := rules.points(runs, error)):
+            yield f"The {error.words} was at most {(found['reached'] / found['eps']).max():.2f}ε."
 
 
 def _rivals_slope(rows: pd.DataFrame) -> str:

@@ -21,7 +21,9 @@ def of_the_guarantee(rows: pd.DataFrame, solver: str) -> list[Claim]:
     errors = rules.judged_errors(runs)
     failing, tried = rules.failing_controls(rows)
     accuracy = [_accuracy(runs, error, _most(failing, tried)) for error in errors]
-    controls = f"**The controls.** Both broken estimators missed a bound on {failing} of their {tried} graphs."
+    controls = (
+        f"**The controls.** Both broken estimators clearly missed a bound on {failing} of their {tried} graphs."
+    )
     if 0 < failing < tried:
         controls += f" The exceptions are {_named(rules.passing_controls(rows))}."
     accuracy[-1] = accuracy[-1]._replace(finding=f"{accuracy[-1].finding}\n{controls}")
@@ -128,11 +130,15 @@ def _level(runs: pd.DataFrame, found: pd.DataFrame, error: Error) -> str:
     )
     missed = rules.misses(found)
     if missed.any():
-        text += f" It was clearly above the bound at {missed.sum()} of the {len(found)} points, on {_worst_first(found[missed])}."
+        text += f" It was clearly above the bound at {missed.sum()} of the {len(found)} points,"
+        text += f" on {_worst_first(found[missed])}."
         if worst["share"] <= 1 + rules.MOST_EXCUSED:
-            text += " So the schedule's constants are slightly too tight there."
+            text += (
+                " So the schedule's constants leave too little room there. The worst point has only "
+                f"{counted(worst['seeds'], 'seed')}, and among many points so narrow a miss can be chance."
+            )
     if len(near := found[(found["share"] > 1) & ~missed]):
-        text += f" It was above the bound, but within the noise of the seeds, on {_worst_first(near)}."
+        text += f" It was above the bound, but within the noise of graphs of that size, on {_worst_first(near)}."
     if lost := len(runs) - len(curves.judged(runs, error)):
         text += f" {lost} of its {len(runs)} runs could not be judged."
     return text

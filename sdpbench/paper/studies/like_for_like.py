@@ -143,7 +143,9 @@ def section(page: Page, rows: pd.DataFrame) -> None:
     page.text(
         "In the table, each figure of a rival is divided by that of Lee–Padmanabhan with the same output. Above 1,",
         "Lee–Padmanabhan is ahead. The errors are those within the largest budget.",
-        "The costs are those of reaching the proof error beside them." * ("matvecs" in table),
+        "The costs are those of reaching the proof error beside them. They are read off between two budgets, after "
+        "merging any two at which the error rose." * ("matvecs" in table),
+        f"`{_NO_UPDATES}` ignores the cheap updates." * bool(table["rival"].eq(_NO_UPDATES).any()),
     )
     page.table(NAME, table)
     page.text(_averaging(outputs))
@@ -155,12 +157,22 @@ def section(page: Page, rows: pd.DataFrame) -> None:
         f"For each method, output and budget, one search tried {_RUNS} settings on",
         f"{len(_SEARCHED_ON)} small graphs, with all proportions free. The best setting was then run on other",
         "graphs. The intervals are over those graphs, and do not include the luck of a search.",
+        _at_a_floor(rows),
         "This short profile takes the settings that the published searches found." * all(rows["space"] == ""),
     )
     page.text(
         "**What would have gone against it.** An answer is yes if the interval of the ratio lies above 1, and no",
-        "if it lies below, after it has been widened to allow for the four comparisons.",
+        "if it lies below, after Bonferroni's rule has widened it for the four comparisons. That rule is cautious,",
+        "and a weaker one may decide a near tie.",
     )
+
+
+def _at_a_floor(rows: pd.DataFrame) -> str:
+    """Name the budgets at which a search could not go on, because a count was at its least possible value."""
+    searched = rows[rows["space"] != ""]
+    budgets = searched.loc[searched["solver"].str.contains(r"inner_steps=1,|projections=16,"), "budget"].unique()
+    listed = " and ".join(f"{budget:,}" for budget in budgets)
+    return f"Within {listed} matvecs, a best setting has the fewest possible steps or projections." * bool(listed)
 
 
 def _text(claim: Claim) -> str:
@@ -180,8 +192,9 @@ def _table(outputs: dict[str, pd.DataFrame]) -> pd.DataFrame:
         for rival in runs.loc[runs["solver"] != PAPER, "solver"].unique():
             line = {"output": output, "rival": rival, "error": _ratio(_of(runs, rival), _of(runs, PAPER))}
             for cost, main in _main_lines(runs, rival, PAPER).items():
-                ends = Estimate(*main[["ratio", "low", "high"]])
-                line |= {"to reach": main["level"], "graphs": main["graphs"], cost: ends}
+                if main["graphs"] >= LEAST_POINTS:
+                    ends = Estimate(*main[["ratio", "low", "high"]])
+                    line |= {"to reach": main["level"], "graphs": main["graphs"], cost: ends}
             lines.append(line)
     return pd.DataFrame(lines)
 
