@@ -62,6 +62,7 @@ def for_csv(table: pd.DataFrame) -> pd.DataFrame:
     columns = {}
     for name, cells in table.items():
         if len(cells) and isinstance(cells.iloc[0], Estimate):
+            cells = [cell if isinstance(cell, Estimate) else Estimate() for cell in cells]  # A cell may be empty.
             columns[name] = [fit.value for fit in cells]
             columns[f"{name} low"] = [fit.low for fit in cells]
             columns[f"{name} high"] = [fit.high for fit in cells]

@@ -108,7 +108,7 @@ def _answer(page: Page, runs: pd.DataFrame, order: list[str], ratios: pd.DataFra
     if len(fewer):
         page.text(
             f"Seconds and matvecs need not agree. `{ADAPTIVE}` multiplies many vectors at once, which makes each",
-            f"matvec quicker. Of the solvers that were always certified, these needed fewer matvecs than it:",
+            "matvec quicker. Of the solvers that were always certified, these needed fewer matvecs than it:",
             f"{escape(', '.join(fewer))}.",
         )
 
