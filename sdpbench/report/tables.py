@@ -61,7 +61,7 @@ def for_csv(table: pd.DataFrame) -> pd.DataFrame:
     """Return the table unrounded, with three columns for each exponent and no decimal point in a count."""
     columns = {}
     for name, cells in table.items():
-        if len(cells) and isinstance(cells.iloc[0], Estimate):
+        if cells.dtype == object and any(isinstance(cell, Estimate) for cell in cells):
             cells = [cell if isinstance(cell, Estimate) else Estimate() for cell in cells]  # A cell may be empty.
             columns[name] = [fit.value for fit in cells]
             columns[f"{name} low"] = [fit.low for fit in cells]
