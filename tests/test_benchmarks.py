@@ -45,7 +45,8 @@ def test_asv_asks_nothing_solves_once_and_saves(asv_run, tmp_path):
     assert row.matvecs in saved["results"]["studies.AllGset.track_matvecs"][0]
 
 
-def test_a_commit_from_before_the_listing_is_given_todays_cases(monkeypatch):
+def test_a_commit_from_before_the_listing_is_given_todays_cases(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # as asv does
     monkeypatch.syspath_prepend(ROOT)
     older_commits = importlib.import_module("benchmarks.older_commits")
     benchmark = older_commits.tracked_classes(suite.listing("default"), __name__)["FixedWork"]()

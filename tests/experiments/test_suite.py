@@ -54,6 +54,7 @@ def test_a_solver_with_and_without_a_budget_is_two_figures(monkeypatch):
 
 
 def test_a_commit_measures_the_cases_of_the_listing_and_not_its_own(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # as asv does
     monkeypatch.setattr("sdpbench.measuring.asv_project.results_folder", lambda _: tmp_path)
     (entry,) = (entry for entry in suite.listing("default") if entry["name"] == "FixedWork")
     entry["work"] = [[[16, 0.2], entry["work"][0][1] | {"instance": "regular:n=16", "eps": 0.2}]]
