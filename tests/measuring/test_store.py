@@ -55,17 +55,16 @@ def test_a_row_depends_on_the_code_that_its_run_used_and_on_no_other(start, tmp_
 
     def solvers_run_after_editing(*files):
         for file in files:
-            with (copy / file).open("a") as source:
-                source.write("# an edit\n")
+            (copy / file).write_text((copy / file).read_text() + "# an edit\n")
         before = len(journal(tmp_path / "out"))
         process = start("-c", program)
         assert process.wait() == 0, process.stderr.read()
         return [entry["row"]["solver"] for entry in journal(tmp_path / "out")[before:]]
 
     assert solvers_run_after_editing() == ["mixing", "frank-wolfe"]
-    unused = "formats/network/pajek.py", "instances/families.py", "toolkit/epochs.py", "paper/studies.py"
+    unused = "formats/network/pajek.py", "instances/families.py", "mirror/descent.py", "paper/claims.py"
     assert solvers_run_after_editing(*unused, "solvers/low_rank/sweeps.py") == ["mixing"]
-    assert solvers_run_after_editing("toolkit/estimators/krylov.py") == ["frank-wolfe"]
+    assert solvers_run_after_editing("toolkit/krylov.py") == ["frank-wolfe"]
     assert solvers_run_after_editing("certificate/lift.py") == ["mixing", "frank-wolfe"]
 
 
