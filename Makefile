@@ -10,11 +10,13 @@ BYTE_COMPILE = $(BIN)/python -m compileall -qq -j 0 -x '/tests/' $(VENV)/lib sdp
 
 report: $(VENV)/installed
 	@$(ASV_RUN)
+	@echo 'Writing the report'
 	@$(BIN)/sdpbench report
 
 # Resumes after an interruption. ONLY=AgainstEps measures one slice.
 full-report: $(VENV)/installed-scs $(VENV)/installed-mkl
 	@SDPBENCH_PROFILE=full $(ASV_RUN)
+	@echo 'Writing the report'
 	@$(BIN)/sdpbench report
 
 # Compiles the kernels, which the first run would otherwise do.

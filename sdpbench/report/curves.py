@@ -36,21 +36,21 @@ def judged(rows: pd.DataFrame, error: Error) -> pd.DataFrame:
 
 def points(rows: pd.DataFrame, error: Error) -> pd.DataFrame:
     """Return a line for each point, with its mean costs and the mean error that it `reached`."""
-    runs = judged(rows, error).astype({"budget": float})
-    runs = runs.assign(
-        machine=runs["host"] + runs["cpu"], **{cost: runs[cost].where(runs[cost] > 0) for cost in COSTS}
+    runs = judged(rows, error)
+    runs = runs[["solver", "instance", "eps", "m", "seed"]].assign(
+        budget=runs["budget"].astype(float),
+        reached=runs[error.column],
+        machine=runs["host"] + runs["cpu"],
+        **{cost: runs[cost].where(runs[cost] > 0) for cost in COSTS},
     )
-    by_point = runs.groupby(["solver", "instance", *DEMAND], sort=False, dropna=False, as_index=False)
-    found = by_point.agg(
-        m=("m", "max"),
-        seeds=("seed", "nunique"),
-        matvecs=("matvecs", "mean"),
-        seconds=("seconds", "mean"),
-        reached=(error.column, "mean"),
-        machine=("machine", "first"),
-        machines=("machine", "nunique"),
-    )
-    return found.assign(machine=found["machine"].where(found["machines"] == 1)).drop(columns="machines")
+    by_point = runs.groupby(["solver", "instance", *DEMAND], sort=False, dropna=False)
+    found = {
+        "m": by_point["m"].max(),
+        "seeds": by_point["seed"].nunique(),
+        **{column: by_point[column].mean() for column in (*COSTS, "reached")},
+        "machine": by_point["machine"].first().where(by_point["machine"].nunique() == 1),
+    }
+    return pd.DataFrame(found).reset_index()
 
 
 def in_one_range(every: pd.DataFrame) -> pd.DataFrame:

@@ -94,14 +94,18 @@ def _by_output(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
     return {output: runs[runs["output"] == output] for output in _OUTPUTS}
 
 
-def _ratio(theirs: pd.DataFrame, ours: pd.DataFrame, chance: float = CHANCE) -> Estimate:
-    """Return one method's error divided by another's, within the largest budget, over the graphs."""
+def _ratios(theirs: pd.DataFrame, ours: pd.DataFrame) -> pd.Series:
+    """Return, for each graph, one method's error divided by another's, within the largest budget."""
     both = [
         curves.points(runs[runs["budget"] == runs["budget"].max()], chosen_error(ours, PROOF))
         for runs in (theirs, ours)
     ]
     pairs = both[0].merge(both[1], on=["instance", "budget"])
-    return Estimate(*fits.mean(np.log(pairs["reached_x"] / pairs["reached_y"]), chance).exp())
+    return pairs["reached_x"] / pairs["reached_y"]
+
+
+def _mean(ratios: pd.Series, chance: float = CHANCE) -> Estimate:
+    return Estimate(*fits.mean(np.log(ratios), chance).exp())
 
 
 def _of(runs: pd.DataFrame, method: str) -> pd.DataFrame:
@@ -113,11 +117,12 @@ def verdicts(rows: pd.DataFrame, solver: str) -> list[Claim]:
     found, error = [], chosen_error(rows, PROOF)
     for (rival, name), (output, runs) in product(_RIVALS.items(), _by_output(rows).items()):
         pair = _of(runs, rival), _of(runs, PAPER)
-        strict, both = _ratio(*pair, CHANCE / (len(_RIVALS) * len(_OUTPUTS))), pd.concat(pair)
+        ratios, both = _ratios(*pair), pd.concat(pair)
+        strict = _mean(ratios, CHANCE / (len(_RIVALS) * len(_OUTPUTS)))
         enough = both["instance"].nunique() >= LEAST_POINTS and len(curves.judged(both, error)) == len(both)
         holds, fails = enough and strict.low > 1, enough and strict.high < 1
         found.append(
-            claims.decide(f"beats-{name}-{output}", 1, _ratio(*pair), holds=holds, fails=fails, error=error)
+            claims.decide(f"beats-{name}-{output}", 1, _mean(ratios), holds=holds, fails=fails, error=error)
         )
     return found
 
@@ -190,7 +195,7 @@ def _table(outputs: dict[str, pd.DataFrame]) -> pd.DataFrame:
     lines = []
     for output, runs in outputs.items():
         for rival in runs.loc[runs["solver"] != PAPER, "solver"].unique():
-            line = {"output": output, "rival": rival, "error": _ratio(_of(runs, rival), _of(runs, PAPER))}
+            line = {"output": output, "rival": rival, "error": _mean(_ratios(_of(runs, rival), _of(runs, PAPER)))}
             for cost, main in _main_lines(runs, rival, PAPER).items():
                 if main["graphs"] >= LEAST_POINTS:
                     ends = Estimate(*main[["ratio", "low", "high"]])
@@ -202,7 +207,7 @@ def _table(outputs: dict[str, pd.DataFrame]) -> pd.DataFrame:
 def _averaging(outputs: dict[str, pd.DataFrame]) -> str:
     """Say how much of the challenger's lead goes once the paper's method averages too."""
     challenger = _of(outputs["mean"], CHALLENGER)
-    unlike, alike = (_ratio(_of(outputs[output], PAPER), challenger).value for output in ("last", "mean"))
+    unlike, alike = (_mean(_ratios(_of(outputs[output], PAPER), challenger)).value for output in ("last", "mean"))
     if not unlike > 1 or math.isnan(alike):
         return ""
     share = min(max(1 - math.log(alike) / math.log(unlike), 0), 1)
