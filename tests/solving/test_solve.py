@@ -62,6 +62,11 @@ def test_a_users_own_option_named_rtol_still_reaches_the_solver():
     assert seen == [0.25]
 
 
+def living_tasks():
+    """`isinstance` would raise on a dead weak proxy, which any library may leave behind."""
+    return sum(issubclass(type(thing), sdpbench.toolkit.Task) for thing in gc.get_objects())
+
+
 @pytest.mark.parametrize("solver", ["mixing", "lee-padmanabhan-adaptive"])
 def test_a_solve_frees_its_matrices_without_the_garbage_collector(solver):
     problem = sdpbench.load("G11")
@@ -69,9 +74,9 @@ def test_a_solve_frees_its_matrices_without_the_garbage_collector(solver):
     gc.collect()
     gc.disable()
     try:
-        before = sum(isinstance(thing, sdpbench.toolkit.Task) for thing in gc.get_objects())
+        before = living_tasks()
         sdpbench.solve(problem, solver, rtol=0.01, time_limit=1e6)
-        assert sum(isinstance(thing, sdpbench.toolkit.Task) for thing in gc.get_objects()) == before
+        assert living_tasks() == before
     finally:
         gc.enable()
 
