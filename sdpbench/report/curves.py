@@ -15,6 +15,7 @@ from scipy.optimize import isotonic_regression
 from sdpbench.measuring.errors import Error
 from sdpbench.report import fits
 from sdpbench.report.fits import Estimate
+from sdpbench.report.rows import machines
 
 COSTS = ("matvecs", "seconds")
 DEMAND = ["eps", "budget"]  # These tell the points of a curve apart.
@@ -40,7 +41,7 @@ def points(rows: pd.DataFrame, error: Error) -> pd.DataFrame:
     runs = runs[["solver", "instance", "eps", "m", "seed"]].assign(
         budget=runs["budget"].astype(float),
         reached=runs[error.column],
-        machine=runs["host"] + runs["cpu"],
+        machine=machines(runs),
         **{cost: runs[cost].where(runs[cost] > 0) for cost in COSTS},
     )
     by_point = runs.groupby(["solver", "instance", *DEMAND], sort=False, dropna=False)

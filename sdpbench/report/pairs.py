@@ -14,6 +14,7 @@ from scipy.special import bdtr
 
 from sdpbench.report import fits
 from sdpbench.report.fits import CHANCE, Estimate
+from sdpbench.report.rows import machines
 
 CASE = ["instance", "eps", "seed"]
 MEASURES = ("seconds", "matvecs")
@@ -113,7 +114,7 @@ def costs(rows: pd.DataFrame) -> pd.DataFrame:
         stopped=rows["status"] == "time-limit",
         seconds=np.log(seconds.where(seconds > 0)),  # A time of zero was not measured, and has no ratio.
         matvecs=np.log(rows["matvecs"].where(rows["certified"] & (rows["matvecs"] > 0))),
-        machine=rows["host"] + rows["cpu"],
+        machine=machines(rows),
     )
     repeats = lines.groupby(["solver", *CASE], sort=False, as_index=False)  # Two studies may hold the same case.
     return repeats.agg(
@@ -187,5 +188,5 @@ def _every_pair(rows: pd.DataFrame, others: Collection[str] = ()) -> Iterator[tu
                     yield [solver, other, eps, measure], both
 
 
-def _only_machine(machines: pd.Series) -> str | None:
-    return machines.iloc[0] if machines.nunique() == 1 else None
+def _only_machine(names: pd.Series) -> str | None:
+    return names.iloc[0] if names.nunique() == 1 else None

@@ -8,7 +8,7 @@ import pandas as pd
 
 from sdpbench.measuring.case import DECLINED, MACHINE, NOT_INSTALLED
 from sdpbench.report import doubts, pairs, tables
-from sdpbench.report.rows import geometric_mean
+from sdpbench.report.rows import geometric_mean, machines
 from sdpbench.report.text import counted, intervals, printable, wrapped
 
 FORMATS = {"success": ".0%"}
@@ -30,7 +30,7 @@ _MOST_SOLVERS_IN_ALL_PAIRS = 4  # With more, only the first solver's pairs are s
 
 def measure(rows: pd.DataFrame) -> str:
     """Return the cost by which the runs can be compared. Counts carry over between machines, and seconds do not."""
-    return "matvecs" if (rows["host"] + rows["cpu"]).nunique() > 1 else "seconds"
+    return "matvecs" if machines(rows).nunique() > 1 else "seconds"
 
 
 def without_counts(rows: pd.DataFrame) -> list[str]:

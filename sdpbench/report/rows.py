@@ -93,6 +93,11 @@ def _add_optima(rows: pd.DataFrame) -> None:
         rows[name] = listed.fillna(by_instance[column].transform(best))
 
 
+def machines(rows: pd.DataFrame) -> pd.Series:
+    """Return a name for each row's machine. Seconds compare only between rows that share one."""
+    return rows["host"] + rows["cpu"]
+
+
 def bracket_columns(rows: pd.DataFrame) -> list[str]:
     """Return the columns that show a bracket. Where all rows maximise, the lower bound would repeat the value."""
     return ["value", "upper_bound", *(["lower_bound"] if (rows["sense"] == "min").any() else [])]

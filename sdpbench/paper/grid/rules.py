@@ -52,7 +52,7 @@ def points(runs: pd.DataFrame, error: Error = GAP) -> pd.DataFrame:
     is_negative = judged["instance"].astype(str).str.startswith(NEGATIVE_DIAGONAL)
     facts = judged.assign(
         family=judged["family"].mask(is_negative, NEGATIVE_DIAGONAL),
-        working=[one.get("working_eps", eps) for one, eps in zip(judged["details"], judged["eps"], strict=True)],
+        working=[run.details.get("working_eps", run.eps) for run in judged[["details", "eps"]].itertuples()],
         log_error=np.log(judged[error.column].astype(float)),
     ).groupby(["solver", "instance", "eps"], as_index=False)
     found = curves.points(runs, error).merge(

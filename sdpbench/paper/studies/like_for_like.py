@@ -104,7 +104,8 @@ def _ratios(theirs: pd.DataFrame, ours: pd.DataFrame) -> pd.Series:
     return pairs["reached_x"] / pairs["reached_y"]
 
 
-def _mean(ratios: pd.Series, chance: float = CHANCE) -> Estimate:
+def _over_graphs(ratios: pd.Series, chance: float = CHANCE) -> Estimate:
+    """Return the geometric mean of the graphs' ratios, with its interval."""
     return Estimate(*fits.mean(np.log(ratios), chance).exp())
 
 
@@ -118,11 +119,11 @@ def verdicts(rows: pd.DataFrame, solver: str) -> list[Claim]:
     for (rival, name), (output, runs) in product(_RIVALS.items(), _by_output(rows).items()):
         pair = _of(runs, rival), _of(runs, PAPER)
         ratios, both = _ratios(*pair), pd.concat(pair)
-        strict = _mean(ratios, CHANCE / (len(_RIVALS) * len(_OUTPUTS)))
+        strict = _over_graphs(ratios, CHANCE / (len(_RIVALS) * len(_OUTPUTS)))
         enough = both["instance"].nunique() >= LEAST_POINTS and len(curves.judged(both, error)) == len(both)
         holds, fails = enough and strict.low > 1, enough and strict.high < 1
         found.append(
-            claims.decide(f"beats-{name}-{output}", 1, _mean(ratios), holds=holds, fails=fails, error=error)
+            claims.decide(f"beats-{name}-{output}", 1, _over_graphs(ratios), holds=holds, fails=fails, error=error)
         )
     return found
 
@@ -195,7 +196,11 @@ def _table(outputs: dict[str, pd.DataFrame]) -> pd.DataFrame:
     lines = []
     for output, runs in outputs.items():
         for rival in runs.loc[runs["solver"] != PAPER, "solver"].unique():
-            line = {"output": output, "rival": rival, "error": _mean(_ratios(_of(runs, rival), _of(runs, PAPER)))}
+            line = {
+                "output": output,
+                "rival": rival,
+                "error": _over_graphs(_ratios(_of(runs, rival), _of(runs, PAPER))),
+            }
             for cost, main in _main_lines(runs, rival, PAPER).items():
                 if main["graphs"] >= LEAST_POINTS:
                     ends = Estimate(*main[["ratio", "low", "high"]])
@@ -207,7 +212,9 @@ def _table(outputs: dict[str, pd.DataFrame]) -> pd.DataFrame:
 def _averaging(outputs: dict[str, pd.DataFrame]) -> str:
     """Say how much of the challenger's lead goes once the paper's method averages too."""
     challenger = _of(outputs["mean"], CHALLENGER)
-    unlike, alike = (_mean(_ratios(_of(outputs[output], PAPER), challenger)).value for output in ("last", "mean"))
+    unlike, alike = (
+        _over_graphs(_ratios(_of(outputs[output], PAPER), challenger)).value for output in ("last", "mean")
+    )
     if not unlike > 1 or math.isnan(alike):
         return ""
     share = min(max(1 - math.log(alike) / math.log(unlike), 0), 1)
