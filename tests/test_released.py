@@ -18,7 +18,7 @@ from released.record import COMPARE, INSTANCE, TUNE, interface
 import sdpbench
 from sdpbench.solvers.registry import SOLVERS
 
-RELEASES = [RELEASED / commit for commit in ("aee4843", "68f204e", "6030d4a", "fce9282")]
+RELEASES = [RELEASED / commit for commit in ("aee4843", "68f204e", "6030d4a", "fce9282", "f82712c")]
 PAGES = {
     f"{release.name} {page}": text
     for release in RELEASES
@@ -34,7 +34,8 @@ SHORTENED = {
     "compare G1 G14": "compare G14",
     "G11..G13 mygraph.txt": "mygraph.txt",
     "--eps 0.1 --eps 0.05 --seeds 2": "--eps 0.1 --seeds 1",
-    "study guarantee --load": "study guarantee G11 regular:n=100 --load",
+    "study guarantee --load": "study guarantee G11 regular:n=100 --eps 0.05 --load",
+    "G14 G43 regular:n=100 regular:n=1000 regular:n=5000": "G14 regular:n=100 --eps 0.05",
     "--budget 80000 --runs 20 --seeds 5": "--runs 3 --seeds 2",
 }
 

@@ -5,6 +5,8 @@ The tests use `interface` too, so that the release and today's code are describe
 
 import csv
 import dataclasses
+import gzip
+import importlib
 import inspect
 import json
 import os
@@ -13,8 +15,10 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from itertools import product
 from pathlib import Path
 
+import pandas as pd
 import typer
 
 import sdpbench
@@ -24,6 +28,18 @@ COMPARE = ("compare", INSTANCE, "--solver", "mixing", "--solver", "lee-padmanabh
 TUNE = ("tune", INSTANCE, "--solver", "mixing:rank=2..8,eps=1e-6", "--budget", "500", "--runs", "4", "--seeds", "2")
 # For each of these studies, the tests repeat the published rows of this graph and this ε.
 REPEATED = {"race": ("G1", "0.003"), "eps": ("G11", "0.1"), "guarantee": ("G11", "0.05")}
+# The manual describes these files of `tables/`. The last four come from a comparison by an error.
+TABLES = ("ranking", "pairs", "pairs-by-instance", "versus", "within-budget", "exponents-in-error", "error-in-m")
+# `plot` draws these too, although the published report does not have them.
+OTHER_FIGURES = (
+    *("gap-vs-time", "cost-vs-error", "rivals", "profile"),
+    *("convergence", "convergence-seconds", "convergence-matvecs"),
+)
+CALLS = {
+    "pairs": sdpbench.pairs,
+    "pairs by instance": lambda rows, error: sdpbench.pairs(rows, "instance", error=error),
+    "exponents": sdpbench.exponents,
+}
 
 
 def interface():
@@ -53,6 +69,62 @@ def interface():
         "statuses": {status.name: status.value for status in sdpbench.Status},
         "commands": {name: _flags(command) for name, command in commands.items()},
     }
+
+
+def asv_classes(checkout):
+    """Return the methods that asv tracks in each class of the checkout's benchmarks, in either profile."""
+    from sdpbench.experiments.suite import listing
+
+    found = {
+        f"studies.{entry['name']}": [f"track_{name}" for name in entry["figures"] if name != "fused_over_mkl"]
+        for entry in [*listing("default"), *listing("full")]
+    }
+    sys.path.insert(0, str(checkout))
+    for module in ("kernels", "overhead"):
+        for name, value in vars(importlib.import_module(f"benchmarks.{module}")).items():
+            methods = [method for method in dir(value) if method.startswith(("track_", "time_", "peakmem_"))]
+            if inspect.isclass(value) and methods:
+                found[f"{module}.{name}"] = methods
+    return found
+
+
+def studies():
+    listed = subprocess.check_output([sys.executable, "-m", "sdpbench", "list", "studies"], text=True)
+    return re.findall(r"(?m)^[\w-]+", listed)
+
+
+def frames(source):
+    """Return what `pairs` and `exponents` give for a file of rows, by each error. None stands for a refusal."""
+    rows, found = pd.read_csv(source, low_memory=False), {}
+    for (name, call), error in product(CALLS.items(), (None, "proof", "true")):
+        try:
+            found[f"{name}, error={error}"] = call(rows, error=error).to_csv(index=False)
+        except sdpbench.InputError:
+            found[f"{name}, error={error}"] = None
+    return found
+
+
+def _write_analyses(checkout, folder):
+    """Keep the published rows with their verdicts, their names, and the frames of every release's rows."""
+    (folder / "studies").mkdir()
+    published = checkout / "reports"
+    shutil.copy(published / "claims.csv", folder / "studies")
+    _write_packed(folder / "studies" / "measurements.csv.gz", (published / "measurements.csv").read_bytes())
+    names = {
+        "studies": studies(),
+        "claims": [*pd.read_csv(published / "claims.csv")["claim"].unique()],
+        "figures": [*sorted(path.stem for path in published.glob("figures/*.png")), *OTHER_FIGURES],
+        "tables": TABLES,
+        "asv": asv_classes(checkout),
+    }
+    (folder / "names.json").write_text(json.dumps(names, indent=1) + "\n")
+    sources = sorted(folder.parent.glob("*/**/measurements.csv*"))
+    found = {source.relative_to(folder.parent).as_posix(): frames(source) for source in sources}
+    _write_packed(folder / "frames.json.gz", json.dumps(found).encode())
+
+
+def _write_packed(path, content):
+    path.write_bytes(gzip.compress(content, mtime=0))
 
 
 def _parameters(function):
@@ -119,3 +191,4 @@ if __name__ == "__main__":
     (folder / "interface.json").write_text(json.dumps(interface(), indent=1) + "\n")
     (folder / "published.json").write_text(json.dumps(_published_rows(checkout), indent=1) + "\n")
     _write_stored_files(folder)
+    _write_analyses(checkout, folder)
