@@ -50,7 +50,9 @@ def blank_figures(request, monkeypatch):
         from PIL import Image
 
         Image.new("RGB", (1, 1)).save(png := io.BytesIO(), "png")
-        monkeypatch.setattr("sdpbench.report.plots.as_png_and_pdf", lambda figure: (png.getvalue(), b"%PDF"))
+        monkeypatch.setattr(
+            "sdpbench.report.figures.render.as_png_and_pdf", lambda figure: (png.getvalue(), b"%PDF")
+        )
 
 
 @pytest.fixture(autouse=True)

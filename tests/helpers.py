@@ -11,14 +11,15 @@ import numpy as np
 import scipy.sparse as sp
 
 import sdpbench
+from sdpbench.analysis.rows import prepare
 from sdpbench.instances.gset import catalogue
 from sdpbench.measuring import measurements
 from sdpbench.measuring.case import Case
 from sdpbench.measuring.jobs import Instance
 from sdpbench.measuring.measure import measure
 from sdpbench.mirror.exponential import Exponent
-from sdpbench.paper import verdicts
-from sdpbench.report.rows import prepare
+from sdpbench.paper.findings import Findings
+from sdpbench.report import folder, wording
 from sdpbench.solvers.registry import resolve
 
 ROOT = Path(__file__).parents[1]
@@ -121,23 +122,23 @@ def measured(solver, instance, eps, warm_up=True, **conditions):
     )
 
 
-def journal(folder):
+def journal(out):
     """The entries of a folder's rows.jsonl."""
-    path = folder / "rows.jsonl"
+    path = out / "rows.jsonl"
     return [json.loads(line) for line in path.read_text().splitlines() if line] if path.exists() else []
 
 
-def commit_all(folder):
+def commit_all(place):
     """Commit everything in a git repository, and return the commit."""
     identity = "-c", "user.name=test", "-c", "user.email=test@example.org"
     for words in (["add", "--all"], [*identity, "commit", "--allow-empty", "--message=change"]):
-        subprocess.run(["git", *words], cwd=folder, check=True, capture_output=True)
-    return subprocess.check_output(["git", "rev-parse", "HEAD"], cwd=folder, text=True).strip()
+        subprocess.run(["git", *words], cwd=place, check=True, capture_output=True)
+    return subprocess.check_output(["git", "rev-parse", "HEAD"], cwd=place, text=True).strip()
 
 
-def new_repository(folder):
-    subprocess.run(["git", "init"], cwd=folder, check=True, capture_output=True)
-    return commit_all(folder)
+def new_repository(place):
+    subprocess.run(["git", "init"], cwd=place, check=True, capture_output=True)
+    return commit_all(place)
 
 
 def wait_for(condition):
@@ -148,8 +149,29 @@ def wait_for(condition):
 
 def judged(frame, solver=None):
     """The claims of claims.csv by their names: those about our solvers, or about one that is on trial."""
-    found = verdicts.judge(prepare(frame))
-    return {claim.claim: claim for claim in reversed(found) if solver in (None, claim.solver)}
+    lines = Findings(prepare(frame)).claims[::-1].itertuples(index=False)
+    return {line.claim: line for line in lines if solver in (None, line.solver)}
+
+
+def answer_of(frame, study, solver=None):
+    """A study's answer for the solver on trial, with its checks."""
+    answers = Findings(prepare(frame)).outcomes[study].answers
+    return next(answer for answer in answers if solver in (None, answer.solver))
+
+
+def unpassed(answer):
+    return {name: check.outcome for name, check in answer.checks.items() if check.outcome != "supported"}
+
+
+def page_of(frame, out):
+    """Write a report, and return its first page."""
+    folder.write(frame, out)
+    return (out / "README.md").read_text()
+
+
+def printed(frame):
+    """What `sdpbench report` prints, on one line."""
+    return " ".join(wording.for_terminal("report", Findings(prepare(frame))).split())
 
 
 def runs(solver, seconds, graph="graph", **changes):

@@ -13,10 +13,22 @@ from hatchling.builders.wheel import WheelBuilder
 from helpers import ROOT
 
 import sdpbench
+from sdpbench.solvers.registry import SOLVERS
 
 PACKAGE = ROOT / "sdpbench"
 LAYERS = [
-    *("__main__", "cli", "experiments", "paper", "report", "measuring", "solving", "solvers", "toolkit"),
+    *(
+        "__main__",
+        "cli",
+        "experiments",
+        "report",
+        "paper",
+        "analysis",
+        "measuring",
+        "solving",
+        "solvers",
+        "toolkit",
+    ),
     *("mirror", "task"),
     *("instances", "formats", "rounding", "certificate", "result", "problems", "kernels", "support"),
 ]
@@ -42,6 +54,21 @@ def test_no_folder_imports_one_above_it():
         for name in imported_names(path):
             if name.startswith("sdpbench.") and name != "sdpbench.__version__":
                 assert LAYERS.index(layer_of(name)) >= own, (path, name)
+
+
+def test_the_analysis_and_the_checks_import_no_wording_and_no_figure(start):
+    for path in [*PACKAGE.glob("analysis/*.py"), *PACKAGE.glob("paper/**/*.py")]:
+        assert not [name for name in imported_names(path) if name.startswith(("jinja2", "matplotlib", "tabulate"))]
+    program = "import sys, sdpbench.paper.findings; print(*sys.modules)"
+    loaded = start("-c", program).communicate()[0].split()
+    assert "sdpbench.analysis.frames" in loaded
+    assert not [name for name in loaded if name.startswith(("jinja2", "matplotlib", "sdpbench.report"))]
+
+
+def test_the_analysis_knows_no_solver_by_its_name():
+    for path in PACKAGE.glob("analysis/*.py"):
+        texts = {node.value for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.Constant)}
+        assert not texts & set(SOLVERS), path
 
 
 def private_uses(source):
@@ -71,16 +98,17 @@ def test_every_library_that_is_imported_is_declared():
         re.match(r"[\w-]+", line)[0] for line in [*project["dependencies"], *extras["dask"], *extras["scs"]]
     }
     imported = {name.partition(".")[0] for path in PACKAGE.rglob("*.py") for name in imported_names(path)}
-    assert imported - sys.stdlib_module_names - declared == {"sdpbench", "PIL", "markdown_it"}
+    assert imported - sys.stdlib_module_names - declared == {"sdpbench", "PIL", "markdown_it", "lazy_loader"}
 
 
 @pytest.mark.slow
 def test_the_wheel_works_outside_the_checkout(start, tmp_path):
     (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
     zipfile.ZipFile(wheel).extractall(site := tmp_path / "site")
-    assert {path.relative_to(site) for path in site.rglob("*.py")} == {
-        path.relative_to(ROOT) for path in PACKAGE.rglob("*.py")
-    }
+    for kind in ("*.py", "*.pyi", "*.j2"):
+        assert {path.relative_to(site) for path in site.rglob(kind)} == {
+            path.relative_to(ROOT) for path in PACKAGE.rglob(kind)
+        }
     program = "from sdpbench import *; print(load('G11').n, toolkit.__file__)"
     path = os.pathsep.join([str(site), os.environ["PYTHONPATH"]])
     out, error = start("-c", program, env=os.environ | {"PYTHONPATH": path}).communicate()

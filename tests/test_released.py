@@ -3,6 +3,8 @@
 # `released/record.py` wrote each folder in `released/` with the commit of that name. Those files are never updated.
 
 import csv
+import gzip
+import io
 import json
 import os
 import re
@@ -11,9 +13,10 @@ import shutil
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
-from helpers import RELEASED, journal
-from released.record import COMPARE, INSTANCE, TUNE, interface
+from helpers import RELEASED, ROOT, error_curves, journal, judged, page_of
+from released.record import COMPARE, INSTANCE, TUNE, asv_classes, frames, interface, studies
 
 import sdpbench
 from sdpbench.solvers.registry import SOLVERS
@@ -236,3 +239,43 @@ def test_a_resumed_search_keeps_every_stored_row(release, command):
     assert command(*TUNE, "--out", folder)[0] == 0
     assert journal(folder)[: len(journal(stored))] == journal(stored)
     assert set(table(stored / "trials.csv")[0]) <= set(table(folder / "trials.csv")[0])
+
+
+NAMES = json.loads((RELEASED / "f82712c" / "names.json").read_text())  # `test_plot.py` draws its figures.
+FRAMES = json.loads(gzip.decompress((RELEASED / "f82712c" / "frames.json.gz").read_bytes()))
+_KEYS = ["solver", "other", "eps", "measure", "level", "budget", "instance", "family", "against"]
+
+
+@pytest.mark.slow
+def test_studies_claims_and_asv_classes_keep_their_names():
+    assert set(NAMES["studies"]) <= set(studies())
+    assert set(NAMES["claims"]) <= set(judged(error_curves({"mine": (abs, abs)})))
+    today = asv_classes(ROOT)
+    assert [name for name, methods in NAMES["asv"].items() if not set(methods) <= set(today.get(name, ()))] == []
+
+
+def test_the_documented_tables_keep_their_names(tmp_path):
+    curves = {"a": (lambda eps: eps**-2, abs), "b": (lambda eps: eps**-3, abs)}
+    page_of(error_curves(curves, budget=10**6), tmp_path / "by error")
+    page_of(error_curves(curves, judged_by=""), tmp_path / "by gap")
+    assert set(NAMES["tables"]) <= {path.stem for path in tmp_path.glob("*/tables/*.csv")}
+
+
+@pytest.mark.parametrize(
+    "source", [pytest.param(source, marks=[pytest.mark.slow] * ("studies" in source)) for source in FRAMES]
+)
+def test_pairs_and_exponents_give_the_figures_that_they_gave(source):
+    for call, text in frames(RELEASED / source).items():
+        assert (text is None) == (FRAMES[source][call] is None), call
+        if text is None:
+            continue
+        then, now = (pd.read_csv(io.StringIO(one), dtype={"family": str}) for one in (FRAMES[source][call], text))
+        keys = [key for key in _KEYS if key in then]
+        # `exponents` has gained lines for the study `guarantee`.
+        kept = then[keys].merge(now, how="left") if len(then) else now[:0]
+        assert len(now) == len(then) or call.startswith("exponents")
+        if "verdict" in then:  # Holm's rule finds all that Bonferroni's found, and a little more.
+            assert (then["verdict"] != kept["verdict"]).mean() < 0.03 or then.empty
+            found = then["verdict"].isin(["needs less", "needs more", "smaller error", "larger error"])
+            assert list(kept.pop("verdict")[found]) == list(then.pop("verdict")[found])
+        pd.testing.assert_frame_equal(kept[list(then)], then, check_dtype=False, atol=1e-7)

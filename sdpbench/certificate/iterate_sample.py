@@ -1,4 +1,4 @@
-"""A few iterates of a run, from which the mean error of all its iterates is estimated without bias.
+"""A few iterates of a run, from which the mean error of all its iterates, and of the late ones, is estimated.
 
 The steps are cut into *strata*, and one iterate is drawn uniformly from each. The error falls about as 1/step, so
 the strata widen in proportion to the step. The number of steps need not be known in advance.
@@ -12,7 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-_GROWTH = 1.25  # Within one stratum the error then changes by at most a fifth. A thousand steps make 27 strata.
+_EARLY_GROWTH = 1.25  # Within one stratum the error then changes by at most a fifth.
+# An iterate's error is a sum over the rows, so its noise falls as they grow. The last half of the steps gets enough
+# strata to make up this many rows, within these limits.
+_LATE_ROWS, _FEWEST_LATE, _MOST_LATE = 8000, 3, 30
 
 
 class Stratum(NamedTuple):
@@ -26,8 +29,9 @@ class Stratum(NamedTuple):
 class IterateSample:
     """It has random numbers of its own, so that the solver's path does not depend on whether it is sampled."""
 
-    def __init__(self, rng: np.random.Generator) -> None:
+    def __init__(self, rng: np.random.Generator, n: int) -> None:
         self._rng = rng
+        self._growth = 2 ** (1 / min(max(_LATE_ROWS / n, _FEWEST_LATE), _MOST_LATE))
         self.restart()
 
     def restart(self) -> None:
@@ -39,7 +43,7 @@ class IterateSample:
         """Take in the iterate after one more step."""
         if self._steps == self._next_stratum:
             self._drawn.append((self._steps, beta, d))
-            self._next_stratum, self._next_draw = math.floor(_GROWTH * self._steps) + 1, self._steps
+            self._next_stratum, self._next_draw = math.floor(self._growth * self._steps) + 1, self._steps
         if self._steps == self._next_draw:
             before = self._drawn[-1][0]
             self._drawn[-1] = before, beta, d.copy()
@@ -49,8 +53,20 @@ class IterateSample:
         self._steps += 1
 
     def strata(self) -> list[Stratum]:
+        """Return the strata in order. Only now is it known which are early, and so need not be narrow."""
         ends = [*(before for before, _, _ in self._drawn[1:]), self._steps]
-        return [Stratum(end - before, beta, d) for (before, beta, d), end in zip(self._drawn, ends, strict=False)]
+        strata: list[Stratum] = []
+        start = 0  # of the latest stratum that is returned
+        for (before, beta, d), end in zip(self._drawn, ends, strict=False):
+            if strata and end <= min(_EARLY_GROWTH * start, self._steps / 2):
+                # It joins the one before. Each of their steps keeps the same chance of being the drawn one.
+                replaces = self._rng.random() < (end - before) / (end - start)
+                drawn = (beta, d) if replaces else strata[-1][1:]
+                strata[-1] = Stratum(end - start, *drawn)
+            else:
+                strata.append(Stratum(end - before, beta, d))
+                start = before
+        return strata
 
 
 # The toolkit's loops find the sample here. It is kept out of the `Task`, all of which is public.

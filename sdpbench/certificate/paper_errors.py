@@ -59,6 +59,14 @@ class PaperErrors(NamedTuple):
     rescaled: float
 
 
+class MeanErrors(NamedTuple):
+    """The mean proof error over all the iterates of a run, with its standard error, and over their last half."""
+
+    expected: float
+    uncertainty: float
+    late: float
+
+
 def errors_of(
     scaled: ScaledProblem, y: sp.csr_array, optimum: float, rng: np.random.Generator, care: _Care = _FOR_AN_ANSWER
 ) -> tuple[PaperErrors, float]:
@@ -89,10 +97,10 @@ def errors_of(
     return PaperErrors(*errors_from(columns.exact()).tolist()), 0.0
 
 
-def expected_proof_error(
+def mean_errors(
     scaled: ScaledProblem, strata: list[Stratum], optimum: float, rng: np.random.Generator
-) -> tuple[float, float]:
-    """Return an estimate of the mean proof error over all the iterates of a run, and its standard error."""
+) -> MeanErrors:
+    """Estimate the mean errors of a run from one iterate of each stratum."""
     cost = scaled.off_diagonal() + sp.diags_array(scaled.diagonal)
     iterates = (sp.csr_array(stratum.beta * cost - sp.diags_array(stratum.d)) for stratum in strata)
     judged = [errors_of(scaled, y, optimum, rng, _FOR_A_STRATUM) for y in iterates]
@@ -101,7 +109,8 @@ def expected_proof_error(
     # One draw does not show how much a stratum varies. Half the squared step from its neighbour is a safe stand-in.
     variances = np.where(steps > 1, np.diff(errors, prepend=errors[0]) ** 2 / 2, 0) + noise**2
     weights = steps / steps.sum()
-    return float(weights @ errors), math.sqrt(weights**2 @ variances)
+    late_weights = 2 * np.clip(weights.cumsum() - 0.5, 0, weights)  # One stratum lies partly in the last half.
+    return MeanErrors(float(weights @ errors), math.sqrt(weights**2 @ variances), float(late_weights @ errors))
 
 
 def _errors(

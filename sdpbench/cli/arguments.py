@@ -36,7 +36,10 @@ Load = Annotated[
     list[Path] | None, Option("--load", help="A Python file that calls sdpbench.register_solver. Repeat for each.")
 ]
 Error = Annotated[
-    str, Option(help="Judge runs by the certified gap, or by the error 'true', 'proof', 'theorem' or 'expected'.")
+    str,
+    Option(
+        help="Judge runs by the certified gap, or by the error 'true', 'proof', 'theorem', 'expected' or 'late'."
+    ),
 ]
 Jobs = Annotated[int, Option(help="Runs at a time on this machine.")]
 Scheduler = Annotated[str | None, Option(help="The address of a Dask scheduler.")]

@@ -82,12 +82,14 @@ def _list_instances() -> None:
 
 
 def _list_studies() -> None:
-    from sdpbench.paper.studies import runnable
+    from sdpbench.paper.studies import STUDIES
+    from sdpbench.report import wording
     from sdpbench.report.text import wrapped
 
-    for name, study in runnable().items():
+    for name, study in STUDIES.items():
         alone = f"; takes no {', '.join(study.fixed)}" if study.fixed else ""
-        print(f"{name} (on trial: {study.solver}{alone})\n    {study.question}")
+        question = wording.of(f"studies/{name}.j2").question
+        print(f"{name} (on trial: {study.solver}{alone})\n    {question}")
         print(wrapped(f"Classes for asv: {', '.join(sorted(home.name for home in study.asv))}", indent="    "))
 
 

@@ -1,7 +1,7 @@
 """The commands that write a report: `compare`, `study`, `tune` and `report`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -40,10 +40,6 @@ def compare(
 ) -> None:
     """Run solvers on instances, and rank them by certified results."""
     from sdpbench.experiments import compare as comparing
-    from sdpbench.paper import contents
-    from sdpbench.report import exponents, ranking
-    from sdpbench.report.rows import chosen_error, prepare
-    from sdpbench.report.sections import by_error
     from sdpbench.solvers import registry
 
     registry.load_files(files or [])
@@ -64,13 +60,8 @@ def compare(
             progress=display.show,
             **reading,
         )
-    rows = prepare(frame)
-    print(
-        by_error.summary(rows, chosen_error(rows)) if contents.is_compared_by_error(rows) else ranking.summary(rows)
-    )
-    for line in filter(None, [exponents.without_family(rows), *ranking.remarks(frame)]):
-        terminal.say(line)
-    terminal.say(f"Wrote {out / 'README.md'} and {out / 'index.html'}")
+    rows = (analysis := _analysis(frame)).rows
+    _say(out, _words("comparison", analysis), _words("remarks", analysis, True))
     runs = rows[rows["status"] != "skipped"]
     # A run within a budget need not reach its ε.
     succeeded = (
@@ -108,9 +99,7 @@ def study(
     """Run one of the published studies, with your solver beside ours, and give its verdicts."""
     from sdpbench.experiments import study as studying
     from sdpbench.measuring.case import FAILED
-    from sdpbench.paper import contents
-    from sdpbench.report import ranking
-    from sdpbench.report.rows import prepare
+    from sdpbench.paper.study import Outcome
     from sdpbench.solvers import registry
 
     chosen = studying.find(name)
@@ -132,10 +121,8 @@ def study(
             progress=display.show,
             **reading,
         )
-    print(contents.answers(prepare(frame), chosen))
-    for line in ranking.remarks(frame):
-        terminal.say(line)
-    terminal.say(f"Wrote {out / 'README.md'} and {out / 'index.html'}")
+    analysis = _analysis(frame)
+    _say(out, _words("study", Outcome(chosen, analysis.rows)), _words("remarks", analysis))
     raise typer.Exit(1 if (frame["status"] == FAILED).any() else 0)
 
 
@@ -149,18 +136,15 @@ def report(
 ) -> None:
     """Build the tables, figures and verdicts from measurements. No solver is run."""
     from sdpbench.measuring import asv_project, measurements
-    from sdpbench.paper import contents
-    from sdpbench.report import folder, ranking
+    from sdpbench.report import folder
 
     frames = [measurements.read(source) for source in sources or [asv_project.results_folder(Path.cwd())]]
     frame = measurements.joined(frames)
     with exclusive(out):
         if not force:
             folder.check_for_report(frame, out)
-        print(folder.write(frame, out, contents.write, force))
-    for line in ranking.time_warnings(frame):
-        terminal.say(line)
-    terminal.say(f"Wrote {out / 'README.md'} and {out / 'index.html'}")
+        findings = folder.write(frame, out, force)
+    _say(out, _words("report", findings), _words("time_warnings", frame))
 
 
 @reads_files
@@ -187,7 +171,6 @@ def tune(
     """Search each solver's options for the smallest error within a budget of matvecs."""
     import sdpbench
     from sdpbench.measuring import measurements
-    from sdpbench.report import frontiers, ranking, tables
     from sdpbench.solvers import registry
 
     registry.load_files(files or [])
@@ -206,19 +189,26 @@ def tune(
             progress=display.show,
             **reading,
         )
-    rows = measurements.read(out / measurements.FILE_NAME)
-    columns = [
-        "instance",
-        "budget",
-        "setting",
-        "eps",
-        frontiers.column_of(rows),
-        "seeds",
-        "within_budget",
-        "out_of_time",
-    ]
-    print(tables.as_text(best[columns], {}))
-    for line in ranking.remarks(rows):
-        terminal.say(line)
-    terminal.say(f"Wrote {out / 'README.md'} and {out / 'index.html'}")
+    analysis = _analysis(measurements.read(out / measurements.FILE_NAME))
+    _say(out, _words("tuning", analysis), _words("remarks", analysis))
     raise typer.Exit(0 if (best["within_budget"] == best["seeds"]).all() and not best["out_of_time"].any() else 1)
+
+
+def _analysis(frame: Any) -> Any:
+    from sdpbench.analysis.frames import Analysis  # These imports are slow, and `--help` needs none of them.
+    from sdpbench.analysis.rows import prepare
+
+    return Analysis(prepare(frame))
+
+
+def _words(macro: str, *arguments: Any) -> str:
+    from sdpbench.report import wording
+
+    return wording.for_terminal(macro, *arguments)
+
+
+def _say(out: Path, summary: str, remarks: str) -> None:
+    print(summary)
+    for line in filter(None, remarks.splitlines()):
+        terminal.say(line.strip())
+    terminal.say(f"Wrote {out / 'README.md'} and {out / 'index.html'}")

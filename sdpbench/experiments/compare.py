@@ -53,8 +53,8 @@ def compare(
         time_limit: The seconds that each run may take.
         out: A folder for the report. Rows are stored there as they finish, and a repeated call runs only what is
             missing.
-        error: The error by which runs are judged: "gap", "true", "proof", "theorem" or "expected". With any but the
-            gap, the report pairs the solvers by the cost of reaching one error, which needs two ε or two budgets.
+        error: The error by which runs are judged: "gap", "true", "proof", "theorem", "expected" or "late". With any
+            but the gap, the report pairs solvers by the cost of reaching one error, which needs two ε or budgets.
         budget: The most matvecs that a run may use, or several such budgets.
         jobs: The number of runs at a time on this machine.
         scheduler: The address of a Dask scheduler, to run on its cluster instead.

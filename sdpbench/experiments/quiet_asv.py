@@ -25,10 +25,12 @@ def main(arguments: list[str]) -> int:
     """Run asv with these further arguments, and return 0 if there are results to report."""
     _LOG.parent.mkdir(exist_ok=True)
     command = [sys.executable, "-m", "asv", "run", "--python=same", "--set-commit-hash=HEAD", "--show-stderr"]
+    planned = 0
+    if not arguments:
+        arguments, planned = _published()
     start = _JOURNAL.stat().st_size if _JOURNAL.exists() else 0
     with _LOG.open("w") as log:
         process = subprocess.Popen([*command, *arguments], stdin=subprocess.DEVNULL, stdout=log, stderr=log)
-    planned = 0 if arguments else _planned_runs()
     with ProgressDisplay("Compiling", planned=False) as display:
         while _runs_since(start) == 0 and _is_running(process):
             display.show(0)
@@ -53,8 +55,10 @@ def _is_running(process: subprocess.Popen[bytes]) -> bool:
     return False
 
 
-def _planned_runs() -> int:
-    from sdpbench.experiments.suite import listing  # asv starts meanwhile.
+def _published() -> tuple[list[str], int]:
+    """Return the arguments with which asv runs only the published studies, and the number of their runs."""
+    from sdpbench.experiments.suite import listing  # One slice needs neither of these.
+    from sdpbench.paper.studies import STUDIES
 
     def runs(case: dict[str, Any]) -> int:
         if "runs" not in case:
@@ -64,7 +68,9 @@ def _planned_runs() -> int:
         )
 
     entries = listing(os.environ.get("SDPBENCH_PROFILE", "default"))
-    return sum(runs(case) for entry in entries for _, case in entry["work"])
+    left_out = [entry["name"] for entry in entries if not STUDIES[entry["study"]].is_published]
+    planned = sum(runs(case) for entry in entries if entry["name"] not in left_out for _, case in entry["work"])
+    return ["--bench", rf"^(?!studies\.({'|'.join(left_out)})\.)"], planned
 
 
 def _runs_since(start: int) -> int:

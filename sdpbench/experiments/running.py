@@ -12,9 +12,9 @@ import pandas as pd
 
 from sdpbench.measuring import journal, measurements
 from sdpbench.measuring.case import TRIAL, Row
+from sdpbench.measuring.columns import NEWER_COLUMNS
 from sdpbench.measuring.jobs import Job, Version
 from sdpbench.measuring.store import Rerun, Store, open_store
-from sdpbench.paper import contents
 from sdpbench.report import folder
 from sdpbench.solvers.registry import Variant
 from sdpbench.support.errors import InputError, harmless
@@ -83,11 +83,12 @@ def report(store: Store, rows: list[Row], beside: pd.DataFrame | None = None) ->
     if store.folder is not None:
         print(f"Reused {store.reused} of {len(rows)} rows from {store.folder}.", file=sys.stderr)
         _say_what_is_left_out(store.folder, rows)
-        folder.update(_table(rows, beside), store.folder, contents.write)
+        folder.update(_table(rows, beside), store.folder)
     frame = measurements.to_frame(rows)
     frame = frame[list(dict.fromkeys([*_FIRST_COLUMNS, *frame]))]
     own = pd.DataFrame([row.get("details", {}) if row["origin"] == "user" else {} for row in rows])
-    # A key that is the name of a column of ours stays in `details` alone. A column `family` would group the graphs.
+    # A key that is the name of an older column stays in `details` alone. A column `family` would group the graphs.
+    frame = frame.drop(columns=[name for name in NEWER_COLUMNS if name in own])
     return frame.join(own.drop(columns=[*frame, "family"], errors="ignore"))
 
 

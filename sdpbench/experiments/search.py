@@ -5,7 +5,7 @@ import statistics
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from itertools import product
+from typing import Any
 
 import optuna
 
@@ -33,11 +33,12 @@ def search_and_test(
     instances: Mapping[str, Instance],
     store: Store,
     after_each_run: Callable[[], None] = lambda: None,
+    plan: Row | None = None,
 ) -> tuple[list[Row], list[Row]]:
     """Return the rows of the search, and those of its best setting on the fresh seeds.
 
     The search is seeded, and depends on nothing but the rows that it is given. So stored rows resume it. A name
-    that is not among the `instances` is that of a generated graph.
+    that is not among the `instances` is that of a generated graph. The fresh runs get the columns of the `plan`.
     """
     version, error = Version.of(space.solver), ERRORS[tuning.error]
     columns: Row = {
@@ -46,9 +47,11 @@ def search_and_test(
         "judged_by": "" if error is GAP else error.name,
     }
 
-    def measure(study: str, variant: Variant, eps: float, name: str, seed: int) -> Row:
+    def measure(study: str, variant: Variant, eps: float, name: str, seed: int, **more: Any) -> Row:
         case = Case(study, variant.name, name, eps, seed, tuning.time_limit, budget=tuning.budget, error=error.name)
-        (row,) = store.rows([make_job(case, variant, instances.get(name) or Instance(name), version, **columns)])
+        (row,) = store.rows(
+            [make_job(case, variant, instances.get(name) or Instance(name), version, **columns, **more)]
+        )
         after_each_run()
         return row
 
@@ -66,11 +69,7 @@ def search_and_test(
     for name in tuning.instances:
         _require_success(tuning, [row for row in trials if row["instance"] == name], error)
     best = min(scores, key=lambda scored: scored[0])[1]
-    fresh = [
-        *product(tuning.tested_on or tuning.instances, range(tuning.fresh_seeds)),
-        *([(tuning.also_on, 0)] if tuning.also_on else []),
-    ]
-    return trials, [measure(tuning.study, *best, name, seed) for name, seed in fresh]
+    return trials, [measure(tuning.study, *best, name, seed, **plan or {}) for name, seed in tuning.tests]
 
 
 def _require_success(tuning: Tuning, rows: list[Row], error: Error) -> None:

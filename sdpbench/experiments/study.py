@@ -1,6 +1,7 @@
 """`study`: one of the published studies, with a user's solvers on trial beside ours."""
 
 import os
+import sys
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -8,19 +9,24 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from sdpbench.analysis.frames import Analysis
+from sdpbench.analysis.rows import prepare
 from sdpbench.experiments.instances import expanded, listed_seeds
 from sdpbench.experiments.running import Runner, report
 from sdpbench.formats.request import Request
 from sdpbench.measuring import errors, measurements
-from sdpbench.measuring.case import TRIAL, Case, Row, Tuning
+from sdpbench.measuring.case import TRIAL, Case, Row, Tuning, plan_columns
 from sdpbench.measuring.jobs import Instance, Job, make_job
 from sdpbench.measuring.store import Store
-from sdpbench.paper.studies import runnable
-from sdpbench.paper.study import CHOICES, Study, Work
+from sdpbench.paper.studies import STUDIES
+from sdpbench.paper.study import CHOICES, Climb, Study, Work
 from sdpbench.problems.weights import AUTO
 from sdpbench.solvers.registry import OURS, Variant, resolve, resolve_all
-from sdpbench.support.errors import InputError, unknown
+from sdpbench.support.errors import InputError, harmless, unknown
 from sdpbench.support.options import Positive, convert, listed
+from sdpbench.support.progress import in_words
+
+_SHARE_OF_A_ROUND = 0.3  # How many rounds a climb takes is not known, so each shows as this share of what is left.
 
 
 class _Choices(NamedTuple):
@@ -46,9 +52,10 @@ class _Choices(NamedTuple):
 
     def _measured(self, case: Case) -> str:
         """Return the error to measure. A study that needs the paper's judge keeps it, whichever error decides."""
-        is_judged = case.error in (errors.PROOF.name, errors.EXPECTED.name)
-        if is_judged and self.error in (errors.GAP.name, errors.TRUE.name):
-            return errors.PROOF.name
+        if case.error == errors.EXPECTED.name:  # All the others come with this one.
+            return case.error
+        if case.error == errors.PROOF.name and self.error in (errors.GAP.name, errors.TRUE.name):
+            return case.error
         return self.error or case.error
 
 
@@ -121,56 +128,105 @@ def study(
         error="" if error is None else errors.named(error).name,
         instances=None if instances is None else {one.name: one.read(request) for one in expanded(instances)},
     )
-    planned = _plan(chosen, full, choices, runner)
+    plan = _Plan(chosen, choices, runner)
+    climb = chosen.climb if choices.on_trial or choices.instances or choices.eps else None
+    plan.add_first(replace(chosen, cases=climb.first_cases) if climb else chosen, full)
     searches = [case for case in chosen.our_cases(full) if isinstance(case, Tuning)]
     with runner.store(out) as store:
         others = _other_studies(store.folder, chosen, searches)
-        rows = runner.measure(store, planned, others) + _search(searches, store, progress)
+        if climb:
+            return report(store, _climbed(climb, plan, runner, store, others), others)
+        columns = plan_columns([*(job.case for job in plan.jobs()), *searches])
+        rows = runner.measure(store, plan.jobs(columns), others) + _search(searches, store, progress, columns)
         return report(store, rows, others)
 
 
 def find(name: str) -> Study:
     """Return the study of this name, or raise an error that suggests one."""
-    if not isinstance(name, str) or name not in runnable():
-        raise unknown("study", name, runnable())
-    return runnable()[name]
+    if not isinstance(name, str) or name not in STUDIES:
+        raise unknown("study", name, STUDIES)
+    return STUDIES[name]
 
 
-def _plan(chosen: Study, full: bool, choices: _Choices, runner: Runner) -> list[Job]:
-    """Return the jobs of the study's own solvers and of the user's, which take turns on each case."""
-    instances = choices.instances or {name: Instance(name, build()) for name, build in chosen.problems.items()}
-    turns: dict[tuple[str, float, int], dict[str, Job]] = {}
+class _Plan:
+    """The jobs of a study's own solvers and of the user's, which take turns on each case."""
 
-    def plan(variant: Variant, cases: Iterable[Work], name: str, on_trial: bool | None) -> None:
-        version = runner.version(variant)
+    def __init__(self, chosen: Study, choices: _Choices, runner: Runner) -> None:
+        self._choices, self._runner = choices, runner
+        self._instances = choices.instances or {
+            name: Instance(name, make()) for name, make in chosen.problems.items()
+        }
+        self._turns: dict[tuple[str, float, int], dict[str, Job]] = {}
+        self.subjects = choices.on_trial or [resolve(OURS + chosen.solver)]
+        self.may_deepen = choices.eps is None
+
+    def add_first(self, chosen: Study, full: bool) -> None:
+        ours, choices = chosen.our_cases(full), self._choices
+        needed = [*chosen.controls, *([] if choices.on_trial else [chosen.solver])]
+        for name in dict.fromkeys(case.solver for case in ours if isinstance(case, Case)):
+            if choices.baselines is None or name in needed:
+                self._add(resolve(OURS + name), ours, name, choices)
+        for variant in [*(choices.baselines or []), *choices.on_trial]:
+            self._add(variant, chosen.cases(full, variant.name), variant.name, choices)
+
+    def add_next(self, subject: Variant, cases: list[Case]) -> None:
+        """Add cases that are already on the user's instances. Any solver but the subject is one of ours."""
+        for name in dict.fromkeys(case.solver for case in cases):
+            variant = subject if name == subject.name else resolve(OURS + name)
+            self._add(variant, cases, name, self._choices._replace(instances=None))
+
+    def jobs(self, columns: Row | None = None) -> list[Job]:
+        """Return the jobs so far. Their rows will have these further columns."""
+        planned = (job for turn in self._turns.values() for job in turn.values())
+        return [replace(job, columns=job.columns | (columns or {})) for job in planned]
+
+    def _add(self, variant: Variant, cases: Iterable[Work], name: str, choices: _Choices) -> None:
+        version, on_trial = self._runner.version(variant), any(variant is one for one in choices.on_trial) or None
         for case in choices.applied([case for case in cases if isinstance(case, Case) and case.solver == name]):
-            instance = instances.get(case.instance) or Instance(case.instance)
+            instance = self._instances.get(case.instance) or Instance(case.instance)
             job = make_job(
                 replace(case, solver=variant.name), variant, instance, version, choices.error, on_trial=on_trial
             )
             # A solver of ours that is put on trial is run only once.
-            turns.setdefault((case.instance, case.eps, case.seed), {})[job.key] = job
-
-    assert chosen.cases
-    ours = chosen.our_cases(full)
-    needed = [*chosen.controls, *([] if choices.on_trial else [chosen.solver])]
-    for name in dict.fromkeys(case.solver for case in ours if isinstance(case, Case)):
-        if choices.baselines is None or name in needed:
-            plan(resolve(OURS + name), ours, name, on_trial=None)
-    for variants, on_trial in ((choices.baselines or [], None), (choices.on_trial, True)):
-        for variant in variants:
-            plan(variant, chosen.cases(full, variant.name), variant.name, on_trial)
-    return [job for turn in turns.values() for job in turn.values()]
+            self._turns.setdefault((case.instance, case.eps, case.seed), {})[job.key] = job
 
 
-def _search(searches: list[Tuning], store: Store, progress: Callable[[float], None] | None) -> list[Row]:
+def _climbed(climb: Climb, plan: _Plan, runner: Runner, store: Store, others: pd.DataFrame | None) -> list[Row]:
+    """Return the rows of a study that plans each round of runs from the rows before it."""
+    rows: list[Row] = []
+    left = 1.0  # This is the share of the work that is shown as not yet done.
+    reused = store.reused
+
+    def show(fraction: float) -> None:
+        if runner.progress:
+            runner.progress(1 - left * (1 - _SHARE_OF_A_ROUND * fraction))
+
+    while len(jobs := plan.jobs()) > len(rows):
+        is_first, columns = not rows, plan_columns(job.case for job in jobs)
+        store.reused = reused - len(rows)  # The rows of the earlier rounds are asked for again, and do not count.
+        rows = replace(runner, progress=show).measure(store, plan.jobs(columns), others)
+        left, reused = left * (1 - _SHARE_OF_A_ROUND), store.reused
+        for subject in plan.subjects:
+            own = [row for row in rows if (row["solver"], row["origin"]) == (subject.name, subject.solver.origin)]
+            analysis = Analysis(prepare(measurements.to_frame(own)))
+            plan.add_next(subject, list(climb.next_cases(analysis, subject.name)))
+            if is_first and plan.may_deepen and (seconds := climb.seconds(analysis, subject.name)):
+                print(
+                    harmless(f"The ladder of {subject.name} may take about {in_words(seconds)}."), file=sys.stderr
+                )
+    if runner.progress:
+        runner.progress(1.0)
+    return rows
+
+
+def _search(searches: list[Tuning], store: Store, progress: Callable[[float], None] | None, plan: Row) -> list[Row]:
     """Return the rows of a study's searches, and of their best settings."""
     rows = []
     for done, search in enumerate(searches, 1):
         from sdpbench.experiments.search import search_and_test  # Only a search pays for importing Optuna.
         from sdpbench.experiments.space import Space
 
-        trials, tests = search_and_test(search, Space(OURS + search.solver), {}, store)
+        trials, tests = search_and_test(search, Space(OURS + search.solver), {}, store, plan=plan)
         rows += [*tests, *trials]
         if progress:
             progress(done / len(searches))

@@ -17,11 +17,11 @@ from sdpbench.experiments.instances import Listed
 from sdpbench.experiments.tracked import Plan, Tracked, tracking
 from sdpbench.instances.gset import catalogue
 from sdpbench.measuring import asv_project
-from sdpbench.measuring.case import Case, Tuning
+from sdpbench.measuring.case import Case, Tuning, plan_columns
 from sdpbench.measuring.errors import GAP, TRUE
 from sdpbench.measuring.figure import Figure
 from sdpbench.measuring.measure import exercise
-from sdpbench.paper.studies import runnable
+from sdpbench.paper.studies import STUDIES
 from sdpbench.paper.study import AsvClass, Study, Work
 from sdpbench.solvers.registry import is_built_in
 from sdpbench.support import compilation
@@ -43,11 +43,12 @@ def listing(profile: str) -> list[Entry]:
     """Return an entry for each class of a profile."""
     if profile not in _PROFILES:
         raise unknown("profile", profile, _PROFILES)
-    return [
-        _entry(study, home, cases, profile)
-        for study in runnable().values()
-        for home, cases in study.asv_classes(profile == "full").items()
-    ]
+    entries = []
+    for study in STUDIES.values():
+        classes = study.asv_classes(profile == "full")
+        plan = plan_columns(case for cases in classes.values() for case in cases)
+        entries += [_entry(study, home, cases, profile) | {"plan": plan} for home, cases in classes.items()]
+    return entries
 
 
 def _entry(study: Study, home: AsvClass, cases: list[Work], profile: str) -> Entry:
@@ -109,11 +110,11 @@ def tracked_classes(entries: list[Entry], module: str) -> dict[str, type]:
     """Return the classes of a listing, by their names. One of a study that this commit lacks is left out."""
     if not asv_project.is_discovering():
         _compile_and_load({case["solver"].partition(":")[0] for entry in entries for _, case in entry["work"]})
-    return {entry["name"]: _tracked(entry, module) for entry in entries if entry["study"] in runnable()}
+    return {entry["name"]: _tracked(entry, module) for entry in entries if entry["study"] in STUDIES}
 
 
 def _tracked(entry: Entry, module: str) -> type:
-    study = runnable()[entry["study"]]
+    study = STUDIES[entry["study"]]
     work: dict[tuple[Any, ...], list[Work]] = {}
     instances = {}
     for values, plain in entry["work"]:
@@ -129,6 +130,7 @@ def _tracked(entry: Entry, module: str) -> type:
         rerun="failed" if entry["profile"] == "full" else "all",  # The long profile resumes where it was stopped.
         only_ours=True,
         may_miss=study.may_miss,
+        columns=entry.get("plan", {}),  # An older working tree lists none.
     )
     known = _FIGURES | dict(study.tracked)
     tracks = {
@@ -136,7 +138,7 @@ def _tracked(entry: Entry, module: str) -> type:
         for name, (title, _) in entry["figures"].items()
         if name in known
     }
-    members = {"__module__": module, "__doc__": study.question, "version": entry["version"]}
+    members = {"__module__": module, "version": entry["version"]}
     return type(entry["name"], (Tracked,), members | tracks, plan=plan)
 
 

@@ -12,7 +12,7 @@ import sys
 import zlib
 from collections.abc import Callable, Collection
 from contextlib import chdir, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -48,6 +48,7 @@ class Plan:
         only_ours: Whether each solver's name means sdpbench's own solver, even if a user has taken that name.
         judged_by: The error that a user has chosen, if any.
         may_miss: The solvers whose runs need not be certified.
+        columns: What each row records of the study's whole plan, which may span several classes.
     """
 
     param_names: list[str]
@@ -58,6 +59,7 @@ class Plan:
     only_ours: bool = False
     judged_by: str = ""
     may_miss: Collection[str] = ()
+    columns: Row = field(default_factory=dict)
 
 
 class Tracked:
@@ -140,7 +142,7 @@ class Tracked:
             from sdpbench.experiments.search import search_and_test  # Only a search pays for importing Optuna.
             from sdpbench.experiments.space import Space
 
-            _, tests = search_and_test(work, Space(solver), instances, store)
+            _, tests = search_and_test(work, Space(solver), instances, store, plan=self._plan.columns)
             return [row for row in tests if row["instance"] != work.also_on]
         variant = resolve(solver)
         commit = asv_project.commit(folder)
@@ -151,9 +153,8 @@ class Tracked:
             )
             commit = ""
         case = replace(work, solver=variant.name)
-        job = make_job(
-            case, variant, instances[case.instance], Version.of(variant.solver), self._plan.judged_by, commit=commit
-        )
+        version, columns = Version.of(variant.solver), self._plan.columns | {"commit": commit}
+        job = make_job(case, variant, instances[case.instance], version, self._plan.judged_by, **columns)
         return store.rows([job])
 
 

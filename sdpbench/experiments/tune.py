@@ -7,6 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from sdpbench.analysis.rows import prepare
+from sdpbench.analysis.tuning import settings
 from sdpbench.experiments.instances import expanded
 from sdpbench.experiments.search import FIRST_TUNING_SEED, search_and_test
 from sdpbench.experiments.space import Space
@@ -14,10 +16,8 @@ from sdpbench.formats.request import Request
 from sdpbench.measuring import errors, measurements
 from sdpbench.measuring.case import Row, Tuning
 from sdpbench.measuring.store import open_store
-from sdpbench.paper import contents
 from sdpbench.problems.weights import AUTO
-from sdpbench.report import folder, frontiers
-from sdpbench.report.rows import prepare
+from sdpbench.report import folder
 from sdpbench.support.errors import InputError, notify
 from sdpbench.support.options import Count, Natural, Positive, convert, listed
 
@@ -121,8 +121,8 @@ def tune(
             trials += tried
             tests += tested
         if path is not None:
-            folder.write(measurements.to_frame([*tests, *trials]), path, contents.write)
-    return frontiers.settings(prepare(measurements.to_frame(tests)))
+            folder.write(measurements.to_frame([*tests, *trials]), path)
+    return settings(prepare(measurements.to_frame(tests)))
 
 
 def _notify_of_edges(tuning: Tuning, space: Space, best: Row) -> None:

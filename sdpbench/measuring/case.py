@@ -1,7 +1,9 @@
 """One measurement to be taken, and the row that records it."""
 
-from collections.abc import Callable
+import hashlib
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 Row = dict[str, Any]
@@ -56,5 +58,24 @@ class Tuning:
         return " + ".join(self.instances)
 
     @property
+    def tests(self) -> list[tuple[str, int]]:
+        """The instances and the seeds on which the best setting is run."""
+        fresh = product(self.tested_on or self.instances, range(self.fresh_seeds))
+        return [*fresh, *([(self.also_on, 0)] if self.also_on else [])]
+
+    @property
     def label(self) -> str:
         return f"{self.study} {self.solver} {self.instance} budget={self.budget}"
+
+
+def plan_columns(work: Iterable[Case | Tuning]) -> Row:
+    """Return the columns by which the rows of this work show whether all of them are there."""
+    labels, runs = [], 0
+    for one in work:
+        labels.append(one.label)
+        runs += len(one.tests) if isinstance(one, Tuning) else 1
+    digest = hashlib.sha256(repr(sorted(labels)).encode()).hexdigest()[:12]
+    return {
+        "plan_digest": f"plan {digest}",
+        "planned_runs": runs,
+    }  # A spreadsheet could take bare digits for a number.

@@ -39,9 +39,12 @@ COLUMNS = REQUIRED | {
     "skip_cause": str, "cut": float, "mean_rounded": float, "positive_weights": str, "history": str, "log": str,
     "sense": str, "lower_bound": float, "budget": int, "space": str, "tuning_runs": int, "origin": str,
     "on_trial": str, "proof_error": float, "theorem_error": float, "expected_proof_error": float,
-    "error_uncertainty": float, "judged_by": str,
+    "error_uncertainty": float, "judged_by": str, "late_proof_error": float,
+    "plan_digest": str, "planned_runs": int,
 }  # fmt: skip
 
+# A user's solver may have had details of these names before they were ours. `compare` still returns those.
+NEWER_COLUMNS = ("late_proof_error", "plan_digest", "planned_runs")
 NAMES = ("study", "solver", "instance")
 _OF_EVERY_RUN = ("solver", "instance", "eps", "seed", "status")
 NUMERIC = [name for name, kind in COLUMNS.items() if kind is not str]
@@ -64,7 +67,7 @@ _CHOICES = {
     }.items()
 } | dict.fromkeys(("claimed_solved", "positive_weights", "on_trial"), _TRUTHS)
 
-_POSITIVE = ("n", "eps", "time_limit", "threads", "jobs", "budget", "tuning_runs", "format_version")
+_POSITIVE = ("n", "eps", "time_limit", "threads", "jobs", "budget", "tuning_runs", "planned_runs", "format_version")
 _NOT_NEGATIVE = (
     "m",
     "seed",

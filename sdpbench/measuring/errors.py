@@ -24,7 +24,9 @@ TRUE = Error("true", "error", "true error")
 PROOF = Error("proof", "proof_error", "proof error")
 THEOREM = Error("theorem", "theorem_error", "theorem error")
 EXPECTED = Error("expected", "expected_proof_error", "expected proof error")
-ERRORS = {error.name: error for error in (GAP, TRUE, PROOF, THEOREM, EXPECTED)}
+LATE = Error("late", "late_proof_error", "late proof error")
+ERRORS = {error.name: error for error in (GAP, TRUE, PROOF, THEOREM, EXPECTED, LATE)}
+MEASURED_WITH = {THEOREM.name: PROOF.name, LATE.name: EXPECTED.name}  # The judge finds each pair together.
 
 NO_ERROR = "no_paper_errors"  # Under this key, a row's details say why it lacks an error that was asked for.
 

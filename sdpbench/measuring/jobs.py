@@ -11,7 +11,7 @@ import cloudpickle
 from sdpbench.instances.gset import catalogue
 from sdpbench.measuring import provenance, sources
 from sdpbench.measuring.case import FAILED, MACHINE, Case, Row
-from sdpbench.measuring.errors import GAP, PROOF, THEOREM
+from sdpbench.measuring.errors import GAP, MEASURED_WITH
 from sdpbench.problems.problem import Problem
 from sdpbench.solvers.custom import SolverFile, import_path
 from sdpbench.solvers.registry import Solver, Variant
@@ -98,7 +98,7 @@ def make_job(
     code = sources.hash_with_imports(*_modules(case, variant, instance))
     probe = case.probe and case.probe.__qualname__
     machine = provenance.machine_hash()
-    case = replace(case, error=PROOF.name) if case.error == THEOREM.name else case  # They are measured together.
+    case = replace(case, error=MEASURED_WITH.get(case.error, case.error))
     identity = (
         replace(case, probe=None),
         probe,

@@ -46,6 +46,7 @@ _PROBED_COLUMNS = (
     "proof_error",
     "theorem_error",
     "expected_proof_error",
+    "late_proof_error",
     "error_uncertainty",
 )
 _OF_A_PROGRAM = ("claimed_value", "claimed_solved", "program_mb", "no_solution")  # details that repeat a column
@@ -152,6 +153,7 @@ def _fill(
     before_solve(row)
 
     points: list[Point] = []
+    needs_iterates = case.error == EXPECTED.name
     settings = Settings(
         eps=case.eps,
         seed=case.seed,
@@ -159,7 +161,7 @@ def _fill(
         threads=case.threads,
         watch=points.append if case.history else None,
         budget=case.budget,
-        sample=IterateSample(np.random.default_rng([case.seed, 2])) if case.error == EXPECTED.name else None,
+        sample=IterateSample(np.random.default_rng([case.seed, 2]), problem.n) if needs_iterates else None,
     )
     result = solve_variant(problem, variant, settings)
     if result.interrupted:
@@ -218,7 +220,8 @@ def _further_errors(
         found["error_uncertainty"] += noise
         found["working_eps"] = judge.working_eps(case.eps)
         if sample is not None:
-            found["expected_proof_error"], found["expected_uncertainty"] = judge.expected(sample, bound)
+            expected, uncertainty, late = judge.of_the_iterates(sample, bound)
+            found.update(expected_proof_error=expected, expected_uncertainty=uncertainty, late_proof_error=late)
     except InputError as error:
         found[NO_ERROR] = str(error)
     return found

@@ -20,7 +20,7 @@ _IMPORT = re.compile(r"^ *from (sdpbench[\w.]*) import (\([^)]*\)|[\w, ]+)", re.
 @cache
 def package_hash() -> str:
     """Return a hash of the whole installed source, which a commit does not identify in an edited checkout."""
-    return _hash(PACKAGE.rglob("*.py"))
+    return _hash([*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.j2")])
 
 
 @cache

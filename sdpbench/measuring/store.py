@@ -53,8 +53,10 @@ class Store:
         """Return a row for each job. `after_each_run` is told of the rows so far, and the share of the runs."""
         found = {job.key: self._rows[job.key] | job.columns for job in jobs if job.key in self._rows}
         self.reused += len(found)
-        if self._batch:
-            self._keep((job, found[job.key]) for job in jobs if job.key in found)
+        # A row is kept again when it joins a batch or another plan, so that the journal shows those to be complete.
+        for job in (job for job in jobs if job.key in found):
+            if self._batch or found[job.key].get("plan_digest") != self._rows[job.key].get("plan_digest"):
+                self._keep([(job, found[job.key])])
         missing = self._with_optima([job for job in jobs if job.key not in found])
         for done, (job, row) in enumerate(self._run(missing), 1):
             if changed := job.version.changed_file():  # The row would pass for that of the code in the job's key.

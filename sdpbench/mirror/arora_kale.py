@@ -12,7 +12,13 @@ import numpy as np
 from sdpbench.mirror.descent import Iterate, MirrorDescent, Returned
 from sdpbench.mirror.exponential import TOLERANCE, ChebyExp, Exponential, TaylorExp
 from sdpbench.mirror.projections import Probes, RandProj, whole_blocks
-from sdpbench.mirror.schedule import LONGEST_STEP, MARGIN_FOR_THE_GAP, forecast_exponentials, working_accuracy
+from sdpbench.mirror.schedule import (
+    LONGEST_STEP,
+    MARGIN_FOR_THE_GAP,
+    forecast_exponentials,
+    share_at_power,
+    working_accuracy,
+)
 from sdpbench.problems.problem import Problem
 from sdpbench.result import Candidate
 from sdpbench.support.options import Count, Positive
@@ -46,6 +52,7 @@ def _with_series(series: type[Exponential], defaults: _Constants, summary: str) 
         tolerance: Positive = TOLERANCE,
         probes: Probes = "signs",
         iterate: Returned = "last",
+        power: float = 2,
     ) -> Candidate:
         """{summary}
 
@@ -58,12 +65,13 @@ def _with_series(series: type[Exponential], defaults: _Constants, summary: str) 
             tolerance: The error at which the exponential's series is cut.
             probes: The random vectors: signs or gaussian.
             iterate: What is returned: last, the mean of the last quarter of the steps, or random as in the paper.
+            power: The projections grow as ε^-power, from their usual number at ε = 0.04.
         """
         e = working_accuracy(task, margin)
         eta = step_constant * e if step_constant else min(defaults.step * e, LONGEST_STEP)
         descent = MirrorDescent(task, e, eta=stride or eta)
         rand_proj = RandProj(series(task, tolerance), probes)
-        count = projections or projection_constant / e**2
+        count = projections or share_at_power(power, e, margin) * projection_constant / e**2
         forecast_exponentials(task, e, rand_proj.exponential, descent.steps * whole_blocks(count))
         estimates = _diagonals(descent.iterate, rand_proj, count)
         answer = descent.descend(estimates, lambda final: final.sketch(rand_proj), iterate)

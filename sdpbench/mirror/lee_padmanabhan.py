@@ -14,7 +14,7 @@ import numpy as np
 from sdpbench.mirror.descent import Iterate, MirrorDescent, Returned, Step
 from sdpbench.mirror.exponential import TOLERANCE, ChebyExp, Exponent
 from sdpbench.mirror.projections import Probes, RandProj, whole_blocks
-from sdpbench.mirror.schedule import LONGEST_STEP, forecast_exponentials, working_accuracy
+from sdpbench.mirror.schedule import LONGEST_STEP, forecast_exponentials, share_at_power, working_accuracy
 from sdpbench.mirror.update import Reading, UpdateEstimator
 from sdpbench.problems.problem import Problem
 from sdpbench.result import Candidate
@@ -158,6 +158,7 @@ def lee_padmanabhan(
     update: Update = "paper",
     updates: bool = True,
     line4: Reading = "corrected",
+    power: float = 2,
 ) -> Candidate:
     """The paper's algorithm: variance-reduced mirror descent. Its schedule costs ε^-3.5.
 
@@ -177,16 +178,18 @@ def lee_padmanabhan(
         update: What a cheap step adds to the estimate: the paper's update, or as a control zero or wrong-sign.
         updates: With false, an epoch keeps its first estimate throughout, as with update=zero.
         line4: Line 4 of Algorithm 2: corrected, or printed with its two misprints.
+        power: The projections, the cheap steps and 1/η grow as ε^-power, from their usual values at ε = 0.04.
     """
+    share = share_at_power(power, working_accuracy(task, margin), margin)
     rand_proj = RandProj(ChebyExp(task, tolerance), probes)
     return algorithm_1(
         task,
         rand_proj,
         estimator_for(update if updates else "zero", rand_proj, invsqrt_terms, line4),
         margin=margin,
-        step_constant=step_constant,
-        projection_constant=projection_constant,
-        inner_constant=inner_constant,
+        step_constant=step_constant if share == 1 else (step_constant or _STEP) / share,
+        projection_constant=projection_constant * share,
+        inner_constant=inner_constant * share,
         projections=projections,
         inner_steps=inner_steps,
         stride=stride,

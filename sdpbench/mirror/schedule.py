@@ -10,7 +10,7 @@ from sdpbench.kernels.lanes import WIDTH
 from sdpbench.mirror.exponential import Exponent, Exponential, series_of
 from sdpbench.problems.operations import PositiveFilter
 from sdpbench.support import clock
-from sdpbench.support.errors import Declined, notify
+from sdpbench.support.errors import Declined, InputError, notify
 from sdpbench.support.options import Positive, convert
 from sdpbench.support.progress import in_words
 from sdpbench.task import Task
@@ -22,6 +22,8 @@ LONGEST_STEP = 0.6
 LARGEST_SETTING = (
     1e100  # Nothing larger means anything as a step or an accuracy, and its square would soon overflow.
 )
+FIRST_RUNG = 0.04  # A ladder of ε starts here, just below where the step size leaves its cap.
+_HIGHEST_POWER = 3  # A whole power of ε above the paper's. Much more would overflow at the finest ε.
 _COARSEST = 0.2  # A coarser schedule would have hardly any steps.
 _MOST_STEPS = 1e50  # Far beyond any run, and still far from the range of float64.
 
@@ -40,6 +42,13 @@ def working_accuracy(task: Task, margin: float = MARGIN_FOR_THE_GAP) -> float:
     """
     e = convert("margin", margin, Positive) * min(task.scaled.accuracy(task.eps) / 2, _COARSEST)
     return min(max(e, 1 / LARGEST_SETTING), LARGEST_SETTING)
+
+
+def share_at_power(power: float, e: float, margin: float) -> float:
+    """Return the factor that makes a count of c/e² grow as e^−power, and leaves it as it is at ε = 0.04."""
+    if not 0 <= power <= _HIGHEST_POWER:
+        raise InputError(f"power must lie between 0 and {_HIGHEST_POWER}, not {power}.")
+    return (e / (margin * FIRST_RUNG)) ** (2 - power)
 
 
 def require_finite_schedule(task: Task, share_of_a_step: float) -> None:

@@ -1,1 +1,1 @@
-"""The verdicts on the paper's claims. Each file in `studies/` goes from a question to its answer."""
+"""The questions about the paper, the runs that answer them, and the checks that decide."""

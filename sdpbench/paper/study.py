@@ -1,22 +1,24 @@
-"""A study: a question, the runs that answer it, the rules that judge them, and its section of the report."""
+"""A study has the runs that answer a question, and the claims that they decide. Its outcome is what they show."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from sdpbench.analysis import doubts
+from sdpbench.analysis.exponents import Sweep
+from sdpbench.analysis.frames import Analysis
+from sdpbench.analysis.rows import chosen_error
 from sdpbench.measuring.case import Case, Tuning
-from sdpbench.measuring.errors import Error
+from sdpbench.measuring.errors import GAP, PROOF, Error
 from sdpbench.measuring.figure import Figure
-from sdpbench.paper.claims import INCONCLUSIVE, SUPPORTED, Claim
+from sdpbench.paper.checks import Check, Claim, Verdict, completeness, worst
 from sdpbench.problems.problem import Problem
-from sdpbench.report import doubts
-from sdpbench.report.charts import Chart
-from sdpbench.report.exponents import Sweep
-from sdpbench.report.page import Page
 
 Work = Case | Tuning
+_CLOSING_CHECKS = ("graphs", "controls", "complete")  # These are shared, and stand at the end of a table.
 CHOICES = ("solvers", "instances", "eps", "seeds", "baselines", "error")  # what a user may give to a study
 
 
@@ -39,41 +41,53 @@ class AsvClass(NamedTuple):
     own_values: Callable[[Work], Mapping[str, object]] = lambda case: {}
 
 
+class Climb(NamedTuple):
+    """The cases of a study whose depth depends on the solver and the graphs, for when a user has chosen those.
+
+    Attributes:
+        first_cases: These take the place of the study's `cases`.
+        next_cases: `next_cases(analysis, solver)` yields what to run after these rows, until it has nothing new.
+        seconds: `seconds(analysis, solver)` says roughly how long all of that will take.
+    """
+
+    first_cases: Callable[[bool, str], Iterable[Work]]
+    next_cases: Callable[[Analysis, str], Iterable[Case]]
+    seconds: Callable[[Analysis, str], float]
+
+
 @dataclass(frozen=True)
 class Study:
-    """All that asv, `sdpbench study` and the report need to know of one study.
+    """All that asv, `sdpbench study` and the report need to know of one study. Its template has its words.
 
     Attributes:
         name: What the user calls it, and what its rows have in their column `study`.
-        question: What it asks. This is the heading of its section.
         cases: `cases(full, solver)` yields the runs of the solver on trial, and those of the baselines beside it.
-            `full` is true in the full profile. With None, it only reads rows that are already there.
-        verdicts: `verdicts(rows, solver)` judges one solver on trial. It sees only this study's rows.
-        section: `section(page, rows)` adds the figures and the words. It too sees only this study's rows.
-        details: The same for its further tables.
-        charts: The figures that those two add, so that `plot` can find them. Each is given this study's rows.
+            `full` is true in the full profile.
+        claims: The names of its claims, each with the figure that claims.csv gives as expected.
+        judge: `judge(analysis, solver)` returns those claims for one solver. It sees only this study's rows.
+        tables: A function of that analysis for each of its tables, by name. Without any, its runs are listed.
+        figures: The names of its figures.
         solver: The solver of ours that is on trial. A user's solver is put on trial beside it.
-        controls: The broken solvers that its verdicts need. They stay when a user chooses other baselines.
+        controls: The broken solvers that its claims need. They stay when a user chooses other baselines.
         may_miss: Its other solvers that need not be certified, so that asv tracks their costs all the same.
         fixed: Those of the `CHOICES` that a user cannot make, because its question depends on them.
         problems: A function that builds each of its instances that `load` does not know, by its name.
         stored_as: The names under which earlier versions stored rows that this study reads.
         fitted: The quantities in which the report fits exponents to its rows.
-        reads: Which of the rows with its name it judges, if not all.
-        other_errors: The errors by which the report repeats its verdicts, to show how firm they are.
-        repeated: What the report repeats on parts of the rows in place of `verdicts`, if anything.
+        other_errors: The errors by which the report judges its claims again, to show how firm they are.
+        climb: How it goes deeper for a user, if it does.
+        is_published: Whether `make report` and `make full-report` run it.
         asv: The classes under which asv tracks its cases. A case that none takes is run only by `sdpbench study`.
         sample: Whether asv's default profile runs a case. It keeps its time for the first page's questions.
         tracked: Further figures for asv.
     """
 
     name: str
-    question: str
-    cases: Callable[[bool, str], Iterable[Work]] | None
-    verdicts: Callable[[pd.DataFrame, str], list[Claim]] = lambda rows, solver: []
-    section: Callable[[Page, pd.DataFrame], None] | None = None
-    details: Callable[[Page, pd.DataFrame], None] | None = None
-    charts: tuple[Chart, ...] = ()
+    cases: Callable[[bool, str], Iterable[Work]]
+    claims: Mapping[str, float] = field(default_factory=dict)
+    judge: Callable[[Analysis, str], list[Claim]] = lambda analysis, solver: []
+    tables: Mapping[str, Callable[[Analysis], pd.DataFrame]] = field(default_factory=dict)
+    figures: tuple[str, ...] = ()
     solver: str = "lee-padmanabhan"
     controls: tuple[str, ...] = ()
     may_miss: tuple[str, ...] = ()
@@ -81,44 +95,20 @@ class Study:
     problems: Mapping[str, Callable[[], Problem]] = field(default_factory=dict)
     stored_as: tuple[str, ...] = ()
     fitted: tuple[Sweep, ...] = ()
-    reads: Callable[[pd.DataFrame], pd.Series] | None = None
     other_errors: tuple[Error, ...] = ()
-    repeated: Callable[[pd.DataFrame, str], list[Claim]] | None = None
+    climb: Climb | None = None
+    is_published: bool = True
     asv: tuple[AsvClass, ...] = ()
     sample: Callable[[Any], bool] = lambda case: True
     tracked: Mapping[str, Figure] = field(default_factory=dict)
 
     def own(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Return the rows that belong to this study."""
-        named = rows[rows["study"].isin([self.name, *self.stored_as])]
-        return named[self.reads(named)] if self.reads else named
-
-    def judge(self, rows: pd.DataFrame) -> list[Claim]:
-        """Return the verdicts on our solver, and then on each solver that a user has put on trial."""
-        rows = self.own(rows)
-        on_trial = list(rows.loc[rows["on_trial"] == "True", "solver"].unique())
-        if not on_trial or self.solver in set(rows["solver"]):  # Other baselines may have taken its place.
-            on_trial = list(dict.fromkeys([self.solver, *on_trial]))
-        return [claim for solver in on_trial for claim in self._judge_one(rows, solver)]
-
-    def _judge_one(self, rows: pd.DataFrame, solver: str) -> list[Claim]:
-        """Apply the study's rules, and then withhold their support from a solver whose rows are in doubt."""
-        is_doubted = bool(doubts.about(rows[rows["solver"] == solver]))
-        return [
-            claim._replace(
-                solver=solver, verdict=INCONCLUSIVE if is_doubted and claim.verdict == SUPPORTED else claim.verdict
-            )
-            for claim in self.verdicts(rows, solver)
-        ]
-
-    def judge_again(self, part: pd.DataFrame) -> list[Claim]:
-        """Return the verdicts on a part of the rows: for a user's first solver on trial, or else for ours."""
-        solver = next(iter(part.loc[part["on_trial"] == "True", "solver"]), self.solver)
-        return replace(self, verdicts=self.repeated or self.verdicts)._judge_one(part, solver)
+        return rows[rows["study"].isin([self.name, *self.stored_as])]
 
     def our_cases(self, full: bool) -> list[Work]:
         """Return the cases of our own solvers. A baseline that is also on trial is run once."""
-        return list(dict.fromkeys(self.cases(full, self.solver))) if self.cases else []
+        return list(dict.fromkeys(self.cases(full, self.solver)))
 
     def asv_classes(self, full: bool) -> dict[AsvClass, list[Work]]:
         """Return our cases, by the class under which asv tracks them."""
@@ -127,3 +117,65 @@ class Study:
             if home := next((home for home in self.asv if home.takes(case)), None):
                 classes.setdefault(home, []).append(case)
         return classes
+
+
+class Answer(NamedTuple):
+    """A study's answer for one solver, with its claims and their checks by name."""
+
+    solver: str
+    verdict: Verdict
+    claims: dict[str, Claim]
+    checks: dict[str, Check]
+
+
+class Outcome:
+    """What a study's own rows show."""
+
+    def __init__(self, study: Study, rows: pd.DataFrame) -> None:
+        self.study, self.analysis = study, Analysis(rows, controls=study.controls)
+
+    @cached_property
+    def claims(self) -> list[Claim]:
+        """The claims about our solver, and then about each that a user has put on trial."""
+        solvers = self.analysis.on_trial
+        if not solvers or len(self.analysis.runs_of(self.study.solver)):  # Baselines may have taken its place.
+            solvers = list(dict.fromkeys([self.study.solver, *solvers]))
+        missing = doubts.missing_runs(self.analysis.rows)
+        return [
+            claim._replace(checks=claim.checks + completeness(claim, missing))
+            for solver in solvers
+            for claim in self.study.judge(self.analysis, solver)
+        ]
+
+    @cached_property
+    def answers(self) -> list[Answer]:
+        """The answers for the solvers on trial. Beside a user's, ours has one only if these rows decide it."""
+        on_trial, answers = self.analysis.on_trial, []
+        for solver in dict.fromkeys([*on_trial, *(claim.solver for claim in self.claims)]):
+            own = {claim.name: claim for claim in self.claims if claim.solver == solver}
+            verdict = worst(claim.verdict for claim in own.values())
+            if own and (solver in on_trial or not on_trial or verdict != Verdict.OPEN):
+                answers.append(Answer(solver, verdict, own, _distinct_checks(own.values())))
+        return answers
+
+    @cached_property
+    def comparison(self) -> Analysis | None:
+        """The rows as a comparison, if a user has chosen an error, or has given a solver with a proof error."""
+        rows = self.analysis.rows
+        has_proof_errors = rows.loc[rows["solver"].isin(self.analysis.on_trial), PROOF.column].notna().any()
+        error = chosen_error(rows, PROOF if has_proof_errors else GAP)
+        return None if error is GAP or len(self.analysis.tuned) else Analysis(rows, error, self.study.controls)
+
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        made = {name: make(self.analysis) for name, make in self.study.tables.items()}
+        return made or {self.study.name: self.analysis.overview}
+
+
+def _distinct_checks(claims: Iterable[Claim]) -> dict[str, Check]:
+    """Return a check that several claims have only once: with its worst outcome."""
+    found: dict[str, Check] = {}
+    for check in (check for claim in claims for check in claim.checks):
+        earlier = found.get(check.name, check)
+        found[check.name] = check if check.outcome == worst([check.outcome, earlier.outcome]) else earlier
+    return dict(sorted(found.items(), key=lambda named: named[0] in _CLOSING_CHECKS))

@@ -1,8 +1,16 @@
-"""The solvers and the graphs that several studies share."""
+"""What several studies share: the claim, the solvers and the graphs."""
+
+CLAIMED_IN_EPS = 3.5  # The paper claims a cost of Õ(m/ε^3.5).
+# Õ hides logarithms. Between ε = 0.03 and 0.003, a factor of log(1/ε) adds about a quarter to a fitted exponent.
+LIMIT_IN_EPS = CLAIMED_IN_EPS + 0.25
 
 PAPER, ARORA_KALE = "lee-padmanabhan", "arora-kale-chebyshev"  # on their fixed schedules
 ADAPTIVE, ADAPTIVE_RIVAL = "lee-padmanabhan-adaptive", "arora-kale-adaptive"  # the same, run until certified
-CONTROLS = (f"{PAPER}:update=zero", f"{PAPER}:update=wrong-sign")  # the schedule with broken estimators
+BROKEN = (f"{PAPER}:update=zero", f"{PAPER}:update=wrong-sign")  # the paper's schedule with broken estimators
+TOO_CHEAP = f"{ARORA_KALE}:projections=176"  # It keeps the projections of ε = 0.04, and so costs only ε^-2.5.
+CONTROLS = (*BROKEN, TOO_CHEAP)
+# Neither theorem need be tight on our graphs. These differ from their methods' schedules only in the powers of ε.
+CHEAPER = (f"{PAPER}:power=1.5", f"{ARORA_KALE}:power=1.0")  # They cost ε^-3 and ε^-3.5.
 CHALLENGER = "averaged-scaling"
 MIXING = "mixing"
 RIVALS = (

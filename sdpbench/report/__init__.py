@@ -1,1 +1,1 @@
-"""From measurements to fits, verdicts, figures and pages. Nothing here runs a solver."""
+"""Frames and checks in, files out. It decides nothing, and its sentences are all in `templates/`."""

@@ -9,15 +9,22 @@ from pathlib import Path
 
 import pandas as pd
 
+from sdpbench.analysis import history
+from sdpbench.analysis.exponents import FITTED_COLUMNS, IN_EPS, IN_M
+from sdpbench.analysis.rows import prepare
 from sdpbench.measuring import journal, measurements, sources
 from sdpbench.measuring.case import OPTIMUM, TRIAL
-from sdpbench.report import exponents, plots, web
-from sdpbench.report.page import GENERATED, SECOND_PAGE, Page, Sections, as_markdown
-from sdpbench.report.rows import prepare
-from sdpbench.report.sections import convergence
+from sdpbench.paper.findings import Findings
+from sdpbench.report import tables, views, web, wording
+from sdpbench.report.page import Page
+from sdpbench.report.text import paragraphs
 from sdpbench.support.errors import InputError
 from sdpbench.support.output import atomic, exclusive, make_folder, write_text
 
+GENERATED = "<!-- Written by sdpbench from measurements.csv. Edits are lost when it is rebuilt. -->"
+
+_SECOND_PAGE = "details.md"
+_MANIFEST = ".report-files"  # It lists the report's tables, figures and logs, one on each line.
 _PUBLISHED = ".published"  # A file of this name protects its folder.
 _DIGEST = ".report-digest"  # It tells `update` what the folder's report was made from.
 
@@ -27,57 +34,54 @@ _MAKERS = {"compare": "compare", "tune": "tune", TRIAL: None, OPTIMUM: None}
 # A user may have a file of one of these names. Ours are known by how they begin.
 _BEGINNINGS = {
     "README.md": GENERATED,
-    "index.html": web.BEGINNING,
+    "index.html": f"<!DOCTYPE html>\n{GENERATED}",
     "claims.csv": "claim,expected,measured,",
     measurements.TRIALS_FILE: ",".join(measurements.REQUIRED),
-    convergence.FILE_NAME: ",".join(convergence.COLUMNS),
-    exponents.IN_EPS.file_name: exponents.BEGINNING,
-    exponents.IN_M.file_name: exponents.BEGINNING,
+    "history.csv": ",".join(history.COLUMNS),
+    **{f"{sweep.name}.csv": ",".join(["solver", *FITTED_COLUMNS[:3]]) for sweep in (IN_EPS, IN_M)},
 }
 
-# A README links to each file that was written with it. In a user's name, the bracket has a backslash before it.
-_OWN_LINK = re.compile(
-    r"(?<!\\)\]\((tables/[\w-]+\.(?:csv|tex)|figures/[\w-]+\.(?:png|pdf)|logs/[\w.-]+\.txt|exponents-in-\w+\.csv)\)"
-)
+# No other file is ever removed, whatever a manifest says.
+_REMOVABLE = r"tables/[\w-]+\.(?:csv|tex)|figures/[\w-]+\.(?:png|pdf)|logs/[\w.-]+\.txt|exponents-in-\w+\.csv"
 
 
-def write(frame: pd.DataFrame, out: Path, sections: Sections, force: bool = False) -> str:
-    """Write the report of the measurements, and return its opening lines as plain text.
+def write(frame: pd.DataFrame, out: Path, force: bool = False) -> Findings:
+    """Write the report of the measurements, and return what it found.
 
     Files of an earlier report that this one does not have are removed from the folder. Without `force`, no
     table, figure or log is written over a file that is not the earlier report's.
     """
     is_trial = frame["study"] == TRIAL
-    page = Page.written(prepare(frame[~is_trial]), sections, _second_page(out).name)
-    for name, figure in page.figures.items():
-        page.files[f"figures/{name}.png"], page.files[f"figures/{name}.pdf"] = plots.as_png_and_pdf(figure)
+    findings = Findings(prepare(frame[~is_trial]))
+    page = Page(findings, _second_page(out).name)
+    first = paragraphs(wording.render("first-page.md.j2", findings=findings, page=page))
+    second = paragraphs(wording.render("second-page.md.j2", findings=findings, page=page))
+    page.tables |= {f"{name}.csv": tables.for_csv(table) for name, table in findings.exponents.items()}
+    page.tables |= {"claims.csv": findings.claims, "history.csv": views.history(findings.everything)}
     page.tables[measurements.FILE_NAME] = frame[~is_trial]
     if is_trial.any():
         page.tables[measurements.TRIALS_FILE] = frame[is_trial]
-    earlier = set(_OWN_LINK.findall(_earlier_report(out)))
-    for name in sorted({*page.tables, *page.files} - earlier):
+    earlier, names = _earlier_files(out), {*page.tables, *page.files}
+    for name in sorted(names - earlier):
         if "/" in name and (out / name).exists() and not force:
             raise InputError(f"{out / name} was not written by sdpbench. Move it, and repeat the command.")
-    _save(page, out, stale=earlier - {*page.tables, *page.files})
-    return page.opening
+    for name in earlier - names:
+        (out / name).unlink(missing_ok=True)
+    _save(page, first, second, out)
+    return findings
 
 
-def update(frame: pd.DataFrame, out: Path, sections: Sections) -> None:
+def update(frame: pd.DataFrame, out: Path) -> None:
     """Write the report, unless the folder holds the untouched report of the same rows, made by the same code."""
     if _text_of(out / _DIGEST) != _digest(frame, out):
-        write(frame, out, sections)
+        write(frame, out)
         write_text(out / _DIGEST, _digest(frame, out))
 
 
 def _digest(frame: pd.DataFrame, out: Path) -> str:
-    """Return a hash of the code, the rows and the report's files as they are now."""
+    """Return a hash of the code, the templates, the rows and the report's files as they are now."""
     digest = hashlib.sha256(f"{sources.package_hash()} {frame.to_csv()}".encode(errors="replace"))
-    for name in (
-        *_BEGINNINGS,
-        _second_page(out).name,
-        measurements.FILE_NAME,
-        *_OWN_LINK.findall(_earlier_report(out)),
-    ):
+    for name in (*_BEGINNINGS, _second_page(out).name, measurements.FILE_NAME, *sorted(_earlier_files(out))):
         if (out / name).is_file():
             digest.update((out / name).read_bytes())
     return digest.hexdigest()
@@ -87,7 +91,7 @@ def check_for_report(frame: pd.DataFrame, out: Path) -> None:
     """Raise `InputError` if a report of these measurements would replace what is not an earlier report."""
     _check(out)
     path = out / measurements.FILE_NAME
-    if path.exists() and not _earlier_report(out) and not measurements.read(path).equals(frame):
+    if path.exists() and not _has_report(out) and not measurements.read(path).equals(frame):
         raise InputError(f"{path} holds other measurements. Choose another folder, or give --force.")
 
 
@@ -116,20 +120,27 @@ def _check(out: Path) -> None:
             raise InputError(f"{out / name} was not written by sdpbench. Choose another folder.")
 
 
-def _earlier_report(out: Path) -> str:
-    """Return the folder's README and its second page if sdpbench wrote them, and otherwise an empty string."""
-    text = _text_of(out / "README.md")
-    if text.startswith(GENERATED):
-        return text + _text_of(_second_page(out))
-    return ""
+def _has_report(out: Path) -> bool:
+    return _text_of(out / "README.md").startswith(GENERATED)
+
+
+def _earlier_files(out: Path) -> set[str]:
+    """Return the files that the folder's earlier report wrote, and that the next may remove."""
+    if (out / _MANIFEST).is_file():
+        return set(re.findall(rf"(?m)^({_REMOVABLE})$", _text_of(out / _MANIFEST)))
+    if not _has_report(out):
+        return set()
+    # Before version 0.6.0, the pages linked to each file. In a user's name, the bracket has a backslash before it.
+    pages = _text_of(out / "README.md") + _text_of(_second_page(out))
+    return set(re.findall(rf"(?<!\\)\]\(({_REMOVABLE})\)", pages))
 
 
 def _second_page(out: Path) -> Path:
     """Return the path for the second page. If a file of the user's has the usual name, ours gets a number."""
-    path, number = out / SECOND_PAGE, 1
+    path, number = out / _SECOND_PAGE, 1
     while path.exists() and not _text_of(path).startswith(GENERATED):
         number += 1
-        path = out / SECOND_PAGE.replace(".", f"-{number}.")
+        path = out / _SECOND_PAGE.replace(".", f"-{number}.")
     return path
 
 
@@ -139,16 +150,15 @@ def _text_of(path: Path) -> str:
     return path.read_text(encoding="utf-8", errors="replace")
 
 
-def _save(page: Page, out: Path, stale: set[str]) -> None:
-    # The README goes between the old files and the new, so that it lists all of ours even after an interruption.
-    for name in stale:
-        (out / name).unlink(missing_ok=True)
+def _save(page: Page, first: list[str], second: list[str], out: Path) -> None:
+    # The manifest goes before the files, so that it lists all of ours even after an interruption.
     make_folder(out)
-    write_text(out / "README.md", as_markdown(page.blocks))
-    if page.second_page:
-        write_text(out / page.second_name, as_markdown(page.second_page))
-    else:
-        (out / page.second_name).unlink(missing_ok=True)
+    write_text(out / _MANIFEST, "".join(f"{name}\n" for name in sorted({*page.tables, *page.files})))
+    for name, blocks in (("README.md", first), (page.second_name, second)):
+        if blocks:
+            write_text(out / name, "\n\n".join([GENERATED, *blocks]) + "\n")
+        else:
+            (out / name).unlink(missing_ok=True)
     for name, table in page.tables.items():
         make_folder((out / name).parent)
         measurements.write(table, out / name)
@@ -156,4 +166,4 @@ def _save(page: Page, out: Path, stale: set[str]) -> None:
         make_folder((out / name).parent)
         with atomic(out / name) as file:
             file.write(content)
-    write_text(out / "index.html", web.render(page))
+    write_text(out / "index.html", f"{_BEGINNINGS['index.html']}\n{web.render(page, first, second)}")

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 from tabulate import tabulate
 
+from sdpbench.analysis.fits import Estimate
 from sdpbench.report import latex
-from sdpbench.report.fits import Estimate
 from sdpbench.report.text import escape, number, printable
 
 Formats = Mapping[str, str]  # from a column's name to a format specification, such as ".2f"
@@ -73,24 +73,6 @@ def for_csv(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def of_points(rows: pd.DataFrame) -> pd.DataFrame:
-    """Summarise runs in one line for each solver, graph and ε: medians over the seeds, and the worst gap."""
-    points = rows.groupby(["solver", "instance", "eps"], sort=False).agg(
-        **{
-            "m": ("m", "max"),
-            "runs": ("seed", "size"),
-            "certified": ("certified", "sum"),
-            "seconds, with checks": ("total_seconds", "median"),
-            "matvecs": ("matvecs", "median"),
-            "gap / ε": ("gap_over_eps", "max"),
-            "true error": ("error", "max"),
-            "error of X = I": ("identity_error", "max"),
-            "peak MB": ("peak_mb", "max"),
-        }
-    )
-    return points.reset_index()
-
-
 def _cells(
     table: pd.DataFrame, formats: Formats, safe: Callable[[str], str], link: Callable[[Link], str] = str
 ) -> pd.DataFrame:
@@ -99,14 +81,14 @@ def _cells(
     def cell(value: Any, column: str) -> str:
         if isinstance(value, Link):
             return link(value)
-        if isinstance(value, Estimate):
-            return str(value)
+        if isinstance(value, Estimate) and not pd.isna(value.value):  # Its brackets need no escaping.
+            return number(value, formats.get(column))
         if isinstance(value, str):
             return safe(value)
         return safe(number(value, formats.get(column)))
 
     lines = [list(map(cell, row, table.columns)) for row in table.itertuples(index=False)]
-    return pd.DataFrame(lines, columns=list(map(safe, table.columns)), dtype=object)
+    return pd.DataFrame(lines, columns=[safe(name.replace("_", " ")) for name in table.columns], dtype=object)
 
 
 def _sides(table: pd.DataFrame) -> list[str]:

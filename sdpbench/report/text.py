@@ -7,12 +7,18 @@ from typing import Any
 
 import pandas as pd
 
+from sdpbench.analysis.fits import Estimate
+
 _WIDTH_OF_TEXT = 100  # On the terminal, a line has at most this many characters.
 _LONGEST_SLUG = 60  # characters; two of them still fit in a file name on any system
 
 
 def number(value: Any, form: str | None = None) -> str:
-    """Format a number with `form`, or else with three digits. Thousands and millions are written in full."""
+    """Format a number or an estimate with `form`, or else with three digits. Thousands are written in full."""
+    if isinstance(value, Estimate):
+        is_exact = pd.isna(value.low) or value.low == value.high == value.value
+        shown = number(value.value, form)
+        return shown if is_exact else f"{shown} [{number(value.low, form)}, {number(value.high, form)}]"
     if pd.isna(value):
         return "–"
     if form is not None:
@@ -22,18 +28,6 @@ def number(value: Any, form: str | None = None) -> str:
     if 1000 <= abs(float(value)) < 1e8:
         return format(value, ",.0f")
     return format(value, ".3g")
-
-
-def interval(value: float, low: float, high: float) -> str:
-    """Format a ratio with its interval, if it has one."""
-    if pd.isna(low):
-        return number(value)
-    return f"{number(value)} [{number(low)}, {number(high)}]"
-
-
-def intervals(ratios: pd.DataFrame) -> list[str]:
-    """Format each line of a table that has the columns `ratio`, `low` and `high`."""
-    return [interval(*ends) for ends in ratios[["ratio", "low", "high"]].to_numpy()]
 
 
 def printable(name: str) -> str:
@@ -46,9 +40,24 @@ def escape(name: str) -> str:
     return re.sub(r"([\\`*_\[\]<>|&$~#!@])", r"\\\1", printable(name))
 
 
-def as_plain_text(markdown: str) -> str:
-    """Remove the marks of emphasis and of code, and undo `escape`."""
-    return re.sub(r"\\(.)|[*`]", lambda found: found[1] or "", markdown)
+def paragraphs(text: str) -> list[str]:
+    """Return the blocks of a rendered template, with the lines of each paragraph or item of a list joined."""
+    blocks = filter(None, (block.strip() for block in re.split(r"\n\s*\n", text)))
+    return [block if block.startswith(("|", "```")) else re.sub(r" *\n(?!- ) *", " ", block) for block in blocks]
+
+
+def for_terminal(markdown: str) -> str:
+    """Return Markdown as plain lines that fit a terminal. What stands between fences is kept as it is."""
+    shown = []
+    for block in paragraphs(markdown):
+        if block.startswith("```"):
+            shown.append(block.removeprefix("```\n").removesuffix("\n```"))
+        else:
+            lines = re.sub(r"\\(.)|[*`]", lambda found: found[1] or "", block).splitlines()
+            shown.append(
+                "\n".join(wrapped(line.removeprefix("- "), "  " * line.startswith("- ")) for line in lines)
+            )
+    return "\n\n".join(shown)
 
 
 def wrapped(text: str, indent: str = "") -> str:

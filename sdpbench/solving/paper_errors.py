@@ -5,7 +5,7 @@ import scipy.sparse as sp
 
 from sdpbench.certificate.feasibility import diagonal_values
 from sdpbench.certificate.iterate_sample import IterateSample
-from sdpbench.certificate.paper_errors import PaperErrors, errors_of, expected_proof_error
+from sdpbench.certificate.paper_errors import MeanErrors, PaperErrors, errors_of, mean_errors
 from sdpbench.problems.problem import Problem, require_problem
 from sdpbench.problems.scaled import ScaledProblem, squared_norms
 from sdpbench.problems.standard import StandardForm
@@ -81,16 +81,16 @@ class PaperJudge:
         with serial_blas():
             return errors_of(self._scaled, self._y, self._maximum(optimum), self._rng)
 
-    def expected(self, sample: IterateSample, optimum: float) -> tuple[float, float]:
+    def of_the_iterates(self, sample: IterateSample, optimum: float) -> MeanErrors:
         if self._scaled.n == 0:
-            return 0.0, 0.0
-        if not sample.strata():
+            return MeanErrors(0.0, 0.0, 0.0)
+        if not (strata := sample.strata()):
             raise InputError(
                 "It took no step in algorithm_1, adaptive_algorithm_1 or MirrorDescent, so it has no iterates over "
-                "which to take the expected error."
+                "which to take a mean error."
             )
         with serial_blas():
-            return expected_proof_error(self._scaled, sample.strata(), self._maximum(optimum), self._rng)
+            return mean_errors(self._scaled, strata, self._maximum(optimum), self._rng)
 
     def working_eps(self, eps: float) -> float:
         """Return the ε at which a schedule does the same work on a graph with positive weights."""

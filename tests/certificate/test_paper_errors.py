@@ -101,7 +101,7 @@ def test_a_sketch_is_within_its_uncertainty_and_is_used_only_where_it_is_cheaper
 def test_a_sample_gives_every_step_the_same_chance():
     weights = np.zeros(50)
     for seed in range(2000):
-        sample = IterateSample(np.random.default_rng(seed))
+        sample = IterateSample(np.random.default_rng(seed), n=100)
         for step in range(50):
             sample.add(step, np.zeros(1))
         for stratum in sample.strata():
@@ -110,24 +110,26 @@ def test_a_sample_gives_every_step_the_same_chance():
 
 
 @pytest.mark.parametrize("budget", [None, 20_000])
-def test_the_expected_error_is_the_mean_over_all_the_iterates(budget, monkeypatch):
+def test_the_expected_and_the_late_error_are_means_over_the_iterates(budget, monkeypatch):
     problem, every, add = AWKWARD["signed"](0), [], IterateSample.add
     optimum = sdpbench.solve(problem, eps=1e-7).upper_bound
     monkeypatch.setattr(IterateSample, "add", lambda self, *y: (every.append((y[0], y[1].copy())), add(self, *y)))
     found = []
     for seed in range(10):
         every.clear()
-        settings = Settings(0.06, budget=budget, sample=IterateSample(np.random.default_rng(seed)))
+        settings = Settings(0.06, budget=budget, sample=IterateSample(np.random.default_rng(seed), problem.n))
         result = solve_variant(problem, resolve("lee-padmanabhan"), settings)
-        found.append(PaperJudge(problem, result).expected(settings.sample, optimum))
+        found.append(PaperJudge(problem, result).of_the_iterates(settings.sample, optimum))
     assert len(every) == result.iterations
     assert result.value == sdpbench.solve(problem, "lee-padmanabhan", 0.06, budget=budget).value
     scaled = ScaledProblem(problem)
     answers = [toolkit.Iterate(beta, d, 0).candidate(scaled, np.ones((scaled.n, 1))) for beta, d in every]
-    exact = np.mean([by_dense_algebra(problem, answer, optimum)[0] for answer in answers])
+    errors = [by_dense_algebra(problem, answer, optimum)[0] for answer in answers]
+    exact = np.mean(errors)
+    assert np.mean([one.late for one in found]) == pytest.approx(np.mean(errors[len(errors) // 2 :]), rel=0.05)
     print(f"\nexact {exact:.5f}, sampled {np.round(found, 5).tolist()}")
-    assert np.mean([error for error, _ in found]) == pytest.approx(exact, rel=0.03)
-    assert sum(abs(error - exact) <= 2 * noise for error, noise in found) >= 8
+    assert np.mean([error for error, _, _ in found]) == pytest.approx(exact, rel=0.03)
+    assert sum(abs(error - exact) <= 2 * noise for error, noise, _ in found) >= 8
 
 
 def test_the_sketch_takes_memory_in_proportion_to_m():

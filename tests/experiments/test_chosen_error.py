@@ -7,6 +7,7 @@ import pytest
 from helpers import AWKWARD, journal, random_symmetric
 
 import sdpbench
+from sdpbench.paper.subjects import CONTROLS
 
 GRAPHS = ["regular:n=40,degree=4", "torus:n=36,weights=pm1"]
 
@@ -51,10 +52,11 @@ def test_a_study_takes_the_users_graphs_and_baselines(command):
         "study", "guarantee", "mine.txt", GRAPHS[1], "--solver", mine, *choices, "--out", "out"
     )
     rows = pd.read_csv("out/measurements.csv")
-    assert (status, len(rows), set(rows["instance"])) == (0, 4 * 2 * 2, {"mine.txt", GRAPHS[1]})
-    assert {name for name in rows["solver"] if "update=" not in name} == {mine, "averaged-scaling"}
+    assert (status, len(rows), set(rows["instance"])) == (0, 5 * 2 * 2, {"mine.txt", GRAPHS[1]})
+    assert {name for name in rows["solver"] if name not in CONTROLS} == {mine, "averaged-scaling"}
     assert set(pd.read_csv("out/claims.csv").query("solver == @mine")["error"]) == {"theorem"}
-    assert f"for {mine}:" in out
+    assert rows.loc[rows["solver"].isin(CONTROLS), "late_proof_error"].notna().all()
+    assert mine in out
 
 
 @pytest.mark.filterwarnings("ignore:.*at the edge of the range")

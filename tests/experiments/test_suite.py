@@ -1,6 +1,7 @@
 """The classes that asv is given: their parameters, their series, and what `make report` says of a failure."""
 
 import json
+import re
 from collections import Counter
 
 import pytest
@@ -47,8 +48,8 @@ def test_the_two_profiles_are_different_series():
 
 def test_a_solver_with_and_without_a_budget_is_two_figures(monkeypatch):
     cases = [Case("two", "mixing", "G11", 1e-4, budget=budget) for budget in (None, 500)]
-    study = Study("two", "", lambda full, solver: cases, asv=(AsvClass("Two", ""),))
-    monkeypatch.setattr("sdpbench.paper.studies.STUDIES", [study])
+    study = Study("two", lambda full, solver: cases, asv=(AsvClass("Two", ""),))
+    monkeypatch.setattr(suite, "STUDIES", {"two": study})
     (entry,) = suite.listing("default")
     assert len({tuple(values) for values, _ in entry["work"]}) == 2
 
@@ -106,3 +107,17 @@ def test_a_failure_is_shown_once_with_its_cause():
 """
     assert quiet_asv.failures(log) == ["studies.Guarantee failed: RuntimeError: MemoryError: no room"]
     assert quiet_asv.failures("· No benchmarks selected") == ["· No benchmarks selected"]
+
+
+def test_all_the_classes_of_a_study_record_one_plan_of_all_their_runs(entries):
+    for study in ("guarantee", "race"):
+        own = [entry for entry in entries.values() if entry["study"] == study]
+        assert {entry["plan"]["planned_runs"] for entry in own} == {sum(len(entry["work"]) for entry in own)}
+
+
+def test_make_report_leaves_out_the_studies_that_are_not_published(entries):
+    (_, pattern), _ = quiet_asv._published()
+    left_out = {
+        entry["study"] for name, entry in entries.items() if not re.search(pattern, f"studies.{name}.track")
+    }
+    assert left_out == {"tuned", "reference", "accuracy-vs-m"}

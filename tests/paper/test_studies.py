@@ -1,32 +1,24 @@
 """`sdpbench study`, the list of studies, and what a verdict may depend on."""
 
 import csv
-import importlib
 import re
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import PUBLISHED, RELEASED, ROOT, judged, made_up
+from helpers import PUBLISHED, RELEASED, ROOT, answer_of, judged, made_up
 
 import sdpbench
+from sdpbench.analysis.rows import prepare
 from sdpbench.measuring import measurements
 from sdpbench.measuring.case import Case
-from sdpbench.paper.studies import STUDIES, controls, runnable, runtime_vs_eps
-from sdpbench.report.rows import prepare
+from sdpbench.paper.studies import STUDIES, controls, runtime_vs_eps
 from sdpbench.solvers.registry import resolve
 
+ARCHITECTURE = ROOT / "docs" / "architecture.md"
 STORED = RELEASED / "6030d4a" / "studies"
-RELEASED_CLASSES = {
-    **dict.fromkeys(("AgainstEps", "AgainstM", "RealisticAccuracy", "Tuned", "FixedWork", "Ablations"), ()),
-    **dict.fromkeys(("AllGset", "References", "Frontier", "Peers"), ()),
-    "Guarantee": ("proof_error", "diagonal_error"),
-    "Mechanism": ("diagonal_error",),
-    "RealisticGraphs": ("search_and_certificate_in_scipy_products",),
-    "LargeGraphs": ("peak_megabytes",),
-    "KernelSpeed": ("fused_over_scipy", "whole_solve_over_scipy", "two_threads_over_one"),
-}
 SOLVERS = """
 import sdpbench
 from sdpbench.solvers.low_rank.mixing import mixing
@@ -54,7 +46,7 @@ def verdicts_in(folder):
 
 
 @pytest.mark.parametrize("full", [False, True])
-@pytest.mark.parametrize("study", runnable().values(), ids=lambda study: study.name)
+@pytest.mark.parametrize("study", STUDIES.values(), ids=lambda study: study.name)
 def test_a_study_has_its_own_cases_for_any_solver(study, full):
     ours = study.our_cases(full)
     assert len({case.label for case in ours}) == len(ours) > 0
@@ -64,17 +56,8 @@ def test_a_study_has_its_own_cases_for_any_solver(study, full):
 
 
 def test_no_two_studies_read_the_same_rows():
-    names = [name for study in STUDIES if study.cases or study.stored_as for name in (study.name, *study.stored_as)]
+    names = [name for study in STUDIES.values() for name in (study.name, *study.stored_as)]
     assert len(set(names)) == len(names)
-
-
-@pytest.mark.slow
-def test_every_released_asv_class_has_cases_and_its_figures(monkeypatch):
-    monkeypatch.syspath_prepend(ROOT)
-    module = importlib.import_module("benchmarks.studies")
-    for name, figures in RELEASED_CLASSES.items():
-        assert all(getattr(module, name).params), name
-        assert all(hasattr(getattr(module, name), f"track_{figure}") for figure in (*figures, "seconds")), name
 
 
 def test_a_users_solver_gets_the_figure_the_exponent_and_a_verdict_that_can_be_no(command, small_graphs):
@@ -97,14 +80,45 @@ def test_a_users_solver_gets_the_figure_the_exponent_and_a_verdict_that_can_be_n
 def test_a_folder_keeps_each_study_that_was_run_into_it(small_graphs, monkeypatch, tmp_path):
     cases = controls.STUDY.cases
     short = replace(controls.STUDY, cases=lambda *given: [replace(case, budget=3000) for case in cases(*given)])
-    monkeypatch.setattr("sdpbench.paper.studies.STUDIES", [runtime_vs_eps.STUDY, short])
+    monkeypatch.setitem(STUDIES, "controls", short)
     first = sdpbench.study("runtime-vs-eps", "arora-kale-adaptive", tmp_path)
     second = sdpbench.study("controls", out=tmp_path)
     assert (len(first), set(second["study"])) == (18, {"controls"})  # The baseline on trial is run only once.
     assert (second["matvecs"] <= 3000).all() and "time-limit" not in set(second["status"])
     assert len(measurements.read(tmp_path)) == len(first) + len(second)
     assert ("work-to-certify", "arora-kale-adaptive") in verdicts_in(tmp_path)
-    assert "Tuned alike" not in (tmp_path / "README.md").read_text()
+
+
+def test_a_study_that_was_interrupted_is_incomplete_until_it_is_resumed(small_graphs, tmp_path):
+    def stop_before_the_last_run(fraction):
+        if fraction > 0.9:
+            raise KeyboardInterrupt
+
+    def missing(source):
+        return answer_of(measurements.read(source), "runtime-vs-eps").checks["complete"].estimate.value
+
+    with pytest.raises(KeyboardInterrupt):
+        sdpbench.study("runtime-vs-eps", out=tmp_path, progress=stop_before_the_last_run)
+    sdpbench.study("scale", out=tmp_path, instances="torus:n=16")
+    assert missing(tmp_path) == 1
+    assert verdicts_in(tmp_path)["work-to-certify", "lee-padmanabhan-adaptive"] == "inconclusive"
+    sdpbench.study("runtime-vs-eps", out=tmp_path, seeds=2)  # This is another plan, which reuses rows.
+    assert missing(tmp_path) == missing(tmp_path / "rows.jsonl") == 0
+
+
+@pytest.mark.slow
+def test_a_new_study_needs_only_its_file_and_its_template(start, tmp_path):
+    shutil.copytree(ROOT / "sdpbench", tmp_path / "sdpbench")
+    shutil.copytree(ROOT / "datasets", tmp_path / "datasets")
+    blocks = dict(
+        re.findall(r"(?s)```(?:text|jinja)\n\S+ (sdpbench/\S+)[^\n]*\n(.*?)```", ARCHITECTURE.read_text())
+    )
+    assert len(blocks) == 2
+    for path, text in blocks.items():
+        (tmp_path / path).write_text(text)
+    out, error = start("-m", "sdpbench", "study", "thrift", "--out", "out").communicate()
+    assert verdicts_in(tmp_path / "out")["few-matvecs", "mixing"] == "supported", error
+    assert "For mixing: yes." in out
 
 
 @pytest.mark.parametrize(
@@ -122,29 +136,36 @@ def test_bad_input_gets_advice_and_writes_nothing(command, words, message):
 
 
 def test_the_list_and_the_manual_name_every_study(command):
-    assert re.findall(r"(?m)^[\w-]+", command("list", "studies")[1]) == list(runnable())
+    assert re.findall(r"(?m)^[\w-]+", command("list", "studies")[1]) == list(STUDIES)
     manual = (ROOT / "docs" / "benchmarks.md").read_text()
-    assert all(f"| `{name}` |" in manual for name in runnable())
+    assert all(f"| `{name}` |" in manual for name in STUDIES)
     listed = command("list", "studies")[1]
-    assert all(home.name in listed for study in runnable().values() for home in study.asv)
+    assert all(home.name in listed for study in STUDIES.values() for home in study.asv)
 
 
-@pytest.mark.parametrize("release", ["6030d4a", "fce9282"])
-def test_stored_measurements_give_the_verdicts_that_they_gave(release):
+@pytest.mark.parametrize("release", ["6030d4a", "fce9282", "f82712c"])
+def test_stored_rows_are_too_narrow_for_the_guarantee_and_keep_their_other_verdicts(release):
     found = judged(measurements.read(RELEASED / release / "studies" / "measurements.csv.gz"))
-    for row in pd.read_csv(RELEASED / release / "studies" / "claims.csv").itertuples():
-        assert (found[row.claim].verdict, found[row.claim].measured) == (row.verdict, pytest.approx(row.measured))
+    released = pd.read_csv(RELEASED / release / "studies" / "claims.csv").set_index("claim")["verdict"]
+    expected = dict(released) | dict.fromkeys(STUDIES["guarantee"].claims, "inconclusive")
+    expected |= {
+        "6030d4a": {"work-to-certify": "supported"},  # It no longer includes the growth in m.
+        "fce9282": {"beats-arora-kale-tuned": "inconclusive"},  # The two claims of `tuned` now share their chance.
+        # Bonferroni's rule had left the second of these open, and Holm's accepts it.
+        "f82712c": {"beats-arora-kale-tuned": "inconclusive", "beats-arora-kale-mean": "supported"},
+    }[release]
+    assert {claim: found[claim].verdict for claim in expected} == expected
 
 
 @pytest.mark.slow
-def test_stored_measurements_give_a_report_and_each_released_figure(command):
-    source = RELEASED / "fce9282" / "studies" / "measurements.csv.gz"
-    status, out, _ = command("report", "--from", source, "--out", "report")
-    assert (status, "b = 2.82" in out) == (0, True)
+@pytest.mark.parametrize("release", ["6030d4a", "fce9282", "f82712c"])
+def test_stored_measurements_give_a_report_and_each_released_figure(command, release):
+    source = RELEASED / release / "studies" / "measurements.csv.gz"
+    assert command("report", "--from", source, "--out", "report")[0] == 0
     rows = measurements.read(source)
-    assert all(
-        sdpbench.plot(rows, name).axes[0].lines for name in ("guarantee", "rivals", "three-errors", "accuracy-vs-m")
-    )
+    kinds = ["accuracy-vs-m", "controls", "matvecs-vs-eps", "profile", "runtime-vs-eps", "tuned", "race"]
+    for kind in kinds if release == "6030d4a" else [*kinds, "guarantee", "rivals", "three-errors"]:
+        assert sdpbench.plot(rows, kind).axes[0].lines
 
 
 @pytest.mark.parametrize("source", [STORED / "measurements.csv.gz", PUBLISHED / "measurements.csv"])

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from helpers import judged
 
+from sdpbench.analysis import tuning
+from sdpbench.analysis.rows import prepare
 from sdpbench.measuring import measurements
 from sdpbench.paper.studies import tuned
-from sdpbench.report import frontiers
-from sdpbench.report.rows import prepare
 
-ORDINARY, CLIQUES = tuned.CLAIMS.values()
+ORDINARY, CLIQUES = tuned.STUDY.claims
 
 
 def made_up(ours=2.0, theirs=3.0, crossing=1e5, noise=0.03, graphs=5, seeds=10):
@@ -65,5 +65,5 @@ def test_spoiled_data_change_the_verdict():
 def test_the_range_of_the_best_values_is_reported():
     frame = made_up()
     frame.loc[frame["instance"] == "G11", "solver"] += "0"
-    lines = frontiers.choices(frontiers.runs(prepare(frame)))
+    lines = tuning.choices(tuning.runs(prepare(frame)))
     assert lines.iloc[0].tolist() == [tuned.PAPER, "stride", "0.1..1", 1, 1, 10]

@@ -1,10 +1,11 @@
 """The verdicts can say no: on made-up rows, and on the rows of a release when they are spoiled."""
 
+import math
 from itertools import product
 
 import numpy as np
 import pytest
-from helpers import RELEASED, judged
+from helpers import RELEASED, answer_of, judged, unpassed
 
 from sdpbench.measuring import measurements
 from sdpbench.paper.studies.controls import CONTROLS
@@ -19,10 +20,9 @@ def verdict(frame, claim):
 
 
 def runs(ladder=LADDER):
-    """Runs whose matvecs grow as 1/ε², and not with m."""
+    """Runs whose matvecs grow as 1/ε²."""
     rng = np.random.default_rng(0)
-    cases = [("certify-eps", f"graph {graph}", 1000, eps) for graph, eps in product(range(6), ladder)]
-    cases += [("certify-regular", f"size {power}", 10**power, 0.03) for power in range(3, 8)]
+    cases = [("runtime-vs-eps", f"graph {graph}", 1000, eps) for graph, eps in product(range(6), ladder)]
     return measurements.to_frame(
         SOLVED
         | {"study": study, "instance": instance, "m": m, "eps": eps, "seed": seed}
@@ -51,10 +51,9 @@ def test_work_that_grows_as_the_square_is_supported():
         ("eps == 0.001", 20, {}, "not-supported"),  # One fitted line would still have a slope below 3.5.
         ("eps == 0.001 and instance == 'graph 2'", 20, {}, "not-supported"),
         ("eps == 0.001 and seed == 0 and instance == 'graph 2'", 1000, {}, "inconclusive"),
-        ("m > 0", "m ** 0.5", {}, "not-supported"),
         ("eps == 0.001 and seed == 0", 1, {"status": "time-limit"}, "inconclusive"),
         ("eps == 0.001", 20, {"status": "time-limit"}, "not-supported"),  # A lower bound can refute.
-        ("m == 10_000_000", 1, {"status": "failed"}, "inconclusive"),
+        ("instance == 'graph 5' and eps == 0.1", 1, {"status": "failed"}, "inconclusive"),
         ("eps == 0.01", 1, {"gap": 0.02}, "inconclusive"),
     ],
 )
@@ -102,7 +101,7 @@ def test_one_seed_gives_no_verdict_on_the_updates():
 
 @pytest.fixture(scope="module")
 def published():
-    return measurements.read(RELEASED / "6030d4a" / "studies" / "measurements.csv.gz")
+    return measurements.read(RELEASED / "f82712c" / "studies" / "measurements.csv.gz")
 
 
 @pytest.fixture(scope="module")
@@ -114,13 +113,44 @@ def unspoiled(published):
     ("claim", "where", "factor", "changes"),
     [
         ("work-to-certify", f"solver == '{ADAPTIVE}' and eps < 0.001", 100, {}),
-        ("work-to-certify", f"solver == '{ADAPTIVE}' and study == 'certify-delaunay'", "m ** 0.5", {}),
         ("updates-matter", f"solver == '{CONTROLS[1]}'", 1, {"status": "solved", "gap": 0}),
-        ("accuracy", f"solver == '{PAPER}' and instance == 'G14'", 1, {"gap": 0.2}),
-        ("cost-vs-eps", f"solver == '{PAPER}' and study == 'eps'", "1 / eps", {}),
-        ("cost-vs-m", f"solver == '{PAPER}' and study == 'size'", "m ** 0.5", {}),
+        ("cost-vs-m", f"solver == '{PAPER}' and study == 'guarantee'", "m ** 0.5", {}),
+        ("rounding", f"solver == '{PAPER}' and instance == 'G14'", 1, {"mean_rounded": 1}),
+        ("mixing-is-quickest", "solver == 'mixing' and study == 'race'", 1, {"seconds": 1e5}),
     ],
 )
 def test_spoiling_the_published_rows_refutes_a_claim(published, unspoiled, claim, where, factor, changes):
     assert unspoiled[claim].verdict != "not-supported"
     assert verdict(spoiled(published, where, factor, **changes), claim) == "not-supported"
+
+
+def test_failed_runs_withhold_support_from_the_rounding(published, unspoiled):
+    rows = published[published["study"] == "gset"].copy()
+    failed = rows.index[rows["solver"] == PAPER][3:]
+    rows.loc[failed, "status"] = "failed"
+    assert unspoiled["rounding"].verdict == unspoiled["mixing-is-quickest"].verdict == "supported"
+    answer = answer_of(rows, "gset")
+    assert (unpassed(answer), answer.checks["complete"].estimate.value) == ({"complete": "inconclusive"}, 68)
+
+
+def sizes(error, matvecs=lambda m: 1e5, largest=7):
+    rng = np.random.default_rng(0)
+    return measurements.to_frame(
+        SOLVED
+        | {"study": "accuracy-vs-m", "solver": PAPER, "instance": f"regular:n={m // 10}", "m": m, "eps": 0.05}
+        | {"seed": 0, "matvecs": matvecs(m), "proof_error": error(m) * rng.lognormal(0, 0.02)}
+        for m in (round(10**power) for power in np.linspace(2.5, largest, 8))
+    )
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        (sizes(lambda m: 0.01 * math.log(m) ** 0.5), "supported"),
+        (sizes(lambda m: 0.001 * m**0.2), "not-supported"),
+        (sizes(lambda m: 0.01, matvecs=lambda m: m**0.2), "not-supported"),
+        (sizes(lambda m: 0.01, largest=3.5), "inconclusive"),
+    ],
+)
+def test_a_logarithm_of_m_is_allowed_and_a_power_is_not(rows, expected):
+    assert verdict(rows, "cost-vs-m") == expected

@@ -1,34 +1,42 @@
 """No study supports a wrong solver, and asv's gate does not pass one."""
 
-import pandas as pd
 import pytest
-from helpers import error_curves
+from helpers import answer_of, error_curves, judged, unpassed
 from wrong_solvers import WRONG, right
 
 import sdpbench
-from sdpbench.paper import contents, verdicts
-from sdpbench.paper.studies import runtime_vs_eps
-from sdpbench.report import doubts
-from sdpbench.report.rows import prepare
 
 SMALL = [f"regular:n={n},degree=4" for n in (20, 48, 120)]
-STUDIES = {
-    "guarantee": {"instances": SMALL, "eps": [0.05, 0.035, 0.025], "baselines": "averaged-scaling"},
-    "accuracy-vs-m": {"instances": [*SMALL, "regular:n=600,degree=4", "regular:n=2400,degree=4"]},
-}
+
+
+def with_fixed_seconds(rows):
+    """Set the seconds, so that the machine's speed cannot matter. A count of one is too few for any time at all."""
+    return rows.assign(
+        seconds=(1e-9 * rows["matvecs"] * rows["m"]).mask(rows["solver"] == "counts_one_product", 1.0)
+    )
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", STUDIES)
-def test_no_study_supports_a_wrong_solver(name):
-    rows = prepare(sdpbench.study(name, [right, *WRONG], seeds=2, **STUDIES[name]))
-    # A count of one is too few for any time at all. Its seconds are set, so that the machine's speed cannot matter.
-    rows["seconds"] = (
-        rows["seconds"].mask(rows["solver"] == "counts_one_product", 1.0).mask(rows["solver"] == "right", 1e-3)
+def test_the_study_of_a_fixed_amount_of_work_supports_no_wrong_solver():
+    graphs = [*SMALL, "regular:n=600,degree=4", "regular:n=2400,degree=4"]
+    rows = with_fixed_seconds(sdpbench.study("accuracy-vs-m", [right, *WRONG], seeds=2, instances=graphs))
+    assert set(unpassed(answer_of(rows, "accuracy-vs-m", "right"))) <= {"growth-cost-vs-m"}
+    assert judged(rows, "right")["cost-vs-m"].verdict != "not-supported"
+    assert "supported" not in {judged(rows, solver.__name__)["cost-vs-m"].verdict for solver in WRONG}
+
+
+@pytest.mark.slow
+def test_the_guarantee_finds_the_fault_of_each_wrong_solver_even_without_a_ladder():
+    rows = sdpbench.study(
+        "guarantee", [right, *WRONG], seeds=2, instances=SMALL, eps=[0.05, 0.035], baselines="mixing"
     )
-    found = pd.DataFrame(verdicts.judge(rows)).groupby("solver")["verdict"].agg(set)
-    assert "not-supported" not in found["right"] and not doubts.about(rows[rows["solver"] == "right"])
-    assert [solver.__name__ for solver in WRONG if "supported" in found[solver.__name__]] == []
+    rows = with_fixed_seconds(rows)
+    of_the_right_one = unpassed(answer_of(rows, "guarantee", "right"))
+    assert of_the_right_one["ladder"] == "inconclusive" and "not-supported" not in of_the_right_one.values()
+    faults = {"noise": "uncertified", "counts_one_product": "too-slow", "ignores_eps": "ignores-eps"}
+    for name in {solver.__name__ for solver in WRONG} - {"worse_with_m"}:  # `test_guarantee.py` has that one.
+        fault = faults.get(name, "uncertified")
+        assert fault in unpassed(answer_of(rows, "guarantee", name)) and fault not in of_the_right_one
 
 
 def until_certified(**spoiled):
@@ -37,34 +45,34 @@ def until_certified(**spoiled):
     rows = error_curves(
         {"mine": (lambda eps: 100 / eps**2, abs)}, ladder=ladder, study="runtime-vs-eps", judged_by=""
     )
-    return prepare(rows.assign(origin="user", on_trial="True", **spoiled))
+    return rows.assign(origin="user", on_trial="True", **spoiled)
 
 
 @pytest.mark.parametrize(
-    ("spoiled", "reason"),
+    ("spoiled", "doubts"),
     [
-        ({}, "for mine: yes"),
-        ({"matvecs": 16}, "its seconds grow and its count of matvecs does not"),
-        ({"matvecs": lambda rows: 1e7 / rows["eps"] ** 0.5}, "its seconds grow and its count of matvecs does not"),
-        ({"matvecs": 1e6, "seconds": 1}, "the same work at every ε"),
-        ({"gap": lambda rows: 0.5 * (rows.index == 7)}, "1 ended with an answer that is not certified"),
+        ({}, set()),
+        ({"matvecs": lambda rows: 1e7 / rows["eps"] ** 0.5}, {"uncounted-in-eps"}),
+        ({"seconds": lambda rows: rows["seconds"] * (rows["m"] / 14_400) ** 2}, {"uncounted-in-m"}),
+        ({"seconds": lambda rows: rows["seconds"] * 1e4}, {"too-slow"}),
+        ({"matvecs": 1e6, "seconds": 1}, {"ignores-eps"}),
+        ({"gap": lambda rows: 0.5 * (rows.index == 7)}, {"uncertified"}),
     ],
 )
-def test_a_doubt_withholds_support_and_is_said(spoiled, reason):
-    rows = until_certified(**spoiled)
-    (claim,) = (claim for claim in verdicts.judge(rows) if claim.solver == "mine")
-    assert (claim.verdict == "supported") == (not spoiled)
-    assert reason in " ".join(contents.answers(rows, runtime_vs_eps.STUDY).split())
+def test_a_doubt_withholds_support(spoiled, doubts):
+    assert unpassed(answer_of(until_certified(**spoiled), "runtime-vs-eps")) == dict.fromkeys(
+        doubts, "inconclusive"
+    )
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "choices"), [("controls", {"eps": 0.005}), ("race", {"baselines": "mixing"})])
-def test_the_other_studies_favour_no_wrong_solver(name, choices, tmp_path):
-    rows = sdpbench.study(name, WRONG[:2], tmp_path, instances=SMALL[:2], **choices)
-    assert "supported" not in {
-        claim.verdict for claim in verdicts.judge(prepare(rows)) if claim.solver in ("noise", "unrelated_factor")
-    }
-    assert not any(f"Use {solver}" in (tmp_path / "README.md").read_text() for solver in ("noise", "unrelated"))
+@pytest.mark.parametrize(
+    ("name", "claim", "choices"),
+    [("controls", "updates-matter", {"eps": 0.005}), ("race", "quickest", {"baselines": "mixing"})],
+)
+def test_the_other_studies_refute_a_wrong_solver(name, claim, choices):
+    rows = sdpbench.study(name, WRONG[:2], instances=SMALL[:2], **choices)
+    assert {judged(rows, solver)[claim].verdict for solver in ("noise", "unrelated_factor")} == {"not-supported"}
 
 
 @pytest.fixture

@@ -1,12 +1,14 @@
 """`plot`, `exponents` and `pairs` give a report's figures and tables in Python."""
 
 import io
+import json
+import re
 
 import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import PUBLISHED, runs
+from helpers import PUBLISHED, RELEASED, runs
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure
 
@@ -83,7 +85,7 @@ def test_a_name_is_drawn_as_it_is_written(rows, drawn, on_axes, settings):
     with matplotlib.rc_context(settings):
         for kind, own, expected in [
             ("runtime-vs-eps", rows, [r"$x^$ \$ 5%", PRICE]),
-            ("race", race(PRICE), [PRICE, f"divided by {PRICE}'s"]),
+            ("race", race(PRICE), [PRICE, f"{PRICE}'s"]),
         ]:
             axes = Figure().subplots(1, 2, sharex=True, sharey=True)[1] if on_axes else None
             plain, mathematics = drawn(sdpbench.plot(own, kind, axes))
@@ -127,3 +129,64 @@ def test_the_published_rows_give_the_published_tables_and_every_figure():
     )
     for path in PUBLISHED.glob("figures/*.png"):
         assert sdpbench.plot(rows, path.stem).axes[0].lines
+
+
+RELEASED_FIGURES = json.loads((RELEASED / "f82712c" / "names.json").read_text())["figures"]
+
+
+@pytest.fixture(scope="module")
+def released_rows():
+    return measurements.read(RELEASED / "f82712c" / "studies" / "measurements.csv.gz")
+
+
+def assert_legend_is_clear(figure, legend, panels):
+    """It lies within the figure, and covers none of these panels."""
+    box = legend.get_window_extent()
+    assert figure.bbox.x0 - 1 <= box.x0 and box.x1 <= figure.bbox.x1 + 1
+    assert not any(box.overlaps(axes.get_window_extent()) for axes in panels)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:constrained_layout")
+@pytest.mark.parametrize("kind", [*RELEASED_FIGURES, "error-vs-eps"])
+def test_every_released_figure_is_drawn_and_its_legend_is_clear_in_a_papers_column(kind, released_rows, rows):
+    with matplotlib.rc_context({"figure.figsize": (3.4, 3.4)}):
+        figure = sdpbench.plot(rows if kind.startswith("convergence") else released_rows, kind)
+    figure.draw_without_rendering()
+    assert figure.axes[0].lines
+    for legend in figure.legends:
+        assert_legend_is_clear(figure, legend, figure.axes)
+
+
+LONG_NAMES = ["lee-padmanabhan-adaptive:update=wrong-sign", "arora-kale-chebyshev:projections=176,stride=0.25"]
+
+
+def test_a_legend_breaks_between_words_and_covers_no_data_on_a_users_narrow_axes():
+    rows = measurements.to_frame(
+        run for name in LONG_NAMES for eps in (0.1, 0.05) for run in runs(name, [eps], eps=eps)
+    )
+    axes = Figure(figsize=(3.4, 2.6)).subplots()
+    sdpbench.plot(rows, "runtime-vs-eps", ax=axes).draw_without_rendering()
+    lines = [line for text in axes.get_legend().get_texts() for line in text.get_text().splitlines()]
+    words = {word for line in lines for word in re.split("[ ,:]+", line)}
+    assert len(lines) > 3 and set(re.split("[,:]", ",".join(LONG_NAMES))) <= words
+    data = np.vstack(
+        [axes.transData.transform(line.get_xydata()) for line in axes.lines if line.get_marker() != "None"]
+    )
+    assert data[:, 1].max() < axes.get_legend().get_window_extent().y0
+
+
+def test_a_solver_has_one_colour_in_all_figures():
+    rows = measurements.to_frame(
+        run | {"history": [[1, 1, 0, 1]], "scale": 1}
+        for name in ("mine", "mixing", "other")
+        for eps in (0.1, 0.06)
+        for run in runs(name, [1, 2], eps=eps)
+    )
+    colours = {}
+    for kind in KINDS:
+        legend = sdpbench.plot(rows, kind).legends[0]
+        for text, line in zip(legend.get_texts(), legend.legend_handles, strict=True):
+            colours.setdefault(text.get_text().partition(",")[0], set()).add(line.get_color())
+    assert [len(colours[name]) for name in ("mine", "mixing", "other")] == [1, 1, 1]
+    assert len(colours["mine"] | colours["mixing"] | colours["other"]) == 3

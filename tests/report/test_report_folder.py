@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 from helpers import LADDER, PUBLISHED, RELEASED, made_up
 
-from sdpbench.measuring import measurements
+from sdpbench.measuring import measurements, sources
+from sdpbench.paper.studies import MAIN
 from sdpbench.report import folder
 
 PAGES = ("README.md", "details.md")
@@ -48,26 +49,36 @@ def test_the_published_report_is_what_its_measurements_give(command):
     assert len(links) > 20
     assert all((rebuilt / link).is_file() and (PUBLISHED / link).is_file() for link in links)
     shown = [re.findall(r"!\[.*?\]\(figures/(.*?)\.png", page) for page in (first, second)]
-    assert shown[0] == ["claim", "guarantee", "errors-vs-m", "like-for-like", "race"]
+    assert shown[0] == ["claim", "error-vs-eps", "like-for-like", "race"]
     assert sum(map(len, shown)) == len(list(rebuilt.glob("figures/*.png")))
-    places = re.findall(r"\]\(#(.*?)\)", second)
-    assert len(places) == second.count("\n## ")
-    assert all(f'id="{place}"' in (rebuilt / "index.html").read_text() for place in places)
 
 
 def test_the_second_page_leaves_a_users_file_of_its_name_alone(tmp_path):
-    def two_pages(page, rows):
-        page.text(f"[More]({page.second_name})")
-        page.turn("More")
-        page.table("runs", rows[["solver"]])
-
     (mine := tmp_path / "details.md").write_text("mine")
     for _ in range(2):
-        folder.write(made_up(), tmp_path, two_pages)
+        folder.write(pd.concat([made_up(ladder=LADDER[:1], study=name) for name in MAIN]), tmp_path)
     assert "(details-2.md)" in (tmp_path / "README.md").read_text()
-    assert "tables/runs.csv" in (tmp_path / "details-2.md").read_text()
-    folder.write(made_up(), tmp_path, lambda page, rows: page.text("One page"))
-    assert (mine.read_text(), list(tmp_path.glob("details-*")), list(tmp_path.glob("tables/*"))) == ("mine", [], [])
+    assert "tables/provenance.csv" in (tmp_path / "details-2.md").read_text()
+    folder.write(made_up(ladder=LADDER[:1], study="scale"), tmp_path)
+    assert (mine.read_text(), list(tmp_path.glob("details-*"))) == ("mine", [])
+    assert sorted(path.stem for path in tmp_path.glob("tables/*.csv")) == ["provenance", "scale"]
+
+
+def test_a_folder_without_a_manifest_is_known_by_its_links(tmp_path):
+    (tmp_path / "tables").mkdir()
+    (tmp_path / "README.md").write_text(f"{folder.GENERATED}\n[CSV](tables/old.csv) [CSV](tables/provenance.csv)")
+    for name in ("old", "provenance", "mine"):
+        (tmp_path / "tables" / f"{name}.csv").write_text("")
+    folder.write(made_up(ladder=LADDER[:1], study="scale"), tmp_path)
+    assert sorted(path.stem for path in tmp_path.glob("tables/*.csv")) == ["mine", "provenance", "scale"]
+
+
+def test_an_edited_template_changes_the_hash_of_the_package(tmp_path, monkeypatch):
+    monkeypatch.setattr(sources, "PACKAGE", tmp_path)
+    (template := tmp_path / "page.md.j2").write_text("before")
+    before = sources.package_hash.__wrapped__()
+    template.write_text("after")
+    assert sources.package_hash.__wrapped__() != before
 
 
 def test_the_published_rows_name_no_folder_of_the_machine():

@@ -9,16 +9,19 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import page_of, printed
 from matplotlib.colors import to_rgb
 from scipy.spatial.distance import pdist
 
+import sdpbench
+from sdpbench.analysis import exponents
+from sdpbench.analysis.frames import Analysis
+from sdpbench.analysis.history import history_of
+from sdpbench.analysis.rows import prepare
 from sdpbench.instances.groups import families_of
 from sdpbench.measuring import measurements
-from sdpbench.paper import contents
-from sdpbench.report import exponents, folder, latex, looks, plots, ranking, tables
-from sdpbench.report.page import Page, as_markdown
-from sdpbench.report.rows import prepare, some_instances
-from sdpbench.report.sections import against_eps, against_m, comparison, convergence
+from sdpbench.report import folder, latex, tables
+from sdpbench.report.figures import catalogue, legends, looks, panels
 from sdpbench.support.errors import InputError
 
 HOSTILE = (
@@ -61,11 +64,15 @@ def prepared(runs):
 def write_report(runs, out):
     frame = measurements.to_frame(runs)
     folder.check_for_report(frame, out)
-    folder.write(frame, out, contents.write)
+    folder.write(frame, out)
+
+
+def drawn(kind, runs):
+    return sdpbench.plot(measurements.to_frame(runs), kind)
 
 
 def fitted(runs, sweep):
-    return exponents.table(exponents.fit_all(prepared(runs), sweep))
+    return exponents.of_cost(prepared(runs), sweep)
 
 
 @pytest.fixture(scope="module")
@@ -143,9 +150,8 @@ def test_an_exponent_in_m_is_fitted_within_one_family():
     assert dict(zip(lines["family"], lines["exponent"], strict=True)) == {"regular": 1, "delaunay": 2}
     assert list(lines["runs"]) == [3, 3]
     assert list(fitted(runs, exponents.IN_EPS)["instances"]) == [2]
-    page = Page.written(prepared(runs), against_m.write)
-    assert "No exponent in m is fitted to 3 of the graphs" in as_markdown(page.blocks)
-    first_panels = page.figures["accuracy-vs-m"].axes[::3]
+    assert exponents.graphs_without_family(prepared(runs)) == 3
+    first_panels = drawn("accuracy-vs-m", runs).axes[::3]
     assert [(axes.get_title(), axes.lines[0].get_linestyle()) for axes in first_panels] == [
         *(("regular", "-"), ("delaunay", "-"), ("graphs of no one family", "None"))
     ]
@@ -174,21 +180,20 @@ def test_a_user_can_name_the_family_of_their_own_graphs():
 
 def test_a_run_that_was_cut_short_is_a_hollow_mark_and_a_lower_bound():
     runs = [*grid(sizes=[1000], status="solved", gap=0.01), run(eps=0.025, status="time-limit", matvecs=1600)]
-    page = Page.written(prepared(runs), lambda page, rows: against_eps.write(page, rows, 3.5))
-    _, hollow, guide = page.figures["matvecs-vs-eps"].axes[0].lines
+    _, hollow, guide = drawn("matvecs-vs-eps", runs).axes[0].lines
     assert (hollow.get_xydata().tolist(), hollow.get_markerfacecolor()) == ([[40, pytest.approx(1600)]], "white")
-    slopes = page.tables["tables/local-slopes-in-eps.csv"]
-    assert slopes[["matvecs", "unfinished"]].to_numpy() == pytest.approx(np.array([[2, 0], [1, 1]]))
-    rise = np.log(guide.get_xy2()) - np.log(guide.get_xy1())
+    slopes = tables.for_csv(Analysis(prepared(runs)).local_slopes)
+    assert slopes[["matvecs", "unfinished"]].to_numpy(float) == pytest.approx(np.array([[2, 0], [1, 1]]))
+    (rise,) = np.diff(np.log(guide.get_xydata()), axis=0)
     assert rise[1] / rise[0] == pytest.approx(3.5)
 
 
-def test_untested_verdicts_are_in_claims_csv_only(report):
-    assert "Verdicts" not in (report / "README.md").read_text()
-    assert "work-to-certify" in set(pd.read_csv(report / "claims.csv")["claim"])
-    wide = prepared(grid("lee-padmanabhan", sizes=[1000], ladder=(0.1, 0.05, 0.025), status="solved", gap=0.01))
-    shown = re.findall(r"\*\*([\w-]+): supported", as_markdown(Page.written(wide, contents.write).blocks))
-    assert shown == ["accuracy", "cost-vs-eps"]
+def test_a_comparison_judges_no_study_and_lists_every_claim_as_open(tmp_path, monkeypatch):
+    monkeypatch.setattr("sdpbench.paper.findings.Outcome", lambda *_: pytest.fail("A study was judged."))
+    wide = grid("lee-padmanabhan", sizes=[1000], ladder=(0.1, 0.05, 0.025), status="solved", gap=0.01)
+    page_of(measurements.to_frame(wide), tmp_path)
+    claims = pd.read_csv(tmp_path / "claims.csv")
+    assert {"work-to-certify", "accuracy"} <= set(claims["claim"]) and set(claims["verdict"]) == {"inconclusive"}
 
 
 def test_history_csv_has_every_point(report):
@@ -200,44 +205,43 @@ def test_history_csv_has_every_point(report):
 
 def test_a_gap_is_taken_to_the_best_bound_of_its_own_run():
     runs = [run(history=[[1, 1, 0, 2], [2, 2, 1, 5]]), run(seed=1, history=[[1, 1, 1, 5]])]
-    points = convergence.history_of(prepared(runs))
+    points = history_of(prepared(runs))
     assert (list(points["gap"]), list(points["upper_bound"])) == ([0.2, 0.1, 0.4], [2, 5, 5])
 
 
 @pytest.mark.parametrize("text", ["[[1, 2]]", "{", "7", '[["a", 1, 2, 3]]'])
 def test_a_damaged_history_is_an_input_error(text):
     with pytest.raises(InputError, match="history"):
-        convergence.history_of(prepared([run(history=text)]))
-
-
-def figures_of(section, runs):
-    return Page.written(prepared(runs), section.write).figures
+        history_of(prepared([run(history=text)]))
 
 
 def test_convergence_shows_the_first_seed_at_the_finest_eps():
-    figures = figures_of(convergence, [run(eps=0.05, seed=1, history="[[1, 1, 0, 1]]"), *grid(sizes=[1000])])
-    (panel,) = figures["convergence-matvecs"].axes
+    (panel,) = drawn(
+        "convergence-matvecs", [run(eps=0.05, seed=1, history="[[1, 1, 0, 1]]"), *grid(sizes=[1000])]
+    ).axes
     assert panel.lines[0].get_xydata() == pytest.approx(np.array([[400, 0.8], [800, 0.1]]))
 
 
-def test_many_instances_are_thinned_from_end_to_end():
-    rows = prepared(grid(sizes=range(90, 0, -10)))
-    assert some_instances(rows, 3) == ["regular:n=10", "regular:n=50", "regular:n=90"]
+def test_many_instances_are_thinned_from_end_to_end(monkeypatch):
+    monkeypatch.setattr(panels, "MOST_GRAPHS", 3)
+    shown = panels.by_graph(prepared(grid(sizes=range(90, 0, -10))))
+    assert [title["name"] for _, title in shown] == ["regular:n=10", "regular:n=50", "regular:n=90"]
 
 
 def test_each_eps_has_a_profile_of_the_installed_solvers():
     runs = [run(status="solved", gap=0.01), run(eps=0.05), skipped("absent", "not-installed")]
-    panels = figures_of(comparison, runs)["performance-profile"].axes
-    assert [[line.get_ydata()[-1] for line in panel.lines] for panel in panels] == [[1], [0]]
+    found = catalogue.panels("performance-profile", Analysis(prepared(runs)))
+    ends = [dict(panel.layers[0].data[["solver", "solved"]].values) for panel in found]
+    assert ends == [{"toy": 1}, {"toy": 0}]
 
 
 def test_a_missing_solver_is_listed_and_one_that_declines_is_ranked(report):
     runs = [run(status="solved", gap=0.01), skipped("absent", "not-installed"), skipped("picky", "declined")]
     runs += [skipped(solver, "unreadable", instance="notes.txt") for solver in ("toy", "absent", "picky")]
-    assert ranking.table(prepared(runs))[["solver", "success"]].to_numpy().tolist() == [["toy", 1], ["picky", 0]]
-    listed = "Not installed, and so not ranked: absent"
-    assert ranking.summary(prepared(runs)).endswith(f"\n{listed}")
-    assert ranking.summary(prepared(runs[1:2])) == listed
+    assert Analysis(prepared(runs)).ranks[["solver", "success"]].to_numpy().tolist() == [["toy", 1], ["picky", 0]]
+    listed = "Not installed, and so not ranked: absent. It cannot run."
+    assert printed(measurements.to_frame(runs)).endswith(listed)
+    assert printed(measurements.to_frame(runs[1:2])) == listed
     assert listed in (report / "index.html").read_text()
 
 
@@ -276,7 +280,7 @@ def test_every_figure_is_also_a_pdf_and_every_table_latex(report):
 def test_latex_escapes():
     assert latex.escape("ε≤Σ·−") == r"$\varepsilon$$\leq$$\Sigma$$\cdot$$-$"
     assert latex.escape("[a_b] 5% é\n图\\") == r"{[}a\_b] 5\% \'{e} (U+56FE)\textbackslash{}"
-    assert r"50\%" in tables.as_latex(pd.DataFrame({"success": [0.5]}), ranking.FORMATS)
+    assert r"50\%" in tables.as_latex(pd.DataFrame({"success": [0.5]}), {"success": ".0%"})
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
@@ -295,8 +299,10 @@ def test_stale_files_go_and_the_users_stay(report, tmp_path):
     for name in own:
         (out / name).write_text("mine")
     write_report([skipped("absent", "not-installed")], out)
-    ours = {"README.md", "index.html", "measurements.csv", "claims.csv", "history.csv"}
-    ours |= {f"tables/{name}.{kind}" for name, kind in product(("not-certified", "provenance"), ("csv", "tex"))}
+    ours = {"README.md", "index.html", "measurements.csv", "claims.csv", "history.csv", ".report-files"}
+    ours |= {
+        f"tables/{name}.{kind}" for name, kind in product(("not-certified", "points", "provenance"), ("csv", "tex"))
+    }
     assert {path.relative_to(out).as_posix() for path in out.rglob("*.*")} == own | ours
 
 
@@ -313,4 +319,4 @@ def test_many_solvers_all_look_different():
     assert len({tuple(assigned[name].values()) for name in names}) == len(names)
     colours = [to_rgb(look["color"]) for name, look in looks.assign(names[:6]).items() if name in names]
     assert min(pdist(colours)) > 0.4
-    assert not plots.label("_mine").startswith("_")
+    assert not legends.wrapped("_mine", 3, 10).startswith("_")

@@ -1,21 +1,15 @@
 """A solver that runs until it is certified, beside the paper's algorithm with two broken estimators."""
 
 from collections.abc import Iterator
-from functools import partial
 from itertools import product
 
 import pandas as pd
 
+from sdpbench.analysis.frames import Analysis
 from sdpbench.measuring.case import Case
-from sdpbench.paper import claims
-from sdpbench.paper.claims import CLAIMED_IN_EPS, Claim
+from sdpbench.paper.checks import Claim, needs
 from sdpbench.paper.study import AsvClass, Study
 from sdpbench.paper.subjects import ADAPTIVE, CLIQUES, SIX_GRAPHS
-from sdpbench.report.charts import Chart
-from sdpbench.report.fits import Estimate
-from sdpbench.report.page import Page
-from sdpbench.report.sections import against_eps
-from sdpbench.report.text import escape
 
 NAME = "controls"
 CONTROLS = (f"{ADAPTIVE}:update=zero", f"{ADAPTIVE}:update=wrong-sign")
@@ -33,44 +27,15 @@ def cases(full: bool, solver: str) -> Iterator[Case]:
         yield Case(NAME, name, graph, eps, seed, budget=budget)
 
 
-def verdicts(rows: pd.DataFrame, solver: str) -> list[Claim]:
-    """What is measured is the cheaper control's matvecs divided by the solver's, where that ratio is largest."""
-    outcomes = _outcomes(rows, solver)
-    ratio = claims.largest([Estimate(line.least, line.least, line.greatest) for line in outcomes.itertuples()])
+def judge(analysis: Analysis, solver: str) -> list[Claim]:
+    """One graph and ε must tell the solver from both controls with every seed, although they had far more work."""
+    outcomes = _outcomes(analysis.rows, solver)
     enough = outcomes[outcomes["seeds"] >= _SEEDS]
-    failed = enough[(enough["apart"] == enough["seeds"]) & (enough["least"] >= _MORE_WORK)]
-    places = [f"{escape(line.instance)} at ε = {line.eps:g}" for line in failed.itertuples()]
-    finding = (
-        f"We tried {len(outcomes)} combinations of a graph and an ε. In "
-        f"{(outcomes[_COUNTS[1:]].min(axis=1) == outcomes['seeds']).sum()} of them, both broken estimators were "
-        f"still certified with every seed. Both failed with every seed on {', '.join(places) or 'none'}. "
-        f"In {(outcomes['greatest'] < 1).sum()}, a broken estimator even needed fewer matvecs with every seed."
+    checks = (
+        needs("work-of-controls", enough.loc[enough["apart"] == enough["seeds"], "least"].max(), _MORE_WORK),
+        needs("told-apart", outcomes["apart"].sum(), 1, can_fail=len(enough) > 0),
     )
-    fails = len(enough) > 0 and outcomes["apart"].sum() == 0
-    return [claims.decide("updates-matter", _MORE_WORK, ratio, holds=len(failed) > 0, fails=fails, finding=finding)]
-
-
-def section(page: Page, rows: pd.DataFrame) -> None:
-    page.figure(_CHART, rows)
-    outcomes = _outcomes(rows, ADAPTIVE)
-    if outcomes.empty:
-        return
-    limit = f"{rows['time_limit'].max():g} seconds"
-    if rows["budget"].notna().all():
-        limit = f"{rows['budget'].max():,} matvecs"
-    page.text(
-        "**How it was measured.** One control ignores the cheap updates, and the other subtracts them. Each cell",
-        f"counts the seeds, of {outcomes['seeds'].max()}, that were certified within {limit}: first with the real",
-        "updates, then without any, and then with the wrong sign.",
-    )
-    counts = outcomes.assign(cell=outcomes[_COUNTS].astype(str).agg(", ".join, axis=1))
-    grid = counts.pivot(index="instance", columns="eps", values="cell").sort_index(axis=1, ascending=False)
-    page.table(NAME, outcomes, shown=grid.rename(columns="ε = {:g}".format).reset_index())
-    page.text(
-        "**What would have gone against it.** The answer is no if no run tells the solver from the controls. A yes",
-        "needs one graph and ε at which, with every seed, the solver is certified and neither control is, although",
-        f"the controls had {_MORE_WORK} times its matvecs. It does not say that the updates help everywhere.",
-    )
+    return [Claim("updates-matter", solver, checks, analysis.runs_of(solver))]
 
 
 def _outcomes(rows: pd.DataFrame, solver: str) -> pd.DataFrame:
@@ -94,14 +59,13 @@ def _outcomes(rows: pd.DataFrame, solver: str) -> pd.DataFrame:
     return pd.DataFrame(lines, columns=["instance", "eps", "seeds", *_COUNTS, "apart", "least", "greatest"])
 
 
-_CHART = Chart(NAME, partial(against_eps.draw, cost="matvecs", slope=CLAIMED_IN_EPS))
 STUDY = Study(
     NAME,
-    "Is there a graph on which the solver is certified, and broken estimators are not?",
     cases,
-    verdicts,
-    section,
-    charts=(_CHART,),
+    {"updates-matter": _MORE_WORK},
+    judge,
+    tables={NAME: lambda analysis: _outcomes(analysis.rows, next(iter(analysis.on_trial), ADAPTIVE))},
+    figures=(NAME,),
     solver=ADAPTIVE,
     controls=CONTROLS,
     sample=lambda case: case.eps == 0.02 and case.seed == 0,

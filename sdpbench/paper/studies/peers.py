@@ -4,13 +4,12 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from sdpbench.instances.gset import catalogue
+from sdpbench.analysis.frames import Analysis
+from sdpbench.analysis.rows import geometric_mean
 from sdpbench.measuring.case import Case
 from sdpbench.paper.probes.speed import command_seconds
 from sdpbench.paper.study import AsvClass, Study
 from sdpbench.paper.subjects import MIXING, seeds
-from sdpbench.report.page import Page
-from sdpbench.report.rows import geometric_mean
 
 NAME = "peers"
 _EPS = 5e-5
@@ -39,45 +38,29 @@ def cases(full: bool, solver: str) -> Iterator[Case]:
             yield Case(NAME, name, graph, _EPS, time_limit=_SECONDS)
 
 
-def section(page: Page, rows: pd.DataFrame) -> None:
+def outside_solvers(analysis: Analysis) -> pd.DataFrame:
+    """Return each other solver's seconds, divided by those of `mixing` in a warm process and as a whole command."""
+    rows = analysis.rows
     ours = rows[(rows["solver"] == MIXING) & rows["certified"]]
     theirs = rows[(rows["solver"] != MIXING) & rows["seconds"].notna() & rows["instance"].isin(ours["instance"])]
-    if theirs.empty:
-        page.text("No other solver was run. The full profile runs the outside programs that are installed.")
-        return
     commands = ours["details"].map(lambda details: details.get("command_seconds")).astype(float)
     theirs = theirs.assign(
-        graphs=theirs["instance"].isin(catalogue()).map({True: "Gset", False: "realistic"}),
         warm=theirs["seconds"] / theirs["instance"].map(ours.groupby("instance")["total_seconds"].median()),
         command=theirs["seconds"] / theirs["instance"].map(commands.groupby(ours["instance"]).median()),
     )
-    settings = theirs.groupby(["graphs", "solver"], sort=False, as_index=False).agg(
-        **{
-            "runs": ("seed", "size"),
-            "certified": ("certified", "sum"),
-            "cut short": ("status", lambda statuses: (statuses == "time-limit").sum()),
-            "warm": ("warm", geometric_mean),
-            "command": ("command", geometric_mean),
-        }
+    return theirs.groupby("solver", sort=False, as_index=False).agg(
+        runs=("seed", "size"),
+        certified=("certified", "sum"),
+        cut_short=("status", lambda statuses: (statuses == "time-limit").sum()),
+        warm=("warm", geometric_mean),
+        command=("command", geometric_mean),
     )
-    programs = settings["solver"].str.partition(":")[0]
-    faster = settings.groupby([settings["graphs"], programs], sort=False)["warm"].idxmin()
-    page.text(
-        "Each program's process is timed on one thread, at the faster of two settings. “Warm” is its time divided",
-        f"by that of `mixing` at ε = {ours['eps'].max():g}, in a Python process that is already running. “Command”",
-        "is its time divided by that of the whole `sdpbench solve FILE`. Both are geometric means over the graphs,",
-        "and are lower bounds where runs were cut short. LoRADS returns no solution that could be certified.",
-    )
-    page.table("outside-solvers", settings, shown=settings.loc[faster].assign(solver=programs))
-    columns = ["instance", "solver", "status", "seconds", "gap", "error", "peak_mb", "warm", "command"]
-    page.table("outside-runs", theirs[columns], folded=True)
 
 
 STUDY = Study(
     NAME,
-    "How fast are outside programs, beside our default solver?",
     cases,
-    section=section,
+    tables={"outside-solvers": outside_solvers},
     solver=MIXING,
     asv=(AsvClass("Peers", "mixing beside outside programs"),),
     may_miss=(*_SPARSE_PEERS, *_DENSE_PEERS),

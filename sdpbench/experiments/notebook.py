@@ -1,0 +1,168 @@
+"""`pairs`, `exponents` and `plot`: the report's tables and figures, without the report."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+import matplotlib
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from sdpbench.analysis import exponents as fitting
+from sdpbench.analysis.exponents import IN_EPS, IN_M
+from sdpbench.analysis.frames import Analysis
+from sdpbench.analysis.rows import prepare, unlimited, untuned
+from sdpbench.measuring import errors, measurements
+from sdpbench.measuring.case import TRIAL
+from sdpbench.paper.findings import Findings
+from sdpbench.report import page, wording
+from sdpbench.report.figures import catalogue
+from sdpbench.support.errors import InputError, unknown
+from sdpbench.support.options import convert
+
+_SHORT_NAMES = {"convergence": "convergence-seconds", "profile": "performance-profile"}
+
+
+def pairs(rows: pd.DataFrame, by: Literal["instance"] | None = None, *, error: str | None = None) -> pd.DataFrame:
+    """Return the ratios of each two solvers' seconds and matvecs, on the cases that both ran.
+
+    Args:
+        rows: What `compare` or `study` returns, a part of it, or a `measurements.csv` that pandas has read.
+        by: With "instance", each graph has its own line. By the gap, its interval is over the seeds.
+        error: With any but "gap", the ratios are those of the costs of reaching one `level` of that error. By
+            default it is the error that `compare` or `study` was given.
+
+    Returns:
+        The report's `tables/pairs.csv`, whose 95% intervals are over the graphs, or its `pairs-by-instance.csv`.
+
+    Raises:
+        InputError: The rows are not measurements.
+    """
+    by = convert("by", by, Literal["instance"] | None)
+    findings = _findings(rows, "pairs", error)
+    if by_error := _by_error(findings):
+        return by_error.leads_by_instance if by else by_error.leads_by_error
+    compared = findings.compared  # Without a user's runs, the report pairs those of the race.
+    if not compared:
+        race = findings.outcomes.get("race")
+        compared = race.analysis if race else Analysis(unlimited(findings.everything.rows))
+    return compared.ratios_by_instance if by else compared.ratios
+
+
+def exponents(rows: pd.DataFrame, *, error: str | None = None) -> pd.DataFrame:
+    """Return the exponents with which each solver's cost grows, in 1/ε and in m, with their 95% intervals.
+
+    Args:
+        rows: As for `pairs`.
+        error: As for `pairs`. With any but "gap", the exponents are those of the cost in 1/error, and of that error
+            in m.
+
+    Returns:
+        The lines of the report's `exponents-in-eps.csv` and `exponents-in-m.csv`. The column `against` is "eps" or
+        "m". With an error, they are the lines of `tables/exponents-in-error.csv` and `tables/error-in-m.csv`, and
+        `against` is "error" or "m". There are none if the runs do not span enough of either.
+
+    Raises:
+        InputError: The rows are not measurements.
+    """
+    findings = _findings(rows, "exponents", error)
+    if by_error := _by_error(findings):
+        in_error = by_error.exponents_in_error.assign(against="error")
+        in_m = fitting.of_error_in_m(untuned(findings.everything.rows), by_error.error).assign(against="m")
+        found = [table for table in (in_error, in_m) if len(table)] or [in_error]
+        return pd.concat(found, ignore_index=True).assign(error=by_error.error.name)
+    is_fitted = any(len(findings.to_fit(sweep)) for sweep in (IN_EPS, IN_M))  # A study's report may fit none.
+    tables = [
+        table.assign(against=name)
+        for name, sweep in (("eps", IN_EPS), ("m", IN_M))
+        if len(
+            table := fitting.of_cost(
+                findings.to_fit(sweep) if is_fitted else unlimited(findings.everything.rows), sweep
+            )
+        )
+    ]
+    empty = pd.DataFrame(columns=["solver", "exponent", "low", "high", "against"])
+    return pd.concat(tables or [empty], ignore_index=True)
+
+
+def plot(
+    rows: pd.DataFrame,
+    kind: str,
+    ax: Axes | None = None,
+    *,
+    error: str | None = None,
+    labels: Mapping[str, str] | None = None,
+) -> Figure:
+    """Return one of the report's figures. Nothing is written.
+
+    Args:
+        rows: As for `pairs`.
+        kind: The name of any file in the report's `figures/`, such as "runtime-vs-eps", "accuracy-vs-m" or
+            "cost-vs-error".
+            "convergence" and "profile" are short for "convergence-seconds" and "performance-profile".
+        ax: Axes of your own to draw on. They get the figure's first panel, with the curves of all the graphs.
+        error: As for `pairs`, in the figures that show an error.
+        labels: What to call solvers in the figure, as in {"mine": "Our method"}.
+
+    Returns:
+        A Matplotlib figure, which a notebook shows and its `savefig` saves. It has your `figure.figsize`, if you
+        have set one.
+
+    Raises:
+        InputError: The rows are not measurements, or do not have the runs that the figure needs.
+    """
+    findings, name = _findings(rows, "plot", error), _SHORT_NAMES.get(str(kind), str(kind))
+    if ax is not None and not isinstance(ax, Axes):
+        raise InputError(f"ax must be one Matplotlib Axes, not {type(ax).__name__}.")
+    if error is not None:
+        Findings(findings.everything.rows.assign(space="")).with_error(
+            errors.named(error)
+        )  # It says if they have none.
+    renderer = page.renderer(findings, _checked_labels(labels, findings.everything))
+    if (plain := name.removesuffix(catalogue.OF_OUR_STUDIES)) not in catalogue.NAMES:
+        raise unknown("kind of figure", name, catalogue.NAMES)
+    if not (panels := catalogue.find(name, findings)):
+        needs = wording.of("figures.j2").needs.get(plain, "the runs of its study")
+        raise InputError(f"The figure {name} needs {needs}.")
+    if ax is not None:
+        return renderer.on_axes(panels, ax)
+    size = matplotlib.rcParams["figure.figsize"]
+    return renderer.on_new_figure(
+        panels, None if list(size) == list(matplotlib.rcParamsDefault["figure.figsize"]) else size
+    )
+
+
+def _by_error(findings: Findings) -> Analysis | None:
+    """Return the runs that are compared by an error, if they are."""
+    if Analysis(untuned(findings.everything.rows)).is_compared_by_error:
+        return findings.with_error(findings.everything.error)
+    return None
+
+
+def _checked_labels(labels: object, analysis: Analysis) -> dict[str, str]:
+    if not isinstance(labels, Mapping | None):
+        raise InputError('labels must map names of solvers to their labels, as in {"mine": "Our method"}.')
+    solvers = {*analysis.rows["solver"], *analysis.tuned["method"]}
+    checked = {}
+    for name, label in (labels or {}).items():
+        # A name needs its options only where they tell two solvers apart.
+        meant = {name} & solvers or {solver for solver in solvers if solver.partition(":")[0] == name}
+        if len(meant) != 1:
+            raise unknown("solver in labels", name, sorted(solvers))
+        checked[meant.pop()] = str(label)
+    return checked
+
+
+def _findings(rows: pd.DataFrame, function: str, error: str | None) -> Findings:
+    if not isinstance(rows, pd.DataFrame):
+        raise InputError(f"{function} takes the DataFrame that compare returns.")
+    if rows.empty:
+        raise InputError(f"{function} was given no rows.")
+    try:
+        typed = measurements.typed(rows)
+    except InputError as fault:
+        raise InputError(
+            f"{function} takes the DataFrame that compare returns, and cannot use this one. {fault}"
+        ) from None
+    prepared = prepare(typed[typed["study"] != TRIAL])
+    return Findings(prepared if error is None else prepared.assign(judged_by=errors.named(error).name))

@@ -1,0 +1,96 @@
+"""All that some rows show: the analysis of a user's own runs, and the outcome of each study that has rows."""
+
+from dataclasses import astuple
+from functools import cached_property
+
+import pandas as pd
+
+from sdpbench.analysis import exponents, pairs
+from sdpbench.analysis.exponents import IN_EPS, IN_M, Sweep
+from sdpbench.analysis.frames import Analysis
+from sdpbench.analysis.rows import unlimited, untuned
+from sdpbench.measuring.errors import Error
+from sdpbench.paper import firmness, studies
+from sdpbench.paper.checks import Verdict
+from sdpbench.paper.study import Outcome
+from sdpbench.support.errors import InputError
+
+CLAIM_COLUMNS = ["claim", "expected", "measured", "low", "high", "verdict", "solver", "error"]
+
+
+class Findings:
+    """The rows of one report, which `prepare` has returned, divided among its sections.
+
+    Attributes:
+        everything: All the rows.
+        outcomes: The studies that have rows, by their names. Each sees only its own.
+        outside: The rows that belong to no study, such as those of `compare` and `tune`.
+        users: Those of them whose options no search has chosen.
+    """
+
+    def __init__(self, rows: pd.DataFrame) -> None:
+        self.everything = Analysis(rows)
+        by_study = [(study, study.own(rows)) for study in studies.STUDIES.values()]
+        # Rows that were stored under a study's former names come after all others.
+        by_study.sort(key=lambda found: found[0].name not in set(found[1]["study"]))
+        self.outcomes = {study.name: Outcome(study, own) for study, own in by_study if len(own)}
+        self.outside = Analysis(rows.drop([place for _, own in by_study for place in own.index]))
+        self.users = Analysis(untuned(self.outside.rows))
+
+    @cached_property
+    def main(self) -> list[Outcome]:
+        """The outcomes of those studies that belong on the first page."""
+        return [self.outcomes[name] for name in studies.MAIN if name in self.outcomes]
+
+    @property
+    def has_two_pages(self) -> bool:
+        """Whether the rows answer all the main questions, so that everything else goes on a second page."""
+        return len(self.main) == len(studies.MAIN)
+
+    @cached_property
+    def compared(self) -> Analysis:
+        """A user's runs, with those of our studies on the same cases, unless the user has run that solver too."""
+        users, ours = self.users.rows, unlimited(self.everything.rows).drop(self.users.rows.index, errors="ignore")
+
+        def is_among_users(columns: list[str]) -> pd.Series:
+            return ours.set_index(columns).index.isin(users.set_index(columns).index)
+
+        beside = ours[is_among_users(pairs.CASE) & ~is_among_users([*pairs.CASE, "solver"])]
+        return Analysis(pd.concat([users, beside])) if len(beside) else self.users
+
+    @cached_property
+    def claims(self) -> pd.DataFrame:
+        """The lines of claims.csv. If two studies make one claim, the first decides. An untested one is open."""
+        lines = []
+        for outcome in self.outcomes.values():
+            for claim in outcome.claims:
+                expected = outcome.study.claims.get(claim.name, claim.checks[0].limit)
+                figures = astuple(claim.checks[0].estimate)
+                lines.append([claim.name, expected, *figures, claim.verdict.value, claim.solver, claim.error.name])
+        tested = {line[0] for line in lines}
+        for study in studies.STUDIES.values():
+            for name in (name for name in study.claims if name not in tested):
+                lines.append([name, study.claims[name], None, None, None, Verdict.OPEN.value, study.solver, None])
+        return pd.DataFrame(lines, columns=CLAIM_COLUMNS).drop_duplicates(["claim", "solver"])
+
+    @cached_property
+    def firmness(self) -> pd.DataFrame:
+        return firmness.table(self.main)
+
+    @cached_property
+    def exponents(self) -> dict[str, pd.DataFrame]:
+        """The exponents of the costs in 1/ε and in m, by the names of their tables. An empty one is left out."""
+        tables = {sweep.name: exponents.of_cost(self.to_fit(sweep), sweep) for sweep in (IN_EPS, IN_M)}
+        return {name: table for name, table in tables.items() if len(table)}
+
+    def to_fit(self, sweep: Sweep) -> pd.DataFrame:
+        """Return the runs to which the report fits exponents."""
+        ours = [outcome.analysis.rows for outcome in self.outcomes.values() if sweep in outcome.study.fitted]
+        return pd.concat([*ours, unlimited(self.outside.rows)])
+
+    def with_error(self, error: Error) -> Analysis:
+        """Return the runs that have an error: a user's, or else those of the first such study. None are pooled."""
+        for own in (self.users, *(outcome.analysis for outcome in self.outcomes.values())):
+            if untuned(own.rows)[error.column].notna().any():
+                return Analysis(untuned(own.rows), error, own.controls)
+        raise InputError(f"These rows have no {error.words}. Measure them with error={error.name!r}.")

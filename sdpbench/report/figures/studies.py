@@ -1,0 +1,123 @@
+"""The figures of single studies. Each is given the analysis of its study's rows."""
+
+from collections.abc import Iterator
+from dataclasses import astuple
+
+import numpy as np
+import pandas as pd
+
+from sdpbench.analysis.frames import Analysis
+from sdpbench.analysis.pairs import MEASURES
+from sdpbench.analysis.rows import geometric_mean
+from sdpbench.measuring.errors import EXPECTED, PROOF, THEOREM, TRUE
+from sdpbench.paper import growth, ladder
+from sdpbench.paper.studies import accuracy_vs_m, kernels, like_for_like, race
+from sdpbench.paper.studies.guarantee import subject
+from sdpbench.paper.subjects import ARORA_KALE, CLAIMED_IN_EPS
+from sdpbench.report.figures.panels import Guide, Layer, Panel, slope_below
+
+_AT_EPS = [Guide("at-bound", 1)]
+
+
+def _kind(families: pd.Series) -> pd.Series:
+    return families.replace({"^gset.*": "Gset", "^$": "files"}, regex=True)
+
+
+def _on_the_ladder(analysis: Analysis, solver: str) -> pd.DataFrame:
+    """Return a solver's points on the graphs that the subject has climbed, or on all if it has climbed none."""
+    points, graphs = growth.shares(analysis, solver), growth.ladder_graphs(analysis, subject(analysis))
+    if graphs:
+        points = points[points["instance"].isin(graphs) & (points["working_eps"] <= ladder.COARSEST)]
+    return points.sort_values("eps")
+
+
+def claim(analysis: Analysis) -> Iterator[Panel]:
+    """The two plots that the suite exists for: the cost of an error, and the error against m."""
+    solver = subject(analysis)
+    if len(points := growth.shares(analysis, solver)):
+        solvers = [solver] if analysis.on_trial else [solver, ARORA_KALE]
+        curves = pd.concat([_on_the_ladder(analysis, name) for name in solvers])
+        guides = slope_below(curves[curves["solver"] == solver], "reached", "seconds", -CLAIMED_IN_EPS)
+        quoted = {"error": growth.deciding_error(analysis.runs_of(solver)).words}
+        layers = [Layer(curves, "thin", series=["instance"])]
+        yield Panel("reached", "seconds", layers, guides, "cost-of-an-error", quoted, falls=True)
+        yield Panel("m", "share", [Layer(points, "marks", legend="")], _AT_EPS, "error-against-m", quoted)
+
+
+def error_against_eps(analysis: Analysis) -> Iterator[Panel]:
+    """A line for each schedule. It joins the means of the rungs that all of that schedule's graphs have."""
+    solver = subject(analysis)
+    solvers = dict.fromkeys([solver, *(analysis.controls if analysis.on_trial else analysis.rows["solver"])])
+    points = pd.concat([_on_the_ladder(analysis, name) for name in solvers])
+    points = points.assign(rung=np.log2(points["working_eps"].astype(float) / ladder.FIRST_RUNG))
+    if growth.ladder_graphs(analysis, solver):  # The ε of the breadth lie between the rungs.
+        points = points[(points["rung"] - points["rung"].round()).abs() < 0.1]
+    rungs = points.groupby(["solver", points["rung"].round()], sort=False)
+    means = (
+        rungs[["inverse_eps", "share"]].agg(geometric_mean).assign(graphs=rungs["instance"].nunique()).reset_index()
+    )
+    means = means[means["graphs"] == means.groupby("solver")["graphs"].transform("max")]
+    if len(means):
+        quoted = {"error": growth.deciding_error(analysis.runs_of(solver)).words}
+        yield Panel(
+            "inverse_eps", "share", [Layer(points, "dots", legend=""), Layer(means)], _AT_EPS, values=quoted
+        )
+
+
+def seconds_against_eps(analysis: Analysis) -> Iterator[Panel]:
+    points = growth.shares(analysis, subject(analysis)).dropna(subset="seconds").sort_values("eps")
+    points = points.assign(seconds_by_m=points["seconds"] / points["m"])
+    for y in ("seconds", "seconds_by_m") if len(points) else ():
+        guides = slope_below(points, "inverse_eps", y, CLAIMED_IN_EPS)
+        yield Panel("inverse_eps", y, [Layer(points, "thin", series=["instance"])], guides)
+
+
+def errors_against_m(analysis: Analysis) -> Iterator[Panel]:
+    solver = subject(analysis)
+    points, error = growth.shares(analysis, solver), growth.deciding_error(analysis.runs_of(solver))
+    for kind, own in points.groupby(_kind(points["family"])):
+        yield Panel("m", "share", [Layer(own, "marks")], _AT_EPS, "name", {"name": kind, "error": error.words})
+
+
+def three_errors(analysis: Analysis) -> Iterator[Panel]:
+    for error in (PROOF, EXPECTED, THEOREM):
+        points = pd.concat([growth.shares(analysis, name, error) for name in analysis.rows["solver"].unique()])
+        if len(points):
+            y = "expected_share" if error is EXPECTED else "share"
+            layers = [Layer(points.rename(columns={"share": y}), "marks")]
+            yield Panel("inverse_eps", y, layers, _AT_EPS, values={"error": error.words})
+
+
+def tuned_alike(analysis: Analysis) -> Iterator[Panel]:
+    for output, methods in like_for_like.by_output(analysis).items():
+        if len(points := methods.points().rename(columns={"reached": (error := methods.error.column)})):
+            means = points.groupby(["solver", "budget"], sort=False)[error].agg(geometric_mean).reset_index()
+            layers = [Layer(points, "dots", legend=""), Layer(means.sort_values("budget", kind="stable"))]
+            yield Panel("budget", error, layers, title=f"output-{output}")
+
+
+def standings(analysis: Analysis) -> Iterator[Panel]:
+    table = race.standings(analysis)
+    for cost in MEASURES if len(table) > 1 else ():
+        means = pd.DataFrame(map(astuple, table[cost]), columns=["relative", "low", "high"])
+        means = means.assign(solver=table["solver"], hollow=table["certified"] < table["runs"])
+        quoted = {"cost": cost, "solver": table["solver"].iloc[0]}
+        yield Panel("relative", "solver", [Layer(means, "marks", legend="")], values=quoted, log="x")
+
+
+def error_of_fixed_work(analysis: Analysis) -> Iterator[Panel]:
+    at_eps = PROOF if analysis.rows[PROOF.column].notna().any() else TRUE
+    for error, within_budget in ((at_eps, False), (TRUE, True)):
+        points = accuracy_vs_m.curves(analysis, error, within_budget).rename(columns={"reached": error.column})
+        for family, own in points.sort_values("m", kind="stable").groupby("family"):
+            quoted = {"name": family, "eps": own["eps"].max(), "budget": own["budget"].max()}
+            title = "family-within-budget" if within_budget else "family-at-eps"
+            yield Panel("m", error.column, [Layer(own)], title=title, values=quoted)
+
+
+def kernel_times(analysis: Analysis) -> Iterator[Panel]:
+    times = kernels.nanoseconds(analysis).melt(["family", "m"], kernels.STEPS, "solver", "nanoseconds").dropna()
+    for kind, own in times.groupby(_kind(times["family"])):
+        yield Panel(
+            "m", "nanoseconds", [Layer(own.assign(legend=own["solver"]))], title="name", values={"name": kind}
+        )

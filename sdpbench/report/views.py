@@ -1,0 +1,167 @@
+"""The frames of the analysis as a page shows them: fewer lines and columns, with each interval beside its value."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from sdpbench.analysis import history as histories
+from sdpbench.analysis import tuning
+from sdpbench.analysis.fits import Estimate
+from sdpbench.analysis.frames import Analysis
+from sdpbench.analysis.leads import UNDECIDED, most_telling
+from sdpbench.analysis.ratios import LEAST_GRAPHS
+from sdpbench.paper.checks import Check
+from sdpbench.paper.study import Answer
+from sdpbench.report import tables
+from sdpbench.report.text import number
+
+_MOST_SOLVERS_IN_ALL_PAIRS = 4  # With more, only the first solver's pairs are shown. The CSV file has them all.
+
+
+def as_text(table: pd.DataFrame, formats: tables.Formats | None = None) -> str:
+    """Return a table for the terminal, between fences that keep its lines as they are."""
+    return f"\n\n```\n{tables.as_text(table, formats or {})}\n```\n\n" if len(table) else ""
+
+
+def with_intervals(table: pd.DataFrame, value: str, prefix: str = "") -> pd.DataFrame:
+    """Return the table with the columns `low` and `high` taken into that of their value."""
+    ends = [prefix + value, f"{prefix}low", f"{prefix}high"]
+    estimates = [Estimate(*line) for line in table[ends].to_numpy(float)]
+    return table.assign(**{ends[0]: estimates}).drop(columns=ends[1:])
+
+
+def pairs(ratios: pd.DataFrame) -> pd.DataFrame:
+    """Return each pair of solvers once."""
+    place = {solver: place for place, solver in enumerate(ratios["solver"].unique())}
+    shown = ratios[ratios["solver"].map(place) < ratios["other"].map(place)]
+    if len(place) > _MOST_SOLVERS_IN_ALL_PAIRS:
+        shown = shown[shown["solver"].map(place) == 0]
+    return with_intervals(shown, "ratio")
+
+
+def exponents(fitted: pd.DataFrame, counted: str, *beside: str) -> pd.DataFrame:
+    shown = with_intervals(with_intervals(fitted, "exponent"), "exponent", "seconds_")
+    shown = shown.rename(columns={"exponent": counted, "seconds_exponent": "seconds", "instances": "graphs"})
+    return shown[["solver", *beside, counted, "seconds", "graphs"]]
+
+
+def points(analysis: Analysis) -> pd.DataFrame:
+    shown = analysis.points().drop(columns=["working_eps", "family", "trivial", "machine"])
+    return shown.rename(columns={"reached": analysis.error.words}).dropna(axis="columns", how="all")
+
+
+def comparisons(analysis: Analysis) -> Iterator[dict[str, Any]]:
+    """Yield what there is to say of each subject beside each other solver."""
+    ratios = with_intervals(analysis.leads_by_error, "ratio")
+    ratios = ratios.assign(
+        is_clear=~ratios["verdict"].isin(UNDECIDED), has_few_graphs=ratios["graphs"] < LEAST_GRAPHS
+    )
+    for solver, other in analysis.leads.pairs_of_subjects():
+        lines = ratios[(ratios["solver"] == solver) & (ratios["other"] == other)]
+        at_levels, within = lines[lines["level"].notna()], lines[lines["budget"].notna()]
+        own, theirs = analysis.points(solver=solver), analysis.points(solver=other)
+        yield {
+            "solver": solver,
+            "other": other,
+            "lines": lines,
+            "quoted": pd.concat([most_telling(at_levels), most_telling(within)]).to_dict("records"),
+            "is_unpaired": at_levels.empty and (within.empty or analysis.points()["budget"].nunique() > 1),
+            "has_curves": all(found["instance"].duplicated().any() for found in (own, theirs)),
+            "errors": [found["reached"].agg(["max", "min"]).tolist() for found in (own, theirs)],
+        }
+
+
+def versus(analysis: Analysis) -> dict[str, pd.DataFrame]:
+    """Return a table with a line for each level that a sentence quotes, and one with a line for each budget."""
+    solvers = analysis.rivals["solver"].drop_duplicates()
+    bare = solvers.map(lambda name: name.partition(":")[0])  # Options would make the table too wide for a page.
+    short = dict(zip(solvers, bare.mask(bare.duplicated(keep=False), solvers), strict=True))
+    by_level, by_budget, error = [], [], analysis.error.words
+    for pair in comparisons(analysis):
+        names, lines = {"solver": short[pair["solver"]], "against": short[pair["other"]]}, pair["lines"]
+        lines = lines.assign(
+            cell=[number(line.ratio) + (" *" if line.is_clear else "") for line in lines.itertuples()]
+        )
+        for quoted in pair["quoted"]:
+            if len(own := lines[lines["level"] == quoted["level"]]):
+                cells = dict(zip(own["measure"] + " ratio", own["cell"], strict=True))
+                by_level.append(names | {error: quoted["level"], "graphs": quoted["graphs"]} | cells)
+        for line in lines[lines["budget"].notna()].itertuples():
+            by_budget.append(names | {"budget": line.budget, "graphs": line.graphs, f"{error} ratio": line.cell})
+    return {"versus": pd.DataFrame(by_level), "within-budget": pd.DataFrame(by_budget)}
+
+
+def _bracket(rows: pd.DataFrame) -> list[str]:
+    """Where all rows maximise, the lower bound would repeat the value."""
+    return ["value", "upper_bound", *(["lower_bound"] if (rows["sense"] == "min").any() else [])]
+
+
+def history(analysis: Analysis) -> pd.DataFrame:
+    return tables.for_csv(analysis.history[[*histories.COLUMNS, *_bracket(analysis.rows)]])
+
+
+def runs(rows: pd.DataFrame) -> pd.DataFrame:
+    columns = ["instance", "solver", "eps", "seed", "status", *_bracket(rows), "claimed_value", "gap"]
+    return rows[[*columns, "total_seconds", "peak_mb"]].dropna(axis=1, how="all")
+
+
+def aimed(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return the runs that should have been certified. One within a budget need not reach its ε."""
+    return rows[rows["budget"].isna() | rows["gap"].isna()]
+
+
+def not_certified(rows: pd.DataFrame) -> pd.DataFrame:
+    columns = ["study", "solver", "instance", "eps", "seed", "status", "gap", "seconds", "reason", "log"]
+    return aimed(rows).query("not certified")[columns]
+
+
+def failures(rows: pd.DataFrame) -> pd.Series:
+    """Return the number of runs without a result, for each solver, status and reason."""
+    return rows[rows["reason"] != ""].groupby(["solver", "status", "reason"]).size()
+
+
+def best_settings(analysis: Analysis) -> pd.DataFrame:
+    error = tuning.column_of(analysis.tuned)
+    return analysis.settings[
+        ["instance", "budget", "setting", "eps", error, "seeds", "within_budget", "out_of_time"]
+    ]
+
+
+def provenance(rows: pd.DataFrame) -> pd.DataFrame:
+    sources = rows.assign(commit=rows["commit"].str[:10], date=rows["date"].str[:10])
+    origins = sources.groupby(["host", "cpu", "commit", "versions"], dropna=False, as_index=False)
+    return origins.agg(date=("date", "max"), runs=("date", "size"), most_threads=("threads", "max"))
+
+
+def measure(check: Check, measures: Mapping[str, str]) -> str:
+    return measures[check.name].format(where=check.where).replace(" ()", "")
+
+
+def checks(answer: Answer, measures: Mapping[str, str], outcomes: Mapping[str, str]) -> pd.DataFrame:
+    """Return an answer's table of checks, in the words that a template has for their names and outcomes."""
+    lines = [
+        {
+            "check": measure(check, measures),
+            "measured": check.estimate,
+            "limit": f"{'≤' if check.is_upper else '≥'} {number(check.limit)}",
+            "outcome": outcomes[check.outcome],
+        }
+        for check in answer.checks.values()
+    ]
+    return pd.DataFrame(lines)
+
+
+def firmness(table: pd.DataFrame, parts: Mapping[str, str], verdicts: Mapping[str, str]) -> pd.DataFrame:
+    """Return a line for each claim and a column for each part, in the words that a template has for them."""
+    cells = table.assign(
+        part=[parts[line.kind].format(line.value) for line in table.itertuples()],
+        cell=[f"{verdicts[line.verdict]} ({number(line.measured, 'z.2f')})" for line in table.itertuples()],
+    )
+    shown = cells.pivot_table("cell", ["claim", "solver"], "part", aggfunc="first", sort=False).fillna("–")
+    return shown.reset_index()
+
+
+def in_words(table: pd.DataFrame, words: Mapping[str, Mapping[str, str]]) -> pd.DataFrame:
+    """Return the table with the values of some columns replaced by a template's words for them."""
+    return table.assign(**{name: [own.get(cell, cell) for cell in table[name]] for name, own in words.items()})
