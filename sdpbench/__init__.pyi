@@ -20,6 +20,7 @@ from .solvers.registry import register_program as register_program
 from .solvers.registry import register_solver as register_solver
 from .solving.paper_errors import paper_errors as paper_errors
 from .solving.solve import solve as solve
+from .solving.trace import trace as trace
 from .solving.verify import Verification as Verification
 from .solving.verify import verify as verify
 from .support.errors import InputError as InputError

@@ -12,13 +12,14 @@ import numpy as np
 
 from sdpbench.certificate.deadline import TimeLimit
 from sdpbench.certificate.history import History, Point
-from sdpbench.certificate.iterate_sample import IterateSample
+from sdpbench.certificate.iterate_sample import Record
 from sdpbench.certificate.judge import Check, Judge
 from sdpbench.problems.matrices import checked
 from sdpbench.problems.operations import CostProduct
 from sdpbench.problems.scaled import ScaledProblem
 from sdpbench.result import Candidate, as_candidate
 from sdpbench.support import clock
+from sdpbench.support.errors import InputError
 
 Progress = Callable[[float], None]
 
@@ -31,7 +32,7 @@ class Settings:
     """What the caller asks of one solve.
 
     `watch` is told of each point of the convergence history. `show_bracket` is told of a lower and an upper bound
-    whenever they can be had cheaply. `sample` is given the iterates of mirror descent, for the expected error.
+    whenever they can be had cheaply. `recorder` is shown what the solver gives to `Task.record`.
     """
 
     eps: float | None
@@ -44,7 +45,7 @@ class Settings:
     watch: Callable[[Point], None] | None = None
     show_bracket: Callable[[float, float], None] | None = None
     budget: int | None = None  # of matvecs
-    sample: IterateSample | None = None
+    recorder: Callable[[Record], None] | None = None
 
 
 class Task:
@@ -138,6 +139,26 @@ class Task:
             finally:
                 self.rng, self.matvecs, self.iterations = kept
             history.record(candidate, self._solver_seconds(), self.matvecs)
+
+    def record(self, iterate: Any, estimate: np.ndarray | None = None, **figures: Any) -> None:
+        """Show the judge an iterate, once in each step. That changes nothing, and is nearly free if nobody watches.
+
+        The expected and the late error are taken over these iterates, and `sdpbench.trace` lists their errors.
+
+        Args:
+            iterate: The current Y, as an `Iterate` or an `Exponent`.
+            estimate: The solver's estimate of the diagonal of this exp(Y), if it has one.
+            **figures: Anything else to show in a trace, such as a step size.
+        """
+        if self._settings.recorder is None:
+            return
+        with clock.untimed():
+            shape = (self._scaled.n,)
+            if not hasattr(iterate, "beta") or np.shape(getattr(iterate, "d", ())) != shape:
+                raise InputError(f"task.record takes an Iterate or an Exponent, whose d has {shape[0]} entries.")
+            if estimate is not None and np.shape(estimate) != shape:
+                raise InputError(f"An estimate of the diagonal needs {shape[0]} entries, not {np.shape(estimate)}.")
+            self._settings.recorder(Record(float(iterate.beta), iterate.d, estimate, figures, int(self.matvecs)))
 
     def check(
         self, factor: np.ndarray, dual: np.ndarray | None = None, *, scaled: bool = False, give_up: float = 1.0

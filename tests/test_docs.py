@@ -42,15 +42,14 @@ def test_the_readmes_findings_are_those_of_the_published_rows():
     claims = pd.read_csv(PUBLISHED / "claims.csv").set_index("claim")
     measured, verdict = claims["measured"], claims["verdict"]
     grid = pd.read_csv(PUBLISHED / "tables/grid.csv").query("solver == 'lee-padmanabhan'")
-    firm = pd.read_csv(PUBLISHED / "tables/firmness-like-for-like.csv").set_index(["part", "claim"])["measured"]
+    ratios = pd.read_csv(PUBLISHED / "tables/like-for-like.csv").set_index(["output", "rival"])
     race = pd.read_csv(PUBLISHED / "tables/pairs.csv").query("other == 'mixing' and measure == 'seconds'")
     slower = race.sort_values("eps").query("solver == 'lee-padmanabhan-adaptive'")["ratio"].iloc[0]
-    assert (verdict["expected-accuracy"], verdict["accuracy"]) == ("supported", "not-supported")
+    assert verdict["cost-vs-eps"] == verdict["cost-vs-m"] == "inconclusive"
     for sentence in (
+        "The published rows cannot tell",
         f"71 Gset graphs and {grid['instance'].nunique() - 71} others",
-        f"m^{measured['cost-vs-m']:.2f}·ε^-{measured['cost-vs-eps']:.2f}",
-        f"one of {len(grid)} pairs of a graph and an ε, by {measured['accuracy'] - 1:.0%}",
-        f"was {1 - firm['80,000 matvecs', 'beats-arora-kale-mean']:.0%} lower within 80,000",
+        f"was {1 - ratios.loc[('mean', 'arora-kale-chebyshev'), '80,000']:.0%} lower within 80,000",
         f"and {measured['beats-arora-kale-mean'] - 1:.0%} higher within 2 million",
         f"was {1 - measured['beats-challenger-mean']:.0%} lower than",
         f"took {slower:.0f} times as long",

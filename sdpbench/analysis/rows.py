@@ -34,7 +34,9 @@ def prepare(measurements: pd.DataFrame) -> pd.DataFrame:
     rows["inverse_eps"] = 1 / rows["eps"]
     # With signed weights, a schedule works as hard as it would at this smaller ε with positive ones.
     working = pd.Series([details.get("working_eps") for details in rows["details"]], dtype=object)
-    rows["working_eps"] = pd.to_numeric(working.where(rows["proof_error"].notna())).fillna(rows["eps"])
+    rows["working_eps"] = pd.to_numeric(
+        working.where(rows["proof_error"].notna() | rows["late_proof_error"].notna())
+    ).fillna(rows["eps"])
     rows["gap_over_eps"] = rows["gap"] / rows["eps"]
     rows["work"] = rows["matvecs"] * rows["m"]
     rows["total_seconds"] = rows["seconds"] + rows["certify_seconds"].fillna(0)

@@ -11,7 +11,7 @@ from sdpbench.certificate.accuracy import Accuracy
 from sdpbench.certificate.deadline import TimeLimit
 from sdpbench.certificate.judge import Judge
 from sdpbench.problems.scaled import ScaledProblem
-from sdpbench.result import Candidate
+from sdpbench.result import Candidate, Implicit
 
 _SPACING = 1.4  # This gives seven points to each decade of a logarithmic axis.
 # Judging is off the clock, but somebody waits for it. It may take this long, and then as long as the solver.
@@ -27,6 +27,7 @@ class Point(NamedTuple):
     matvecs: int
     lower_bound: float
     upper_bound: float
+    implicit: Implicit | None = None
 
 
 class History:
@@ -50,8 +51,8 @@ class History:
         judge = Judge(self._scaled, self._accuracy, self.rng, TimeLimit(self._seconds_for(seconds), lambda: 0.0))
         judge.examine(replace(candidate, factor=np.array(candidate.factor)))  # The solver still needs its own.
         self._next_offer = _SPACING * self._offers
+        self._watch(Point(seconds, int(matvecs), judge.value, judge.upper_bound, candidate.implicit))
         self._seconds_spent += time.perf_counter() - started
-        self._watch(Point(seconds, int(matvecs), judge.value, judge.upper_bound))
 
     def _seconds_for(self, solver_seconds: float) -> float | None:
         """Return how long the judge may take over one point."""

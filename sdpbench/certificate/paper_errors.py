@@ -17,6 +17,7 @@ from sdpbench.kernels.blocks import add_outer_products, fill_signs
 from sdpbench.kernels.lanes import WIDTH, new_block
 from sdpbench.kernels.series import apply_series, coefficients
 from sdpbench.kernels.sparse import pack
+from sdpbench.kernels.tiling import tiling
 from sdpbench.problems.operations import top_of_spectrum
 from sdpbench.problems.scaled import ScaledProblem, tiling_of
 from sdpbench.support.errors import InputError
@@ -42,7 +43,7 @@ class _Care(NamedTuple):
 
 
 _FOR_AN_ANSWER = _Care(0.35, 4096)
-_FOR_A_STRATUM = _Care(0.7, _TRIAL_COLUMNS)  # The noise of many strata averages out.
+FOR_ONE_OF_MANY = _Care(0.7, _TRIAL_COLUMNS)  # The noise of many iterates averages out.
 
 
 class PaperErrors(NamedTuple):
@@ -67,12 +68,30 @@ class MeanErrors(NamedTuple):
     late: float
 
 
+class Judged(NamedTuple):
+    """The errors of one exp(Y) and its diagonal, each with its standard error. Without a sketch, those are zero."""
+
+    errors: PaperErrors
+    noise: float
+    diagonal: np.ndarray
+    diagonal_noise: float = 0.0
+
+
+def as_matrix(scaled: ScaledProblem, beta: float, d: np.ndarray) -> sp.csr_array:
+    """Return Y = beta·Ĉ − diag(d)."""
+    return sp.csr_array(beta * scaled.off_diagonal() + sp.diags_array(beta * scaled.diagonal - d))
+
+
+def exact_diagonal(scaled: ScaledProblem, y: sp.csr_array) -> np.ndarray:
+    return _Columns(scaled, y, sp.csr_array(y.shape)).exact()
+
+
 def errors_of(
     scaled: ScaledProblem, y: sp.csr_array, optimum: float, rng: np.random.Generator, care: _Care = _FOR_AN_ANSWER
-) -> tuple[PaperErrors, float]:
-    """Return the errors of exp(Y), where Y has the rows of the scaled problem, and their standard error."""
+) -> Judged:
+    """Judge exp(Y), where Y has the rows of the scaled problem."""
     if scaled.n == 0:  # C is diagonal, and its offset is the optimum.
-        return PaperErrors(0.0, 0.0, 0.0), 0.0
+        return Judged(PaperErrors(0.0, 0.0, 0.0), 0.0, np.empty(0))
     cost = sp.csr_array(sp.triu(scaled.off_diagonal()))  # X is symmetric, so half of its entries will do.
     columns = _Columns(scaled, y, cost)
 
@@ -93,18 +112,19 @@ def errors_of(
         allowed_noise = care.noise_share * max(errors[0], _SERIES_TOLERANCE) * scaled.problem.scale / scaled.weight
         needed = max(math.ceil(min(2 / allowed_noise**2, _MOST_COLUMNS)), care.fewest_columns)
         if needed <= done:
-            return PaperErrors(*errors.tolist()), float(math.sqrt(_GROUPS - 1) * without_one.std(axis=0).max())
-    return PaperErrors(*errors_from(columns.exact()).tolist()), 0.0
+            noise = float(math.sqrt(_GROUPS - 1) * without_one.std(axis=0).max())
+            diagonal_noise = math.sqrt(_GROUPS) * groups[:, : scaled.n].std(axis=0, ddof=1).mean() / done
+            return Judged(PaperErrors(*errors.tolist()), noise, total[: scaled.n] / done, float(diagonal_noise))
+    sums = columns.exact()
+    return Judged(PaperErrors(*errors_from(sums).tolist()), 0.0, sums[: scaled.n])
 
 
 def mean_errors(
     scaled: ScaledProblem, strata: list[Stratum], optimum: float, rng: np.random.Generator
 ) -> MeanErrors:
     """Estimate the mean errors of a run from one iterate of each stratum."""
-    cost = scaled.off_diagonal() + sp.diags_array(scaled.diagonal)
-    iterates = (sp.csr_array(stratum.beta * cost - sp.diags_array(stratum.d)) for stratum in strata)
-    judged = [errors_of(scaled, y, optimum, rng, _FOR_A_STRATUM) for y in iterates]
-    errors, noise = np.array([(found.proof, noise) for found, noise in judged]).T
+    judged = (errors_of(scaled, as_matrix(scaled, *one[1:]), optimum, rng, FOR_ONE_OF_MANY) for one in strata)
+    errors, noise = np.array([(found.errors.proof, found.noise) for found in judged]).T
     steps = np.array([stratum.steps for stratum in strata])
     # One draw does not show how much a stratum varies. Half the squared step from its neighbour is a safe stand-in.
     variances = np.where(steps > 1, np.diff(errors, prepend=errors[0]) ** 2 / 2, 0) + noise**2
@@ -147,7 +167,14 @@ class _Columns:
         if not top <= _LARGEST_EIGENVALUE:
             raise InputError(f"Y has an eigenvalue near {top:.3g}, so exp(Y) is nowhere near a feasible matrix.")
         radius = (top - bottom) / 2
-        self._scaled, self._matrix = scaled, pack(others.indptr, others.indices, others.data.astype(np.float32))
+        matrix = pack(others.indptr, others.indices, others.data.astype(np.float32))
+        # The levels of C serve only a Y that joins no other rows than C does.
+        is_like_the_cost = ((others != 0) > (scaled.off_diagonal() != 0)).nnz == 0
+        with thread_limit(1):
+            self._n, self._tiling = (
+                scaled.n,
+                tiling_of(scaled, matrix) if is_like_the_cost else tiling(matrix, None, 1),
+            )
         centred = ((y.diagonal() - (top - radius)) / radius).astype(np.float32)
         self._series = 1 / radius, centred, True, coefficients(True, 0.5, 0.5, 1, top, radius, _SERIES_TOLERANCE)
 
@@ -161,13 +188,13 @@ class _Columns:
         return self._for_each_group(self._unit_vectors).sum(axis=0)
 
     def _signs(self, blocks: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
-        probes = new_block(self._scaled.n)
+        probes = new_block(self._n)
         for _ in range(blocks):
             fill_signs(rng.bit_generator.random_raw(len(probes) // 4 + 1).view(np.uint16), probes)
             yield probes
 
     def _unit_vectors(self, group: int) -> Iterator[np.ndarray]:
-        probes = new_block(self._scaled.n)
+        probes = new_block(self._n)
         for first in range(group * WIDTH, len(probes), _GROUPS * WIDTH):
             ones = probes[first : first + WIDTH].reshape(-1)[
                 :: WIDTH + 1
@@ -178,15 +205,14 @@ class _Columns:
 
     def _for_each_group(self, probes_of: Callable[[int], Iterator[np.ndarray]]) -> np.ndarray:
         """The threads share out whole groups. Each group has its own sum, so their number changes nothing."""
-        n, cost = self._scaled.n, self._cost
+        n, cost = self._n, self._cost
         sums = np.zeros((_GROUPS, n + cost.nnz))
 
         def add_up(group: int) -> None:
             work, image = np.split(new_block(3 * n).reshape(3, -1, WIDTH), [2])
             with thread_limit(1):
-                tiling = tiling_of(self._scaled, self._matrix)
                 for probes in probes_of(group):
-                    apply_series(*tiling, *self._series, probes, work, image)
+                    apply_series(*self._tiling, *self._series, probes, work, image)
                     add_outer_products(cost.indptr, cost.indices, image[0], sums[group])
 
         in_threads(add_up, range(_GROUPS))

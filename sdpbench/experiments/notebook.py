@@ -16,7 +16,9 @@ from sdpbench.measuring import errors, measurements
 from sdpbench.measuring.case import TRIAL
 from sdpbench.paper.findings import Findings
 from sdpbench.report import page, wording
-from sdpbench.report.figures import catalogue
+from sdpbench.report.figures import catalogue, comparisons
+from sdpbench.report.figures.panels import Panel
+from sdpbench.report.figures.render import Renderer
 from sdpbench.support.errors import InputError, unknown
 from sdpbench.support.options import convert
 
@@ -96,9 +98,9 @@ def plot(
     """Return one of the report's figures. Nothing is written.
 
     Args:
-        rows: As for `pairs`.
+        rows: As for `pairs`. For the kind "trace", what `trace` returns.
         kind: The name of any file in the report's `figures/`, such as "runtime-vs-eps", "accuracy-vs-m" or
-            "cost-vs-error".
+            "cost-vs-error", or else "trace".
             "convergence" and "profile" are short for "convergence-seconds" and "performance-profile".
         ax: Axes of your own to draw on. They get the figure's first panel, with the curves of all the graphs.
         error: As for `pairs`, in the figures that show an error.
@@ -111,25 +113,40 @@ def plot(
     Raises:
         InputError: The rows are not measurements, or do not have the runs that the figure needs.
     """
-    findings, name = _findings(rows, "plot", error), _SHORT_NAMES.get(str(kind), str(kind))
     if ax is not None and not isinstance(ax, Axes):
         raise InputError(f"ax must be one Matplotlib Axes, not {type(ax).__name__}.")
-    if error is not None:
-        Findings(findings.everything.rows.assign(space="")).with_error(
-            errors.named(error)
-        )  # It says if they have none.
-    renderer = page.renderer(findings, _checked_labels(labels, findings.everything))
-    if (plain := name.removesuffix(catalogue.OF_OUR_STUDIES)) not in catalogue.NAMES:
-        raise unknown("kind of figure", name, catalogue.NAMES)
-    if not (panels := catalogue.find(name, findings)):
-        needs = wording.of("figures.j2").needs.get(plain, "the runs of its study")
-        raise InputError(f"The figure {name} needs {needs}.")
+    renderer, panels = _of_a_trace(rows, labels) if kind == "trace" else _of_rows(rows, str(kind), error, labels)
     if ax is not None:
         return renderer.on_axes(panels, ax)
     size = matplotlib.rcParams["figure.figsize"]
     return renderer.on_new_figure(
         panels, None if list(size) == list(matplotlib.rcParamsDefault["figure.figsize"]) else size
     )
+
+
+def _of_rows(rows: pd.DataFrame, kind: str, error: str | None, labels: object) -> tuple[Renderer, list[Panel]]:
+    findings, name = _findings(rows, "plot", error), _SHORT_NAMES.get(kind, kind)
+    every = findings.everything
+    if error is not None:
+        Findings(every.rows.assign(space="")).with_error(errors.named(error))  # It says so if they have none.
+    renderer = page.renderer(findings, _checked_labels(labels, {*every.rows["solver"], *every.tuned["method"]}))
+    if (plain := name.removesuffix(catalogue.OF_OUR_STUDIES)) not in catalogue.NAMES:
+        raise unknown("kind of figure", name, [*catalogue.NAMES, "trace"])
+    if not (panels := catalogue.find(name, findings)):
+        needs = wording.of("figures.j2").needs.get(plain, "the runs of its study")
+        raise InputError(f"The figure {name} needs {needs}.")
+    return renderer, panels
+
+
+def _of_a_trace(lines: pd.DataFrame, labels: object) -> tuple[Renderer, list[Panel]]:
+    needed = {"solver", "instance", "eps", "seed", "step", "proof_error", "diagonal_error", "estimate_error"}
+    is_trace = isinstance(lines, pd.DataFrame) and needed <= set(lines)
+    if not (panels := list(comparisons.trace(lines.reset_index(drop=True))) if is_trace else []):
+        raise InputError(
+            "The figure trace needs the DataFrame that sdpbench.trace returns, or several concatenated."
+        )
+    solvers = list(lines["solver"].unique())
+    return Renderer(solvers, wording.of("figures.j2").words, _checked_labels(labels, set(solvers))), panels
 
 
 def _by_error(findings: Findings) -> Analysis | None:
@@ -139,10 +156,9 @@ def _by_error(findings: Findings) -> Analysis | None:
     return None
 
 
-def _checked_labels(labels: object, analysis: Analysis) -> dict[str, str]:
+def _checked_labels(labels: object, solvers: set[str]) -> dict[str, str]:
     if not isinstance(labels, Mapping | None):
         raise InputError('labels must map names of solvers to their labels, as in {"mine": "Our method"}.')
-    solvers = {*analysis.rows["solver"], *analysis.tuned["method"]}
     checked = {}
     for name, label in (labels or {}).items():
         # A name needs its options only where they tell two solvers apart.

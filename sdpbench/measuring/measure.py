@@ -10,22 +10,19 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-import numpy as np
-
 from sdpbench.certificate.history import Point
-from sdpbench.certificate.iterate_sample import IterateSample
 from sdpbench.instances.loading import load
 from sdpbench.measuring import memory
 from sdpbench.measuring.case import DECLINED, FAILED, MACHINE, NOT_INSTALLED, SKIPPED, Case, Row
-from sdpbench.measuring.errors import EXPECTED, GAP, NO_ERROR, TRUE
+from sdpbench.measuring.errors import EXPECTED
+from sdpbench.measuring.judging import Judging
 from sdpbench.problems.problem import Problem, trace
 from sdpbench.result import Result
 from sdpbench.rounding.cut import round_cut
 from sdpbench.solvers.registry import OURS, Variant, is_built_in, resolve
-from sdpbench.solving.paper_errors import PaperJudge
 from sdpbench.solving.solve import solve_variant
 from sdpbench.support import compilation
-from sdpbench.support.errors import Declined, InputError, NotInstalled
+from sdpbench.support.errors import Declined, NotInstalled
 from sdpbench.support.threads import available_threads, thread_limit
 from sdpbench.task import Settings
 
@@ -152,16 +149,19 @@ def _fill(
     row.update(n=problem.n, m=problem.m, scale=problem.scale, sense=problem.sense, identity_value=trace(problem))
     before_solve(row)
 
-    points: list[Point] = []
-    needs_iterates = case.error == EXPECTED.name
+    judging, points = Judging(case, problem, optimum), []
+
+    def keep(point: Point) -> None:
+        points.append([*point[:4], *judging.of_an_offer(point.implicit)])
+
     settings = Settings(
         eps=case.eps,
         seed=case.seed,
         time_limit=case.time_limit,
         threads=case.threads,
-        watch=points.append if case.history else None,
+        watch=keep if case.history else None,
         budget=case.budget,
-        sample=IterateSample(np.random.default_rng([case.seed, 2]), problem.n) if needs_iterates else None,
+        recorder=judging.sample.add if judging.sample else None,
     )
     result = solve_variant(problem, variant, settings)
     if result.interrupted:
@@ -177,12 +177,13 @@ def _fill(
     # Ours count all their work. From any other solver, a count of zero means that it did not count.
     counts_work = variant.solver.origin == "built-in" or result.matvecs > 0
     row.update(_outcome(result, counts_work))
-    if case.history and result.has_solution:
-        row["history"] = _history(points, result, counts_work)
-    if optimum is not None:
-        row.update(_true_error(problem, result, optimum))
+    row.update(judging.true_error(result))
 
-    probed = _further_errors(case, problem, result, optimum, settings.sample)
+    probed = judging.further_errors(result)
+    if case.history and result.has_solution:
+        errors = [probed[name] for name in ("proof_error", "theorem_error") if name in probed]
+        points.append([result.seconds, result.matvecs, result.lower_bound, result.upper_bound, *errors])
+        row["history"] = [[seconds, matvecs if counts_work else None, *rest] for seconds, matvecs, *rest in points]
     if case.probe:
         probed |= case.probe(problem, result)
     row.update({name: probed.pop(name) for name in _PROBED_COLUMNS if name in probed})
@@ -190,41 +191,6 @@ def _fill(
     row["details"] = _as_json(
         {name: value for name, value in (result.details | probed).items() if name not in repeated}
     )
-
-
-def _true_error(problem: Problem, result: Result, optimum: tuple[float, float]) -> Row:
-    """Return the distance from the best value that is known to be feasible."""
-    value = result.value if result.has_solution else result.claimed_value
-    if value is None:
-        return {}
-    error = (optimum[0] - value if problem.sense == "max" else value - optimum[1]) / (problem.scale or 1)
-    return {"error": max(error, 0.0) if result.has_solution else error}  # A value may lie inside the bracket.
-
-
-def _further_errors(
-    case: Case, problem: Problem, result: Result, optimum: tuple[float, float] | None, sample: IterateSample | None
-) -> Row:
-    """Return the errors that the case asks for, with their uncertainty. A result that has none says why."""
-    if case.error == GAP.name:
-        return {}
-    if optimum is None:
-        return {NO_ERROR: "The optimum of the problem could not be found."}
-    found: Row = {"error_uncertainty": (optimum[1] - optimum[0]) / (problem.scale or 1)}
-    if case.error == TRUE.name:
-        return found
-    bound = optimum[1] if problem.sense == "max" else optimum[0]  # With this end, no error is understated.
-    try:
-        judge = PaperJudge(problem, result)
-        errors, noise = judge.of_the_answer(bound)
-        found.update(proof_error=errors.proof, theorem_error=errors.theorem, rescaled_error=errors.rescaled)
-        found["error_uncertainty"] += noise
-        found["working_eps"] = judge.working_eps(case.eps)
-        if sample is not None:
-            expected, uncertainty, late = judge.of_the_iterates(sample, bound)
-            found.update(expected_proof_error=expected, expected_uncertainty=uncertainty, late_proof_error=late)
-    except InputError as error:
-        found[NO_ERROR] = str(error)
-    return found
 
 
 def _outcome(result: Result, counts_work: bool) -> Row:
@@ -236,15 +202,6 @@ def _outcome(result: Result, counts_work: bool) -> Row:
     if counts_work:
         row.update(matvecs=result.matvecs, iterations=result.iterations)
     return row
-
-
-def _history(points: list[Point], result: Result, counts_work: bool) -> list[list[float | None]]:
-    """Return the offered points, and then the final answer."""
-    final = Point(result.seconds, result.matvecs, result.lower_bound, result.upper_bound)
-    return [
-        [point.seconds, point.matvecs if counts_work else None, point.lower_bound, point.upper_bound]
-        for point in [*points, final]
-    ]
 
 
 def _as_json(details: dict[str, Any]) -> dict[str, Any]:

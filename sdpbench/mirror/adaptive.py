@@ -13,10 +13,11 @@ import numpy as np
 
 from sdpbench.kernels.lanes import WIDTH
 from sdpbench.mirror.answer import affordable_sketch, most_columns
-from sdpbench.mirror.descent import Iterate, LastOrMean, Output, Step, diagonal_error, take_step
+from sdpbench.mirror.descent import Iterate, LastOrMean, Output, Step, take_step
 from sdpbench.mirror.exponential import replaces
 from sdpbench.mirror.projections import RandProj, Watched, checked_block, projected, whole_blocks
 from sdpbench.mirror.schedule import LARGEST_SETTING
+from sdpbench.problems.scaled import diagonal_error, squared_norms
 from sdpbench.result import Candidate
 from sdpbench.support.errors import InputError
 from sdpbench.support.options import convert
@@ -90,6 +91,7 @@ class AdaptiveDescent:
         allowance = its_matvecs()
         with within_budget():
             for diagonal in diagonals:
+                self._output.record(diagonal)
                 if task.expired():
                     break
                 if self._estimated_at >= self._next_look:
@@ -112,6 +114,7 @@ class AdaptiveDescent:
                 take_step(task, self.iterate, self.last_step, diagonal)
                 self._output.note_step()
                 task.offer(lambda: self._output.chosen().candidate(task.scaled, self._factor()))
+        self._output.record()
         self._widen_with_spare_budget()
         return self._final_answer(self._factor())
 
@@ -191,6 +194,6 @@ class AdaptiveDescent:
         scaled, answer = self._task.scaled, self._output.chosen()
         self._recent.clear()  # Their memory is needed for the certificate.
         self._task.details.update(
-            beta=answer.beta, columns=factor.shape[1], diagonal_error=diagonal_error(scaled, factor)
+            beta=answer.beta, columns=factor.shape[1], diagonal_error=diagonal_error(scaled, squared_norms(factor))
         )
         return answer.candidate(scaled, factor)

@@ -12,13 +12,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from sdpbench.certificate.iterate_sample import wanted_sample
+from sdpbench.certificate.paper_errors import as_matrix
 from sdpbench.kernels.blocks import add_where_above
 from sdpbench.mirror.answer import LateMean, final_sketch, with_better_lengths
 from sdpbench.mirror.exponential import Exponent
 from sdpbench.mirror.projections import RandProj
 from sdpbench.mirror.schedule import require_finite_schedule
-from sdpbench.problems.scaled import ScaledProblem, squared_norms
+from sdpbench.problems.scaled import ScaledProblem, diagonal_error, squared_norms
 from sdpbench.result import Candidate, Implicit
 from sdpbench.support.errors import InputError
 from sdpbench.support.options import convert
@@ -92,7 +92,7 @@ class Iterate:
         Args:
             scaled: The scaled problem.
         """
-        return self.beta * scaled.off_diagonal() + sp.diags_array(self.beta * scaled.diagonal - self.d)
+        return as_matrix(scaled, self.beta, self.d)
 
     def multipliers(self, scaled: ScaledProblem) -> np.ndarray:
         """Return the scaled dual vector that comes for free: d/β, plus log(ρ_i)/β in heavy rows.
@@ -123,15 +123,6 @@ class Iterate:
         )
 
 
-def diagonal_error(scaled: ScaledProblem, vectors: np.ndarray) -> float:
-    """Return Σ|X_ii − ρ_i|/n for a factor whose rows have not been rescaled. The paper's guarantee is about this.
-
-    A shortfall does not count in a row whose X_ii may stay below ρ_i at the optimum.
-    """
-    excess = squared_norms(vectors) - scaled.rho
-    return float(np.where(scaled.diagonal < 0, np.maximum(excess, 0), np.abs(excess)).mean())
-
-
 def take_step(task: Task, iterate: Iterate, step: Step, diagonal: np.ndarray) -> None:
     """Set Y ← Y − η·∇f(X), where ∇f(X) = diag(1[X_ii ≥ ρ_i]) − Ĉ. `step` gives η, and receives the step's d."""
     if np.shape(diagonal) != iterate.d.shape:
@@ -145,18 +136,20 @@ def take_step(task: Task, iterate: Iterate, step: Step, diagonal: np.ndarray) ->
 class Output:
     """It is shown the iterate after each step, and knows which one the run should return if it ended now.
 
-    It also hands each iterate to the judge's sample, if the expected error is to be measured.
+    It also records each of those iterates: with its estimate once that has been made, and the last one without.
     """
 
     def __init__(self, task: Task, iterate: Iterate, returned: Returned, planned_steps: int | None = None) -> None:
-        self._iterate, self._steps = iterate, 0
+        self._task, self._iterate, self._steps, self._recorded = task, iterate, 0, 0
         self._mean = LateMean(task.scaled.n + 2, planned_steps) if returned == "mean" else None
         self._random_step, self._random_iterate = 0, iterate
         if returned == "random" and planned_steps:  # A spawned stream leaves the path the same for every choice.
             self._random_step = int(task.rng.spawn(1)[0].random() * planned_steps) + 1
-        self._sample = wanted_sample.get()
-        if self._sample is not None:
-            self._sample.restart()
+
+    def record(self, estimate: np.ndarray | None = None) -> None:
+        if self._recorded < self._steps:
+            self._recorded = self._steps
+            self._task.record(self._iterate, estimate)
 
     def note_step(self) -> None:
         y = self._iterate
@@ -165,8 +158,6 @@ class Output:
             self._mean.add(np.concatenate([y.d, (y.beta, y.log_trace)]))
         if self._steps == self._random_step:
             self._random_iterate = replace(y, d=y.d.copy())
-        if self._sample is not None:
-            self._sample.add(y.beta, y.d)
 
     def chosen(self) -> Iterate:
         if self._mean is None or self._steps == 0:
@@ -222,15 +213,19 @@ class MirrorDescent:
 
         with within_budget():
             for step, diagonal in zip(range(1, self.steps + 1), diagonals, strict=False):
+                output.record(diagonal)
                 take_step(task, iterate, self.last_step, diagonal)
                 output.note_step()
                 task.progress(step / self.steps)
                 task.offer(current)
                 if task.expired():
                     break
+        output.record()
         answer = output.chosen()
         factor = factor_of(answer)
-        task.details.update(columns=factor.shape[1], diagonal_error=diagonal_error(task.scaled, factor))
+        task.details.update(
+            columns=factor.shape[1], diagonal_error=diagonal_error(task.scaled, squared_norms(factor))
+        )
         return final_answer(task, answer, factor)
 
 

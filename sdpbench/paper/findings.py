@@ -44,8 +44,8 @@ class Findings:
 
     @property
     def has_two_pages(self) -> bool:
-        """Whether the rows answer all the main questions, so that everything else goes on a second page."""
-        return len(self.main) == len(studies.MAIN)
+        """Whether the rows answer the main questions, so that all else goes on a second page."""
+        return set(studies.MAIN) - {"laws"} <= set(self.outcomes)  # Rows from before version 0.6.0 have no laws.
 
     @cached_property
     def compared(self) -> Analysis:

@@ -17,15 +17,21 @@ from sdpbench.analysis.rows import chosen_error, geometric_mean
 from sdpbench.measuring.errors import EXPECTED, GAP, LATE, PROOF, TRUE, Error
 from sdpbench.paper import ladder
 from sdpbench.paper.checks import Check, Claim, Verdict, at_most, each_at_most, needs
-from sdpbench.paper.subjects import CHEAPER, CLAIMED_IN_EPS, CONTROLS, LIMIT_IN_EPS, NEGATIVE_DIAGONAL
+from sdpbench.paper.subjects import (
+    CHEAPER,
+    CLAIMED_IN_EPS,
+    CONTROLS,
+    HALFWAY_IN_EPS,
+    LIMIT_IN_EPS,
+    NEGATIVE_DIAGONAL,
+)
 
 # Õ hides any power of a logarithm, which no experiment could refute. Each of our limits allows about one.
 _LIMIT_IN_M = 1.1  # Between m = 10³ and 10⁶, a factor of log m adds 0.1 to a fitted exponent.
 _LIMIT_OF_SECONDS_IN_M = 1.35  # Over that range the memory alone slows a product on a random graph by m^0.25.
 _DRIFT_IN_M = 1  # A share may grow as this power of log m, because the proof's bound has the term (log n)/β.
-# The question is whether the exponent is 3.5, or the older 4.5, so the line is drawn at 4. If the work grows as
-# ε^-3.5 and a share as (1/ε)^p, then an error δ costs δ^-4 at this p.
-_DRIFT_IN_EPS = 1 - CLAIMED_IN_EPS / 4
+# If the work grows as ε^-3.5 and a share as (1/ε)^p, then an error δ costs δ^-4 at this p.
+_DRIFT_IN_EPS = 1 - CLAIMED_IN_EPS / HALFWAY_IN_EPS
 _DRIFT_OF_THE_EXPECTED = 0.25  # Its logarithm becomes one of n as ε falls, so it gets a logarithm's allowance.
 
 # On some graphs, such as a small bipartite one, the error falls exponentially. One such p would widen the interval

@@ -200,6 +200,15 @@ def tiling_of(scaled: ScaledProblem, matrix: Matrix | None = None) -> Tiling:
     return scaled._tilings[threads]
 
 
+def diagonal_error(scaled: ScaledProblem, diagonal: np.ndarray) -> float:
+    """Return Σ|X_ii − ρ_i|/n for an X whose rows have not been rescaled. The paper's guarantee is about this.
+
+    A shortfall does not count in a row whose X_ii may stay below ρ_i at the optimum.
+    """
+    excess = diagonal - scaled.rho
+    return float(np.where(scaled.diagonal < 0, np.maximum(excess, 0), np.abs(excess)).mean())
+
+
 def squared_norms(vectors: np.ndarray) -> np.ndarray:
     """Return the squared length of each row, in float64."""
     if vectors.dtype == np.float32 and vectors.flags.c_contiguous:  # NumPy is slow to widen these as it sums.

@@ -11,6 +11,7 @@ from sdpbench.analysis.fits import Estimate
 from sdpbench.analysis.frames import Analysis
 from sdpbench.analysis.leads import UNDECIDED, most_telling
 from sdpbench.analysis.ratios import LEAST_GRAPHS
+from sdpbench.measuring.errors import GAP
 from sdpbench.paper.checks import Check
 from sdpbench.paper.study import Answer
 from sdpbench.report import tables
@@ -98,7 +99,9 @@ def _bracket(rows: pd.DataFrame) -> list[str]:
 
 
 def history(analysis: Analysis) -> pd.DataFrame:
-    return tables.for_csv(analysis.history[[*histories.COLUMNS, *_bracket(analysis.rows)]])
+    """Return the points of history.csv. They have the error that a user has chosen, if any."""
+    errors = [] if analysis.error is GAP else [histories.column_of(analysis.error)]
+    return tables.for_csv(analysis.history[[*histories.COLUMNS, *_bracket(analysis.rows), *errors]])
 
 
 def runs(rows: pd.DataFrame) -> pd.DataFrame:

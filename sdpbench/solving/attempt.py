@@ -119,7 +119,9 @@ class Attempt:
 def _in_standard_form(settings: Settings, form: StandardForm) -> Settings:
     """Return settings whose listeners may be told of the standard form, and hear of the problem as posed."""
     if (watch := settings.watch) is not None:
-        settings = replace(settings, watch=lambda at: watch(Point(*at[:2], *form.posed_bracket(*at[2:]))))
+        settings = replace(
+            settings, watch=lambda at: watch(Point(*at[:2], *form.posed_bracket(*at[2:4]), at.implicit))
+        )
     if (show := settings.show_bracket) is not None:
         settings = replace(settings, show_bracket=lambda *bracket: show(*form.posed_bracket(*bracket)))
     return settings

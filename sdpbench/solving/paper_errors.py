@@ -1,16 +1,26 @@
 """`paper_errors`: a result judged as the paper judges it."""
 
+from contextlib import suppress
+
 import numpy as np
 import scipy.sparse as sp
 
 from sdpbench.certificate.feasibility import diagonal_values
 from sdpbench.certificate.iterate_sample import IterateSample
-from sdpbench.certificate.paper_errors import MeanErrors, PaperErrors, errors_of, mean_errors
+from sdpbench.certificate.paper_errors import (
+    FOR_ONE_OF_MANY,
+    Judged,
+    MeanErrors,
+    PaperErrors,
+    as_matrix,
+    errors_of,
+    mean_errors,
+)
 from sdpbench.problems.problem import Problem, require_problem
-from sdpbench.problems.scaled import ScaledProblem, squared_norms
+from sdpbench.problems.scaled import ScaledProblem, diagonal_error, squared_norms
 from sdpbench.problems.standard import StandardForm
-from sdpbench.result import Result
-from sdpbench.solvers.registry import resolve
+from sdpbench.result import Implicit, Result
+from sdpbench.solvers.registry import OURS, resolve
 from sdpbench.solving.solve import solve_variant
 from sdpbench.support.errors import InputError
 from sdpbench.support.options import convert
@@ -42,11 +52,14 @@ def paper_errors(problem: Problem, result: Result, *, optimum: float | None = No
     if not isinstance(result, Result):
         raise InputError(f"paper_errors takes a problem and the Result of solving it, not {type(result).__name__}.")
     _require_result_of(problem, result)
-    judge = PaperJudge(problem, result)
-    if optimum is None:
-        tight = solve_variant(problem, resolve("mixing"), Settings(eps_of_an_optimum(problem.n)))
-        optimum = tight.upper_bound if problem.sense == "max" else tight.lower_bound
-    return judge.of_the_answer(convert("optimum", optimum, float))[0]
+    optimum = optimum_of(problem) if optimum is None else convert("optimum", optimum, float)
+    return PaperJudge(problem, result.seed, optimum).of_the_answer(result).errors
+
+
+def optimum_of(problem: Problem) -> float:
+    """Return the bound that a tight solve certifies. With that end of the bracket, no error is understated."""
+    tight = solve_variant(problem, resolve(OURS + "mixing"), Settings(eps_of_an_optimum(problem.n)))
+    return tight.upper_bound if problem.sense == "max" else tight.lower_bound
 
 
 def eps_of_an_optimum(n: int) -> float:
@@ -57,47 +70,63 @@ def eps_of_an_optimum(n: int) -> float:
 
 
 class PaperJudge:
-    """The paper's errors of one result. Each method takes the optimum, and also returns a standard error."""
+    """The paper's errors of the answers and the iterates of one solve, against the optimum as posed."""
 
-    def __init__(self, problem: Problem, result: Result) -> None:
-        self._form = StandardForm(problem)
-        self._scaled = scaled = ScaledProblem(self._form.problem)
+    def __init__(self, problem: Problem, seed: int, optimum: float) -> None:
+        form = StandardForm(problem)
+        self._scaled, self._maximum = ScaledProblem(form.problem), form.sign * optimum - form.offset
         # The judge's random numbers are independent of the solver's, which come from the seed alone.
-        self._rng = np.random.default_rng([result.seed, 1])
-        self._y = sp.csr_array((0, 0))  # A diagonal cost leaves nothing to solve, and so has no Y.
-        if scaled.n == 0:
-            return
-        if result.implicit is None:
+        self._rng = np.random.default_rng([seed, 1])
+
+    def of_the_answer(self, result: Result) -> Judged:
+        if self._scaled.n and result.implicit is None:
             raise InputError(
                 f"This result of {result.solver} has no implicit matrix exp(Y), which the paper's errors are "
                 "about. The mirror-descent solvers give one, unless the cost has a low-rank term."
             )
-        y = sp.csr_array(result.implicit.Y, dtype=float)
-        if y.shape != scaled.problem.cost.shape or not np.isfinite(y.data).all():
-            raise InputError(f"The result's Y must be finite, and have {scaled.problem.n} rows.")
-        self._y = y[scaled.order][:, scaled.order]
-
-    def of_the_answer(self, optimum: float) -> tuple[PaperErrors, float]:
         with serial_blas():
-            return errors_of(self._scaled, self._y, self._maximum(optimum), self._rng)
+            return errors_of(self._scaled, self._y(result.implicit), self._maximum, self._rng)
 
-    def of_the_iterates(self, sample: IterateSample, optimum: float) -> MeanErrors:
-        if self._scaled.n == 0:
+    def of_an_offer(self, implicit: Implicit) -> Judged:
+        with serial_blas():
+            return errors_of(self._scaled, self._y(implicit), self._maximum, self._rng, FOR_ONE_OF_MANY)
+
+    def of_an_iterate(self, beta: float, d: np.ndarray) -> Judged:
+        """An iterate that has diverged is infinitely wrong. A trace should show that, and go on."""
+        y = as_matrix(self._scaled, beta, d)
+        with suppress(InputError), serial_blas():
+            if np.isfinite(y.data).all():
+                return errors_of(self._scaled, y, self._maximum, self._rng)
+        return Judged(PaperErrors(np.inf, np.inf, np.inf), 0.0, np.full(self._scaled.n, np.inf))
+
+    def of_the_iterates(self, sample: IterateSample, result: Result) -> MeanErrors:
+        """Judge the iterates of the descent that led to this result."""
+        scaled, answer = self._scaled, None
+        if scaled.n == 0:
             return MeanErrors(0.0, 0.0, 0.0)
-        if not (strata := sample.strata()):
-            raise InputError(
-                "It took no step in algorithm_1, adaptive_algorithm_1 or MirrorDescent, so it has no iterates over "
-                "which to take a mean error."
-            )
+        if result.implicit is not None:
+            y, cost = self._y(result.implicit), scaled.off_diagonal()
+            beta = y.multiply(cost).sum() / cost.multiply(cost).sum()
+            answer = beta, beta * scaled.diagonal - y.diagonal()
         with serial_blas():
-            return mean_errors(self._scaled, strata, self._maximum(optimum), self._rng)
+            return mean_errors(scaled, sample.strata(answer), self._maximum, self._rng)
+
+    def diagonal_error(self, diagonal: np.ndarray) -> float:
+        return diagonal_error(self._scaled, diagonal)
 
     def working_eps(self, eps: float) -> float:
         """Return the ε at which a schedule does the same work on a graph with positive weights."""
         return self._scaled.accuracy(eps) / 2 if self._scaled.n else eps
 
-    def _maximum(self, optimum: float) -> float:
-        return self._form.sign * optimum - self._form.offset
+    def _y(self, implicit: Implicit | None) -> sp.csr_array:
+        """Return an answer's Y with the rows of the scaled problem. A diagonal cost has no such rows."""
+        scaled = self._scaled
+        if implicit is None or scaled.n == 0:
+            return sp.csr_array((0, 0))
+        y = sp.csr_array(implicit.Y, dtype=float)
+        if y.shape != scaled.problem.cost.shape or not np.isfinite(y.data).all():
+            raise InputError(f"The result's Y must be finite, and have {scaled.problem.n} rows.")
+        return y[scaled.order][:, scaled.order]
 
 
 def _require_result_of(problem: Problem, result: Result) -> None:

@@ -11,7 +11,6 @@ import numpy as np
 
 from sdpbench.certificate.deadline import TimeLimit
 from sdpbench.certificate.feasibility import feasible_factor
-from sdpbench.certificate.iterate_sample import sampling
 from sdpbench.problems.problem import Problem, require_problem
 from sdpbench.problems.standard import StandardForm
 from sdpbench.result import Candidate, Result, Status
@@ -116,7 +115,7 @@ def solve_variant(problem: Problem, variant: Variant, settings: Settings, start:
     if start is not None:
         settings = replace(settings, start=_checked_start(problem, variant, start))
     # Threaded BLAS would make results depend on the thread count, and its idle threads slow the kernels.
-    with thread_limit(settings.threads), serial_blas(), sampling(settings.sample):
+    with thread_limit(settings.threads), serial_blas():
         attempt = Attempt(problem, settings, trusted=variant.solver.origin != "user")
         with _stop_on_interrupt(attempt.limit):
             return attempt.run(variant)

@@ -1,5 +1,6 @@
 """The paper's three errors against dense algebra, and the schedules and controls that they judge."""
 
+import dataclasses
 import tracemalloc
 from itertools import permutations
 
@@ -12,7 +13,7 @@ from helpers import AWKWARD, random_symmetric
 import sdpbench
 from sdpbench import toolkit
 from sdpbench.certificate import paper_errors as judge
-from sdpbench.certificate.iterate_sample import IterateSample
+from sdpbench.certificate.iterate_sample import IterateSample, Record
 from sdpbench.problems.scaled import ScaledProblem
 from sdpbench.solvers.registry import resolve
 from sdpbench.solving.paper_errors import PaperJudge
@@ -88,10 +89,10 @@ def test_a_sketch_is_within_its_uncertainty_and_is_used_only_where_it_is_cheaper
 
     def judged(eps, seeds, care):
         y = sdpbench.solve(problem, "lee-padmanabhan", eps).implicit.Y[scaled.order][:, scaled.order]
-        return [judge.errors_of(scaled, y, optimum, np.random.default_rng(seed), care) for seed in range(seeds)]
+        return [judge.errors_of(scaled, y, optimum, np.random.default_rng(seed), care)[:2] for seed in range(seeds)]
 
     ((exact, no_noise),) = judged(0.2, 1, judge._FOR_AN_ANSWER)
-    sketches = judged(0.2, 40, judge._FOR_A_STRATUM)
+    sketches = judged(0.2, 40, judge.FOR_ONE_OF_MANY)
     assert no_noise == 0 < min(noise for _, noise in sketches)
     assert np.mean([abs(found.proof - exact.proof) <= 2.4 * noise for found, noise in sketches]) >= 0.85
     assert np.mean([found.proof for found, _ in sketches]) == pytest.approx(exact.proof, rel=0.02)
@@ -103,23 +104,27 @@ def test_a_sample_gives_every_step_the_same_chance():
     for seed in range(2000):
         sample = IterateSample(np.random.default_rng(seed), n=100)
         for step in range(50):
-            sample.add(step, np.zeros(1))
+            sample.add(Record(step, np.zeros(1), None, {}, 0))
         for stratum in sample.strata():
-            weights[stratum.beta] += stratum.steps / 2000
+            weights[int(stratum.beta)] += stratum.steps / 2000
     assert weights == pytest.approx(np.ones(50), abs=0.3)
 
 
 @pytest.mark.parametrize("budget", [None, 20_000])
-def test_the_expected_and_the_late_error_are_means_over_the_iterates(budget, monkeypatch):
-    problem, every, add = AWKWARD["signed"](0), [], IterateSample.add
+def test_the_expected_and_the_late_error_are_means_over_the_iterates(budget):
+    problem, every = AWKWARD["signed"](0), []
     optimum = sdpbench.solve(problem, eps=1e-7).upper_bound
-    monkeypatch.setattr(IterateSample, "add", lambda self, *y: (every.append((y[0], y[1].copy())), add(self, *y)))
     found = []
     for seed in range(10):
         every.clear()
-        settings = Settings(0.06, budget=budget, sample=IterateSample(np.random.default_rng(seed), problem.n))
-        result = solve_variant(problem, resolve("lee-padmanabhan"), settings)
-        found.append(PaperJudge(problem, result).of_the_iterates(settings.sample, optimum))
+        sample = IterateSample(np.random.default_rng(seed), problem.n)
+
+        def keep(record, sample=sample):
+            every.append((record.beta, record.d.copy()))
+            sample.add(record)
+
+        result = solve_variant(problem, resolve("lee-padmanabhan"), Settings(0.06, budget=budget, recorder=keep))
+        found.append(PaperJudge(problem, 0, optimum).of_the_iterates(sample, result))
     assert len(every) == result.iterations
     assert result.value == sdpbench.solve(problem, "lee-padmanabhan", 0.06, budget=budget).value
     scaled = ScaledProblem(problem)
@@ -182,3 +187,18 @@ def test_a_control_is_certified_although_its_proof_error_is_not(update):
 
 def test_the_challenger_does_not_stall():
     assert mean_proof_error(sdpbench.load("torus:n=36,weights=pm1"), "averaged-scaling", 0.002, seeds=1) < 0.0015
+
+
+@pytest.mark.slow
+def test_a_y_with_entries_outside_the_cost_is_judged_rightly_on_a_graph_that_is_cut_into_levels():
+    side = 160
+    problem = sdpbench.load(f"torus:n={side**2}")
+    result = sdpbench.solve(problem, "lee-padmanabhan", eps=0.3)
+    cost, waves = problem.cost - sp.eye_array(problem.n), np.cos(2 * np.pi * np.arange(side) / side)
+    spectrum = -(waves[:, None] + waves) / 2
+    weights = np.exp(4 * spectrum + 3 * spectrum**2)
+    shift = np.log(weights.mean() / 0.9)  # Each X_ii is then 0.9.
+    y = sp.csr_array(4 * cost + 3 * cost @ cost - shift * sp.eye_array(problem.n))
+    wide = dataclasses.replace(result, implicit=result.implicit._replace(Y=y))
+    right = (1 - (spectrum * weights).mean() / np.exp(shift)) / 2
+    assert sdpbench.paper_errors(problem, wide, optimum=2.0 * problem.n).proof == pytest.approx(right, rel=0.02)

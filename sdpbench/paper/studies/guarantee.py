@@ -68,7 +68,7 @@ class _Ladder(NamedTuple):
     first: float = FIRST_RUNG
 
 
-# The graphs of one kind differ less in their p than the kinds do. With under six, a right solver is often left open.
+# With fewer than six graphs, the interval of p often leaves a right solver open.
 _QUICK_LADDERS = [
     *(_Ladder(f"{kind},seed=2", rivals=(ARORA_KALE,)) for kind in ("regular:n=60,degree=5", "delaunay:n=64")),
     *(_Ladder(f"{kind},seed=2") for kind in ("power-law:n=56", "erdos-renyi:n=60,degree=7")),

@@ -41,6 +41,7 @@ _OF_A_STUDY: dict[str, dict[str, Drawing]] = {
         "cost-vs-error": _cost_against_error,
         "rivals": _cost_against_error,
     },
+    "laws": {"laws": studies.four_laws},
     "like-for-like": {"like-for-like": studies.tuned_alike},
     "race": {"race": studies.standings, "performance-profile": comparisons.profiles},
     "accuracy-vs-m": {"accuracy-vs-m": studies.error_of_fixed_work},

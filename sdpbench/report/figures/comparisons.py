@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from sdpbench.analysis import ranking
+from sdpbench.analysis import history, ranking
 from sdpbench.analysis.exponents import IN_EPS
 from sdpbench.analysis.frames import Analysis
 from sdpbench.analysis.points import COSTS, SMALLEST_ERROR, judged
@@ -113,16 +113,15 @@ def cost_against_error(analysis: Analysis) -> Iterator[Panel]:
 
 def convergence(analysis: Analysis, cost: str) -> Iterator[Panel]:
     """For each solver and graph, the run at the finest ε with the first seed."""
-    points = analysis.history[analysis.history["gap"].notna()]
+    error = history.column_of(analysis.error)
+    points = analysis.history[analysis.history[error].notna()]
     runs = analysis.rows.loc[points.index.unique()].sort_values(["eps", "seed"], kind="stable")
     for own, title in by_graph(runs.drop_duplicates(["solver", "instance"]).sort_index()):
         shown = points[points.index.isin(own.index) & (points[cost] > 0)]
-        shown = shown.assign(gap=shown["gap"].clip(lower=SMALLEST_ERROR))
-        if len(shown):
+        if len(shown := shown.assign(**{error: shown[error].clip(lower=SMALLEST_ERROR)})):
             layers = [Layer(shown, "thin", legend=""), Layer(shown.drop_duplicates("solver", keep="last"), "marks")]
-            yield Panel(
-                cost, "gap", layers, [Guide("requested", eps) for eps in own["eps"].unique()], "name", title
-            )
+            guides = [Guide("requested", eps) for eps in own["eps"].unique()]
+            yield Panel(cost, error, layers, guides, "name", title)
 
 
 def tuned(analysis: Analysis) -> Iterator[Panel]:
@@ -133,3 +132,12 @@ def tuned(analysis: Analysis) -> Iterator[Panel]:
             true = over_seeds(own, "budget", "error")[["solver", "budget", "error"]]
             layers.append(Layer(true.rename(columns={"error": error}), "dotted", "with-true-error"))
         yield Panel("budget", error, layers, title="name", values=title)
+
+
+def trace(lines: pd.DataFrame) -> Iterator[Panel]:
+    """A panel for each error of one or several traces. Each ε has a marker of its own."""
+    several = lines.groupby("solver")["eps"].transform("nunique") > 1
+    lines = lines.assign(shape=pd.factorize(lines["eps"])[0], legend=np.where(several, "with-eps", "solver"))
+    for error in ("proof_error", "diagonal_error", "estimate_error"):
+        if len(shown := lines[(lines[error] > 0) & np.isfinite(lines[error])].sort_values("step", kind="stable")):
+            yield Panel("step", error, [Layer(shown, "thin", series=["eps", "instance", "seed"])])

@@ -81,7 +81,7 @@ class Renderer:
     def on_new_figure(self, panels: Sequence[Panel], size: Sequence[float] | None = None) -> Figure:
         """Return the figure. Unless its `size` in inches is given, it is as tall as its panels and legend need."""
         count = len(panels)
-        columns = min(count, _PANELS_IN_A_ROW)
+        columns = 2 if count == 4 else min(count, _PANELS_IN_A_ROW)
         if size is not None:  # The panels should be about as wide as they are tall.
             columns = max(range(1, count + 1), key=lambda n: min(size[0] / n, size[1] / math.ceil(count / n)))
         rows = math.ceil(count / columns)

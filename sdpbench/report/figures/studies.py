@@ -11,9 +11,9 @@ from sdpbench.analysis.pairs import MEASURES
 from sdpbench.analysis.rows import geometric_mean
 from sdpbench.measuring.errors import EXPECTED, PROOF, THEOREM, TRUE
 from sdpbench.paper import growth, ladder
-from sdpbench.paper.studies import accuracy_vs_m, kernels, like_for_like, race
+from sdpbench.paper.studies import accuracy_vs_m, kernels, laws, like_for_like, race
 from sdpbench.paper.studies.guarantee import subject
-from sdpbench.paper.subjects import ARORA_KALE, CLAIMED_IN_EPS
+from sdpbench.paper.subjects import ARORA_KALE, BROKEN, CLAIMED_IN_EPS, PAPER
 from sdpbench.report.figures.panels import Guide, Layer, Panel, slope_below
 
 _AT_EPS = [Guide("at-bound", 1)]
@@ -121,3 +121,19 @@ def kernel_times(analysis: Analysis) -> Iterator[Panel]:
         yield Panel(
             "m", "nanoseconds", [Layer(own.assign(legend=own["solver"]))], title="name", values={"name": kind}
         )
+
+
+def four_laws(analysis: Analysis) -> Iterator[Panel]:
+    """A dot is one graph, and a line is the geometric mean. The steps are drawn at their middle size."""
+    measured = laws.points(analysis)
+    measured = measured[measured["eta"] == measured.groupby("law")["eta"].transform("median")]
+    for law, slope in (("degree", 0.5), ("projections", -0.5), ("moment", 0), ("tracking", 0.5)):
+        x, y, own = f"{law}-x", f"{law}-y", measured[measured["law"] == law].dropna()
+        own = own.assign(solver=np.where(own["is_control"], BROKEN[0], PAPER)).rename(columns={"x": x, "y": y})
+        means = own.groupby(["solver", x], sort=False)[y].agg(geometric_mean).reset_index()
+        means["legend"] = means["solver"].map({PAPER: "measured", BROKEN[0]: "its-control"})
+        if len(ours := means[means["solver"] == PAPER]):
+            guide = (
+                Guide("papers-power", ours[y].iloc[0] / 2, ours[x].iloc[0], slope) if slope else Guide("bounded", 1)
+            )
+            yield Panel(x, y, [Layer(own, "dots", legend=""), Layer(means)], [guide], f"{law}-title")

@@ -158,6 +158,7 @@ class _Annealing:
             y.log_trace += beta
         y.beta = beta
         x = self._rand_proj.diagonal(y.exponent(), WIDTH)
+        self._task.record(y, x)
         change = gain * self._correction(x / scaled.rho)
         # Where ρ_i is below the series' tolerance x_i cannot follow, and only the ceiling stops d_i.
         y.d = np.clip(y.d + change, self._floor, 1.5 * beta + 2 * math.log(scaled.n))
