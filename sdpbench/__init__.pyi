@@ -4,6 +4,7 @@ from .experiments.compare import compare as compare
 from .experiments.notebook import exponents as exponents
 from .experiments.notebook import pairs as pairs
 from .experiments.notebook import plot as plot
+from .experiments.notebook import table as table
 from .experiments.study import study as study
 from .experiments.tune import tune as tune
 from .instances.loading import load as load

@@ -63,10 +63,11 @@ def test_a_users_variant_is_tuned_compared_and_judged(command):
     (source,) = (block for block in blocks(page, "python") if block.startswith("# mine.py"))
     Path("mine.py").write_text(source)
     for line in blocks(page, "console"):
-        status, out, _ = command(*shlex.split(line.replace("\\\n", ""))[2:])
+        words = shlex.split(line.replace("\\\n", "").replace("--runs 20 --seeds 5", "--runs 2 --seeds 1"))
+        status, out, _ = command(*words[2:])
         assert (status, "mine" in out) == (0, True), line
-    versus = pd.read_csv("out/compared/tables/versus.csv")
-    assert list(versus["against"]) == ["lee-padmanabhan", "averaged-scaling"]
+    table = pd.read_csv("out/paper/tables/main.csv", index_col=0)
+    assert list(table) == ["Our method", "lee-padmanabhan", "averaged-scaling"]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

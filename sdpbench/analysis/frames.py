@@ -10,7 +10,7 @@ from sdpbench.analysis.doubts import Doubt
 from sdpbench.analysis.leads import Leads
 from sdpbench.analysis.pairs import Pairs
 from sdpbench.analysis.rows import chosen_error, unlimited
-from sdpbench.measuring.errors import GAP, Error
+from sdpbench.measuring.errors import GAP, TRUE, Error
 
 
 class Analysis:
@@ -105,6 +105,10 @@ class Analysis:
         return self.leads.table().assign(error=self.error.name)
 
     @cached_property
+    def by_the_true_error(self) -> "Analysis":
+        return Analysis(self.rows, TRUE, self.controls)
+
+    @cached_property
     def leads_by_instance(self) -> pd.DataFrame:
         return self.leads.by_instance().assign(error=self.error.name)
 
@@ -158,5 +162,5 @@ class Analysis:
 
     @cached_property
     def tuned_methods(self) -> "Analysis":
-        """The tuned runs under the names of their methods. Each search has its own ε, which is ignored."""
-        return Analysis(self.tuned.assign(solver=self.tuned["method"], eps=0.0), self.error)
+        """The tuned runs under the names of their methods."""
+        return Analysis(self.tuned.assign(solver=self.tuned["method"], space=""), self.error)

@@ -75,8 +75,13 @@ def is_clearly_below_one(ratio: Estimate) -> bool:
 
 
 def within_budgets(own: pd.DataFrame, theirs: pd.DataFrame) -> dict[float, Ratio]:
-    """Return the ratio of the errors that two solvers' points reached, for each budget from the smallest up."""
-    both = own.merge(theirs, on=["instance", "eps", "budget"])
+    """Return the ratio of the errors that two solvers' points reached, for each budget from the smallest up.
+
+    Runs are paired whatever their ε. But where the two have some ε in common, only those count.
+    """
+    both = own.merge(theirs, on=["instance", "budget"])
+    is_equal = both["eps_x"] == both["eps_y"]
+    both = both[is_equal | ~is_equal.groupby([both["instance"], both["budget"]], dropna=False).transform("any")]
     both = both.assign(log=np.log(both["reached_x"] / both["reached_y"]))
     return {
         budget: Ratio.of(within.groupby("instance", sort=False)["log"].mean())

@@ -8,9 +8,11 @@ import pandas as pd
 from sdpbench.instances.groups import families_of
 from sdpbench.instances.gset import catalogue
 from sdpbench.measuring import namesakes
+from sdpbench.measuring.case import OWN_CODE
 from sdpbench.measuring.columns import REQUIRED
 from sdpbench.measuring.errors import ERRORS, GAP, Error
 from sdpbench.solvers.registry import is_scheduled
+from sdpbench.support.errors import notify
 
 _TIGHT = 0.05  # A true error needs the optimum to within this fraction of ε.
 # The study `reference` is a part of these studies, and was run only to find the optima of their graphs.
@@ -28,6 +30,7 @@ def prepare(measurements: pd.DataFrame) -> pd.DataFrame:
     given = rows.get("family", known).astype(object).fillna("").astype(str)
     rows["family"] = given.where(given != "", known.astype(object).fillna("").astype(str))
     _tell_namesakes_apart(rows)
+    _tell_versions_apart(rows)
     # A run that was cut short shows neither the cost nor the accuracy of its schedule.
     rows["finished"] = rows["status"].isin(["solved", "inaccurate"])
     rows["certified"] = rows["finished"] & (rows["gap"] <= rows["eps"])
@@ -66,6 +69,20 @@ def _tell_namesakes_apart(rows: pd.DataFrame) -> None:
     rows["instance"] = namesakes.numbered(studies_first, sources=studies_first.index.to_series())
 
 
+def _tell_versions_apart(rows: pd.DataFrame) -> None:
+    """Number, in place, the versions of a user's solver. A mean over two of them would describe neither."""
+    users = rows[rows["origin"] == "user"]
+    for name, own in users.groupby(users["solver"].map(lambda solver: solver.partition(":")[0])):
+        numbers, versions = pd.factorize(own["code"].map(lambda code: code.partition(OWN_CODE)[2]))
+        if len(versions) > 1:
+            notify(f"The rows of {name} are from {len(versions)} versions of its code. Each counts as a solver.")
+            for column in ("solver", "space"):
+                renamed = zip(own[column], numbers + 1, strict=True)
+                rows.loc[own.index, column] = [
+                    text.replace(name, f"{name} (version {n})", 1) for text, n in renamed
+                ]
+
+
 def _is_schedule(solver: str, origin: str, details: dict[str, object]) -> bool:
     """Tell whether ε fixed all the steps of a run. `MirrorDescent` leaves its mark in a user's details."""
     ours = origin != "user" and is_scheduled(solver.partition(":")[0])
@@ -101,11 +118,6 @@ def _add_optima(rows: pd.DataFrame) -> None:
 def machines(rows: pd.DataFrame) -> pd.Series:
     """Return a name for each row's machine. Seconds compare only between rows that share one."""
     return rows["host"] + rows["cpu"]
-
-
-def bracket_columns(rows: pd.DataFrame) -> list[str]:
-    """Return the columns that show a bracket. Where all rows maximise, the lower bound would repeat the value."""
-    return ["value", "upper_bound", *(["lower_bound"] if (rows["sense"] == "min").any() else [])]
 
 
 def untuned(rows: pd.DataFrame) -> pd.DataFrame:

@@ -1,5 +1,7 @@
 """What tuning found: the best settings, and the errors that they reached on fresh seeds."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
@@ -18,15 +20,35 @@ def runs(rows: pd.DataFrame) -> pd.DataFrame:
     errors = rows[chosen_error(rows).column]
     within = errors.notna() & (rows["matvecs"] <= rows["budget"])
     counted = errors.clip(lower=SMALLEST_ERROR).where(within, _ERROR_OF_A_LOST_RUN)
-    names = {space: _fixed_part(space) for space in rows["space"].unique()}
-    if len(set(names.values())) < len(names):  # Then only their ranges tell two searches apart.
-        names = {space: space for space in names}
     return rows.assign(
-        method=rows["space"].map(names),
+        method=methods_of(rows),
         within_budget=within,
         out_of_time=rows["status"] == "time-limit",
         log_error=np.log(counted),
     )
+
+
+def methods(spaces: Iterable[str]) -> dict[str, str]:
+    """Return the name of the method that each space searches: its solver, with the options that are fixed."""
+    names = {space: _fixed_part(space) for space in spaces}
+    is_clear = len(set(names.values())) == len(names)  # Otherwise only their ranges tell two searches apart.
+    return names if is_clear else {space: space for space in names}
+
+
+def methods_of(rows: pd.DataFrame) -> pd.Series:
+    """Return each row's method. If no search has chosen its setting, that is its solver."""
+    names = methods(set(rows["space"]) - {""})
+    return rows["space"].map(names).astype(object).where(rows["space"] != "", rows["solver"])
+
+
+def best_so_far(trials: pd.DataFrame) -> pd.DataFrame:
+    """Return each search's least error after each `trial`. On several graphs, it is their geometric mean."""
+    tried = runs(trials)
+    tried["searched_on"] = tried["searched_on"].where(tried["searched_on"] != "", tried["instance"])
+    search = ["searched_on", "budget", "method"]
+    scores = tried.groupby([*search, "solver", "eps"], sort=False, as_index=False)["log_error"].mean()
+    searches = scores.groupby(search, sort=False)["log_error"]
+    return scores[search].assign(trial=searches.cumcount() + 1, best=np.exp(searches.cummin()))
 
 
 def settings(rows: pd.DataFrame) -> pd.DataFrame:

@@ -41,6 +41,9 @@ Error = Annotated[
         help="Judge runs by the certified gap, or by the error 'true', 'proof', 'theorem', 'expected' or 'late'."
     ),
 ]
+Label = Annotated[
+    list[str] | None, Option(help="SOLVER=LABEL: what the tables and figures call a solver. Repeat for each.")
+]
 Jobs = Annotated[int, Option(help="Runs at a time on this machine.")]
 Scheduler = Annotated[str | None, Option(help="The address of a Dask scheduler.")]
 Rerun = Annotated[str | None, Option(help="Run again the stored cases that 'failed', or 'all'.")]

@@ -1,5 +1,9 @@
 """The commands that write a report: `compare`, `study`, `tune` and `report`."""
 
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -7,7 +11,8 @@ import typer
 from typer import Argument, Option
 
 from sdpbench.cli import terminal
-from sdpbench.cli.arguments import Error, Jobs, Load, Reading, Rerun, Scheduler, reads_files
+from sdpbench.cli.arguments import Error, Jobs, Label, Load, Reading, Rerun, Scheduler, reads_files
+from sdpbench.support.errors import InputError
 from sdpbench.support.options import Count, convert
 from sdpbench.support.output import exclusive
 from sdpbench.support.progress import ProgressDisplay
@@ -30,6 +35,7 @@ def compare(
     budget: Annotated[
         list[float] | None, Option(help="The most matvecs that a run may use. Repeat for each.")
     ] = None,
+    label: Label = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     threads: Annotated[int, Option(help="Threads for each run.")] = 1,
@@ -40,10 +46,8 @@ def compare(
 ) -> None:
     """Run solvers on instances, and rank them by certified results."""
     from sdpbench.experiments import compare as comparing
-    from sdpbench.solvers import registry
 
-    registry.load_files(files or [])
-    with ProgressDisplay("compare") as display:
+    with _measuring("compare", files) as progress:
         frame = comparing.compare(
             instances,
             solver or comparing.DEFAULT_SOLVERS,
@@ -53,11 +57,12 @@ def compare(
             out,
             error=error,
             budget=[convert("budget", value, Count) for value in budget] if budget else None,
+            labels=_labels(label),
             jobs=jobs,
             scheduler=scheduler,
             threads=threads,
             rerun=rerun,
-            progress=display.show,
+            progress=progress,
             **reading,
         )
     rows = (analysis := _analysis(frame)).rows
@@ -90,6 +95,7 @@ def study(
     out: Annotated[
         Path, Option(help="The folder for rows, tables and plots. Repeat the command to resume.")
     ] = Path("out/study"),
+    label: Label = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     rerun: Rerun = None,
@@ -100,11 +106,9 @@ def study(
     from sdpbench.experiments import study as studying
     from sdpbench.measuring.case import FAILED
     from sdpbench.paper.study import Outcome
-    from sdpbench.solvers import registry
 
     chosen = studying.find(name)
-    registry.load_files(files or [])
-    with ProgressDisplay(name) as display:
+    with _measuring(name, files) as progress:
         frame = studying.study(
             name,
             solver,
@@ -115,14 +119,18 @@ def study(
             baselines=baseline or None,
             error=error,
             full=full,
+            labels=_labels(label),
             jobs=jobs,
             scheduler=scheduler,
             rerun=rerun,
-            progress=display.show,
+            progress=progress,
             **reading,
         )
     analysis = _analysis(frame)
-    _say(out, _words("study", Outcome(chosen, analysis.rows)), _words("remarks", analysis))
+    if (frame["study"] == studying.TUNED_ALIKE).any():
+        _say(out, _words("tuning", analysis), _words("remarks", analysis))
+    else:
+        _say(out, _words("study", Outcome(chosen, analysis.rows)), _words("remarks", analysis))
     raise typer.Exit(1 if (frame["status"] == FAILED).any() else 0)
 
 
@@ -132,18 +140,19 @@ def report(
         Option("--from", help="A folder, measurements.csv or rows.jsonl. Repeat for each. Default: asv's results."),
     ] = None,
     out: Annotated[Path, Option(help="The folder to write.")] = Path("out/report"),
+    label: Label = None,
     force: Annotated[bool, Option("--force", help="Allow writing over the published report.")] = False,
 ) -> None:
     """Build the tables, figures and verdicts from measurements. No solver is run."""
     from sdpbench.measuring import asv_project, measurements
-    from sdpbench.report import folder
+    from sdpbench.report import folder, labels
 
     frames = [measurements.read(source) for source in sources or [asv_project.results_folder(Path.cwd())]]
     frame = measurements.joined(frames)
     with exclusive(out):
         if not force:
             folder.check_for_report(frame, out)
-        findings = folder.write(frame, out, force)
+        findings = folder.write(labels.added(frame, _labels(label)), out, force)
     _say(out, _words("report", findings), _words("time_warnings", frame))
 
 
@@ -158,7 +167,16 @@ def tune(
     ],
     budget: Annotated[list[float], Option(help="The most matvecs that a run may use. Repeat for each.")],
     out: Annotated[Path, Option(help="The folder for rows, tables and plots. Repeat the command to resume.")],
-    runs: Annotated[int, Option(help="The settings that each search tries.")] = 40,
+    test: Annotated[
+        list[str] | None,
+        Option(help="Graphs that no search sees, on which the solvers are compared. Repeat for each."),
+    ] = None,
+    baseline: Annotated[
+        list[str] | None, Option(help="A solver of ours to tune alike, in ranges of its own. Repeat for each.")
+    ] = None,
+    label: Label = None,
+    jobs: Jobs = 1,
+    runs: Annotated[int, Option(help="The settings that each search tries. The first ten are random.")] = 40,
     seeds: Annotated[int, Option(help="The fresh seeds on which the best setting is tested.")] = 10,
     error: Error = "gap",
     pooled: Annotated[bool, Option("--pooled", help="Find one setting for all the instances.")] = False,
@@ -171,10 +189,8 @@ def tune(
     """Search each solver's options for the smallest error within a budget of matvecs."""
     import sdpbench
     from sdpbench.measuring import measurements
-    from sdpbench.solvers import registry
 
-    registry.load_files(files or [])
-    with ProgressDisplay("tune") as display:
+    with _measuring("tune", files) as progress:
         best = sdpbench.tune(
             instances,
             solver,
@@ -182,11 +198,15 @@ def tune(
             runs,
             seeds,
             out,
+            test=test or None,
+            baselines=baseline,
+            labels=_labels(label),
+            jobs=jobs,
             error=error,
             pooled=pooled,
             seed=seed,
             time_limit=time_limit,
-            progress=display.show,
+            progress=progress,
             **reading,
         )
     analysis = _analysis(measurements.read(out / measurements.FILE_NAME))
@@ -194,11 +214,35 @@ def tune(
     raise typer.Exit(0 if (best["within_budget"] == best["seeds"]).all() and not best["out_of_time"].any() else 1)
 
 
+@contextmanager
+def _measuring(title: str, files: list[Path] | None) -> Iterator[Callable[[float], None]]:
+    """Load a user's files, have the folder keep the command, and yield the function that shows the progress."""
+    from sdpbench.measuring import recipe
+    from sdpbench.solvers import registry
+
+    registry.load_files(files or [])
+    token = recipe.COMMAND.set(sys.argv[1:])
+    try:
+        with ProgressDisplay(title) as display:
+            yield display.show
+    finally:
+        recipe.COMMAND.reset(token)
+
+
+def _labels(given: list[str] | None) -> dict[str, str]:
+    """Split each at the first = that follows no option's name, so that a solver may have options."""
+    found = [re.fullmatch(r"([^:=]+(?::(?:[^=,]+=[^=,]+,)*[^=,]+=[^=,]+)?)=(.+)", text) for text in given or []]
+    if None in found:
+        raise InputError("Write a label as SOLVER=LABEL, for example 'mine=Our method'.")
+    return {match[1]: match[2] for match in found if match}
+
+
 def _analysis(frame: Any) -> Any:
     from sdpbench.analysis.frames import Analysis  # These imports are slow, and `--help` needs none of them.
     from sdpbench.analysis.rows import prepare
+    from sdpbench.measuring.case import TRIAL
 
-    return Analysis(prepare(frame))
+    return Analysis(prepare(frame[frame["study"] != TRIAL]))
 
 
 def _words(macro: str, *arguments: Any) -> str:

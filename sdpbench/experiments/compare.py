@@ -1,7 +1,7 @@
 """`compare`: every solver on every instance, with a report."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from itertools import product
 from typing import Any
 
@@ -14,8 +14,9 @@ from sdpbench.measuring import errors
 from sdpbench.measuring.case import Case
 from sdpbench.measuring.jobs import Job, make_job
 from sdpbench.problems.weights import AUTO
-from sdpbench.solvers.registry import resolve_all
-from sdpbench.support.options import Count, Positive, convert, listed
+from sdpbench.report.labels import checked as checked_labels
+from sdpbench.solvers.registry import Spec, option_names, resolve_all
+from sdpbench.support.options import Count, Positive, convert, listed, split_spec
 
 DEFAULT_SOLVERS = ("mixing", "lee-padmanabhan")
 
@@ -30,6 +31,7 @@ def compare(
     *,
     error: str = "gap",
     budget: int | Iterable[int] | None = None,
+    labels: Mapping[str, str] | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
     threads: int = 1,
@@ -47,7 +49,7 @@ def compare(
     Args:
         instances: Names, ranges, groups, paths, folders or Problems, or a mapping from your own names to Problems.
         solvers: Names of solvers. Options may follow each, as in "mixing:rank=64". A function such as
-            `register_solver` takes may stand for a name.
+            `register_solver` takes may stand for a name. With the option `eps`, a solver runs at that ε alone.
         eps: One ε or several. The default is the coarsest of the solvers' defaults.
         seeds: A number of seeds from 0, or a list of seeds.
         time_limit: The seconds that each run may take.
@@ -56,6 +58,7 @@ def compare(
         error: The error by which runs are judged: "gap", "true", "proof", "theorem", "expected" or "late". With any
             but the gap, the report pairs solvers by the cost of reaching one error, which needs two ε or budgets.
         budget: The most matvecs that a run may use, or several such budgets.
+        labels: What to call solvers in the tables and figures, as in {"mine": "Our method"}.
         jobs: The number of runs at a time on this machine.
         scheduler: The address of a Dask scheduler, to run on its cluster instead.
         threads: The threads of each run.
@@ -76,7 +79,9 @@ def compare(
         InputError: An argument cannot be used. A solver that fails costs its own row, and raises nothing.
     """
     runner = Runner.checked("compare", jobs, scheduler, rerun, progress)
-    variants = resolve_all(listed(solvers, "solvers"))
+    specs, own_eps = zip(*map(_without_eps, listed(solvers, "solvers")), strict=True)
+    variants = resolve_all(specs)
+    checked_labels(labels, [variant.name for variant in variants])
     eps = max(variant.solver.default_eps for variant in variants) if eps is None else eps
     accuracies = [convert("eps", value, Positive) for value in listed(eps, "eps")]
     budgets = [None] if budget is None else [convert("budget", value, Count) for value in listed(budget, "budgets")]
@@ -91,12 +96,12 @@ def compare(
     planned: dict[str, Job] = {}
     read = [instance.read(request) for instance in expanded(instances)]
     for instance, accuracy, matvecs, seed in product(read, accuracies, budgets, listed_seeds(seeds)):
-        for variant, version in zip(variants, versions, strict=True):
+        for variant, version, own in zip(variants, versions, own_eps, strict=True):
             case = Case(
                 "compare",
                 variant.name,
                 instance.name,
-                accuracy,
+                own or accuracy,
                 seed,
                 time_limit,
                 threads,
@@ -108,4 +113,13 @@ def compare(
             planned[job.key] = job
 
     with runner.store(out) as store:
-        return report(store, runner.measure(store, list(planned.values())))
+        return report(store, runner.measure(store, list(planned.values())), labels)
+
+
+def _without_eps(spec: Spec) -> tuple[Spec, float | None]:
+    """Take ε out of a solver's setting, unless the solver has an option of that name."""
+    name, options = ("", {}) if callable(spec) else split_spec(str(spec))
+    if "eps" not in options or "eps" in option_names(spec):
+        return spec, None
+    eps = convert("eps", options.pop("eps"), Positive)
+    return f"{name}:" + ",".join(f"{key}={value}" for key, value in options.items()), eps

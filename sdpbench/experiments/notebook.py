@@ -1,6 +1,8 @@
-"""`pairs`, `exponents` and `plot`: the report's tables and figures, without the report."""
+"""`pairs`, `table`, `exponents` and `plot`: the report's tables and figures, without the report."""
 
+import os
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Literal
 
 import matplotlib
@@ -9,18 +11,22 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sdpbench.analysis import exponents as fitting
+from sdpbench.analysis import main_table
 from sdpbench.analysis.exponents import IN_EPS, IN_M
 from sdpbench.analysis.frames import Analysis
 from sdpbench.analysis.rows import prepare, unlimited, untuned
 from sdpbench.measuring import errors, measurements
 from sdpbench.measuring.case import TRIAL
 from sdpbench.paper.findings import Findings
-from sdpbench.report import page, wording
+from sdpbench.report import page, tables, views, wording
 from sdpbench.report.figures import catalogue, comparisons
 from sdpbench.report.figures.panels import Panel
 from sdpbench.report.figures.render import Renderer
+from sdpbench.report.labels import checked as checked_labels
+from sdpbench.report.labels import of as labels_of
 from sdpbench.support.errors import InputError, unknown
-from sdpbench.support.options import convert
+from sdpbench.support.options import Count, convert
+from sdpbench.support.output import write_text
 
 _SHORT_NAMES = {"convergence": "convergence-seconds", "profile": "performance-profile"}
 
@@ -49,6 +55,47 @@ def pairs(rows: pd.DataFrame, by: Literal["instance"] | None = None, *, error: s
         race = findings.outcomes.get("race")
         compared = race.analysis if race else Analysis(unlimited(findings.everything.rows))
     return compared.ratios_by_instance if by else compared.ratios
+
+
+def table(
+    rows: pd.DataFrame,
+    *,
+    error: str | None = None,
+    budget: int | None = None,
+    labels: Mapping[str, str] | None = None,
+    tex: str | os.PathLike[str] | None = None,
+) -> pd.DataFrame:
+    """Return the main table of a paper, with a row for each graph and a column for each solver.
+
+    Args:
+        rows: As for `pairs`. Of a search, only the tests of its best setting count.
+        error: As for `pairs`. A cell has the mean of this error over the seeds, at the solver's finest ε. By the
+            gap and without a budget, it has the seconds to be certified, or on several machines the matvecs.
+        budget: The budget whose runs are shown. The default is the largest.
+        labels: As for `plot`.
+        tex: A file for the table as LaTeX, with the best cell of each row in bold. It needs the package booktabs.
+
+    Returns:
+        The report's `tables/main.csv`. Its last rows have each solver's ratio to the first, as a geometric mean
+        over the graphs, and the ends of its 95% interval. A cell is NaN if one of its runs has no result.
+
+    Raises:
+        InputError: The rows are not measurements, or have no such error or budget.
+    """
+    every = _findings(rows, "table", error).everything
+    analysis = every.tuned_methods if len(every.tuned) else every
+    budgets = main_table.budgets(analysis)
+    if budget is not None and convert("budget", budget, Count) not in budgets:
+        raise InputError(f"These rows have no runs within a budget of {budget} matvecs.")
+    if analysis.rows[analysis.error.column].isna().all():
+        raise InputError(
+            f"These rows have no {analysis.error.words}. Measure them with error={analysis.error.name!r}."
+        )
+    named = labels_of(every.rows) | checked_labels(labels, set(analysis.rows["solver"]))
+    found = views.main(analysis, float(budget) if budget else max(budgets, default=None), named)
+    if tex is not None:
+        write_text(Path(tex), tables.as_latex(views.with_the_best_marked(found), {}, is_narrow=True))
+    return found
 
 
 def exponents(rows: pd.DataFrame, *, error: str | None = None) -> pd.DataFrame:
@@ -129,7 +176,7 @@ def _of_rows(rows: pd.DataFrame, kind: str, error: str | None, labels: object) -
     every = findings.everything
     if error is not None:
         Findings(every.rows.assign(space="")).with_error(errors.named(error))  # It says so if they have none.
-    renderer = page.renderer(findings, _checked_labels(labels, {*every.rows["solver"], *every.tuned["method"]}))
+    renderer = page.renderer(findings, checked_labels(labels, {*every.rows["solver"], *every.tuned["method"]}))
     if (plain := name.removesuffix(catalogue.OF_OUR_STUDIES)) not in catalogue.NAMES:
         raise unknown("kind of figure", name, [*catalogue.NAMES, "trace"])
     if not (panels := catalogue.find(name, findings)):
@@ -146,7 +193,7 @@ def _of_a_trace(lines: pd.DataFrame, labels: object) -> tuple[Renderer, list[Pan
             "The figure trace needs the DataFrame that sdpbench.trace returns, or several concatenated."
         )
     solvers = list(lines["solver"].unique())
-    return Renderer(solvers, wording.of("figures.j2").words, _checked_labels(labels, set(solvers))), panels
+    return Renderer(solvers, wording.of("figures.j2").words, checked_labels(labels, set(solvers))), panels
 
 
 def _by_error(findings: Findings) -> Analysis | None:
@@ -154,19 +201,6 @@ def _by_error(findings: Findings) -> Analysis | None:
     if Analysis(untuned(findings.everything.rows)).is_compared_by_error:
         return findings.with_error(findings.everything.error)
     return None
-
-
-def _checked_labels(labels: object, solvers: set[str]) -> dict[str, str]:
-    if not isinstance(labels, Mapping | None):
-        raise InputError('labels must map names of solvers to their labels, as in {"mine": "Our method"}.')
-    checked = {}
-    for name, label in (labels or {}).items():
-        # A name needs its options only where they tell two solvers apart.
-        meant = {name} & solvers or {solver for solver in solvers if solver.partition(":")[0] == name}
-        if len(meant) != 1:
-            raise unknown("solver in labels", name, sorted(solvers))
-        checked[meant.pop()] = str(label)
-    return checked
 
 
 def _findings(rows: pd.DataFrame, function: str, error: str | None) -> Findings:
@@ -181,4 +215,5 @@ def _findings(rows: pd.DataFrame, function: str, error: str | None) -> Findings:
             f"{function} takes the DataFrame that compare returns, and cannot use this one. {fault}"
         ) from None
     prepared = prepare(typed[typed["study"] != TRIAL])
-    return Findings(prepared if error is None else prepared.assign(judged_by=errors.named(error).name))
+    prepared = prepared if error is None else prepared.assign(judged_by=errors.named(error).name)
+    return Findings(prepared, typed[typed["study"] == TRIAL])

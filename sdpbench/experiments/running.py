@@ -1,4 +1,4 @@
-"""From jobs to a report. `compare` and `study` differ only in the jobs that they list."""
+"""From jobs to a report. `compare`, `study` and `tune` differ only in the jobs that they list."""
 
 import os
 import sys
@@ -10,12 +10,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from sdpbench.measuring import journal, measurements
+from sdpbench.measuring import journal, measurements, recipe
 from sdpbench.measuring.case import TRIAL, Row
 from sdpbench.measuring.columns import NEWER_COLUMNS
 from sdpbench.measuring.jobs import Job, Version
 from sdpbench.measuring.store import Rerun, Store, open_store
-from sdpbench.report import folder
+from sdpbench.report import folder, labels
 from sdpbench.solvers.registry import Variant
 from sdpbench.support.errors import InputError, harmless
 from sdpbench.support.options import Count, convert
@@ -64,6 +64,8 @@ class Runner:
             folder.claim(out, self.command) as path,
             open_store(path, self.rerun, slots=self.slots, scheduler=self.scheduler) as store,
         ):
+            if path is not None:
+                recipe.keep(path)
             yield store
 
     def measure(self, store: Store, jobs: list[Job], beside: pd.DataFrame | None = None) -> list[Row]:
@@ -78,13 +80,13 @@ class Runner:
         return store.rows(jobs, after_each_run)
 
 
-def report(store: Store, rows: list[Row], beside: pd.DataFrame | None = None) -> pd.DataFrame:
+def report(store: Store, rows: list[Row], labelled: object, beside: pd.DataFrame | None = None) -> pd.DataFrame:
     """Write the report into the store's folder, if it has one, and return the rows as the user gets them."""
     if store.folder is not None:
         print(f"Reused {store.reused} of {len(rows)} rows from {store.folder}.", file=sys.stderr)
         _say_what_is_left_out(store.folder, rows)
-        folder.update(_table(rows, beside), store.folder)
-    frame = measurements.to_frame(rows)
+        folder.update(labels.added(_table(rows, beside), labelled), store.folder)
+    frame = labels.added(measurements.to_frame(rows), labelled)
     frame = frame[list(dict.fromkeys([*_FIRST_COLUMNS, *frame]))]
     own = pd.DataFrame([row.get("details", {}) if row["origin"] == "user" else {} for row in rows])
     # A key that is the name of an older column stays in `details` alone. A column `family` would group the graphs.

@@ -1,9 +1,9 @@
-"""One search, by the tree-structured Parzen estimator (Bergstra and others, 2011) as Optuna implements it."""
+"""Searches by the tree-structured Parzen estimator (Bergstra and others, 2011), as Optuna implements it."""
 
 import math
 import statistics
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -12,12 +12,14 @@ import optuna
 from sdpbench.experiments.space import Space
 from sdpbench.measuring.case import TRIAL, Case, Row, Tuning
 from sdpbench.measuring.errors import ERRORS, GAP, NO_ERROR, Error
-from sdpbench.measuring.jobs import Instance, Version, make_job
+from sdpbench.measuring.jobs import Instance, Job, Version, make_job
 from sdpbench.measuring.store import Store
 from sdpbench.solvers.registry import Variant
 from sdpbench.support.errors import InputError, SolverFailed
 
 FIRST_TUNING_SEED = 1_000_000  # The fresh seeds count from 0, so the search never sees one of them.
+_RANDOM_TRIALS = 10  # Optuna draws this many settings at random, before it has enough to learn from.
+_MOST_DRAWS = 10_000  # If none of this many random settings is new, there is no other.
 _SMALLEST_ERROR = 1e-16  # An error of zero has no logarithm.
 # The score is the logarithm of the error, which is below 1. These rank the runs that do not count after all others.
 _OVER_BUDGET, _NO_ANSWER = 100.0, 1000.0
@@ -27,49 +29,99 @@ class _NoSuccess(InputError, SolverFailed):
     """No run of a search gave an answer. The command ends with the status of a solver that has failed."""
 
 
+class Search:
+    """One search. It is seeded, and depends on nothing but the rows that it is told. So stored rows resume it.
+
+    A name that is not among the `instances` is that of a generated graph.
+    """
+
+    def __init__(self, tuning: Tuning, space: Space, instances: Mapping[str, Instance]) -> None:
+        self.tuning, self.space, self.trials = tuning, space, list[Row]()
+        self._instances, self._version, self._error = instances, Version.of(space.solver), ERRORS[tuning.error]
+        self._runs = int(min(tuning.runs, space.size))
+        self._scores: dict[tuple[str, float], tuple[float, Variant]] = {}  # by the setting's name and ε
+        with _quiet():
+            self._learner = optuna.samplers.TPESampler(
+                n_startup_trials=_RANDOM_TRIALS, seed=tuning.seed, multivariate=True
+            )
+            self._dice = optuna.samplers.RandomSampler(tuning.seed + 1)
+            self._study = optuna.create_study(sampler=self._learner)
+
+    def ask(self) -> list[Job]:
+        """Return the jobs of a setting that has not been tried, or none if the search is over."""
+        with _quiet():
+            for draw in range(_MOST_DRAWS if len(self._scores) < self._runs else 0):
+                # The learner would repeat itself, so chance replaces a setting that has been tried.
+                self._study.sampler = self._dice if draw else self._learner
+                trial = self._study.ask()
+                variant, eps = self.space.draw(trial)
+                if (variant.name, eps) not in self._scores:
+                    self._asked = trial, variant, eps
+                    seed = FIRST_TUNING_SEED + self.tuning.seed
+                    return [self._job(TRIAL, variant, eps, name, seed) for name in self.tuning.instances]
+                self._study.tell(trial, state=optuna.trial.TrialState.FAIL)  # The learner ignores such a trial.
+        self._runs = len(self._scores)
+        return []
+
+    def tell(self, rows: list[Row]) -> None:
+        """Take the rows of the jobs that `ask` has returned. Every instance counts alike."""
+        if rows:
+            trial, variant, eps = self._asked
+            score = statistics.fmean(_score(row, self._error) for row in rows)
+            with _quiet():
+                self._study.tell(trial, score)
+            self._scores[variant.name, eps] = score, variant
+            self.trials += rows
+
+    @property
+    def best(self) -> tuple[Variant, float]:
+        """The best setting so far, with its ε."""
+        (_, eps), (_, variant) = min(self._scores.items(), key=lambda tried: tried[1][0])
+        return variant, eps
+
+    def test(self, plan: Row) -> list[Job]:
+        """Return the jobs of the best setting on the fresh seeds. Their rows get the columns of the `plan`."""
+        for name in self.tuning.instances:
+            _require_success(self.tuning, [row for row in self.trials if row["instance"] == name], self._error)
+        return [self._job(self.tuning.study, *self.best, name, seed, **plan) for name, seed in self.tuning.tests]
+
+    def _job(self, study: str, variant: Variant, eps: float, name: str, seed: int, **columns: Any) -> Job:
+        tuning = self.tuning
+        case = Case(
+            study, variant.name, name, eps, seed, tuning.time_limit, budget=tuning.budget, error=tuning.error
+        )
+        columns |= {"space": tuning.solver, "tuning_runs": self._runs, "searched_on": tuning.instance}
+        columns["searched_with"] = f"optuna {optuna.__version__}"  # Versions choose differently from one seed.
+        judged_by = "" if self._error is GAP else tuning.error
+        return make_job(
+            case, variant, self._instances.get(name) or Instance(name), self._version, judged_by, **columns
+        )
+
+
 def search_and_test(
-    tuning: Tuning,
-    space: Space,
-    instances: Mapping[str, Instance],
+    searches: Sequence[Search],
     store: Store,
-    after_each_run: Callable[[], None] = lambda: None,
+    progress: Callable[[float], None] | None = None,
     plan: Row | None = None,
 ) -> tuple[list[Row], list[Row]]:
-    """Return the rows of the search, and those of its best setting on the fresh seeds.
+    """Return the rows of the searches, and those of their best settings on the fresh seeds.
 
-    The search is seeded, and depends on nothing but the rows that it is given. So stored rows resume it. A name
-    that is not among the `instances` is that of a generated graph. The fresh runs get the columns of the `plan`.
+    In each round every search tries one setting. So several jobs can run at a time, and change no result.
     """
-    version, error = Version.of(space.solver), ERRORS[tuning.error]
-    columns: Row = {
-        "space": tuning.solver,
-        "tuning_runs": tuning.runs,
-        "judged_by": "" if error is GAP else error.name,
-    }
+    planned = sum(one.tuning.runs * len(one.tuning.instances) + len(one.tuning.tests) for one in searches)
 
-    def measure(study: str, variant: Variant, eps: float, name: str, seed: int, **more: Any) -> Row:
-        case = Case(study, variant.name, name, eps, seed, tuning.time_limit, budget=tuning.budget, error=error.name)
-        (row,) = store.rows(
-            [make_job(case, variant, instances.get(name) or Instance(name), version, **columns, **more)]
-        )
-        after_each_run()
-        return row
+    def measure(jobs: list[Job]) -> list[Row]:
+        done = sum(len(search.trials) for search in searches)
+        return store.rows(jobs, progress and (lambda rows, _: progress((done + len(rows)) / planned)))
 
-    trials, scores = [], []
-    with _quiet():
-        study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=tuning.seed, multivariate=True))
-        for _ in range(tuning.runs):
-            trial = study.ask()
-            setting = space.draw(trial)
-            rows = [measure(TRIAL, *setting, name, FIRST_TUNING_SEED + tuning.seed) for name in tuning.instances]
-            score = statistics.fmean(_score(row, error) for row in rows)  # Every instance counts alike.
-            study.tell(trial, score)
-            trials += rows
-            scores.append((score, setting))
-    for name in tuning.instances:
-        _require_success(tuning, [row for row in trials if row["instance"] == name], error)
-    best = min(scores, key=lambda scored: scored[0])[1]
-    return trials, [measure(tuning.study, *best, name, seed, **plan or {}) for name, seed in tuning.tests]
+    while any(asked := [search.ask() for search in searches]):
+        rows = iter(measure([job for jobs in asked for job in jobs]))
+        for search, jobs in zip(searches, asked, strict=True):
+            search.tell([next(rows) for _ in jobs])
+    tests = measure([job for search in searches for job in search.test(plan or {})])
+    if progress:
+        progress(1.0)
+    return [row for search in searches for row in search.trials], tests
 
 
 def _require_success(tuning: Tuning, rows: list[Row], error: Error) -> None:

@@ -4,7 +4,9 @@ import math
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from sdpbench.solvers.registry import Variant, find, resolve
+from sdpbench.kernels.lanes import WIDTH
+from sdpbench.paper.subjects import search_space
+from sdpbench.solvers.registry import OURS, Variant, find, resolve
 from sdpbench.support.errors import InputError
 from sdpbench.support.options import Positive, convert, split_spec
 
@@ -26,16 +28,32 @@ class _Range(NamedTuple):
         low, high, at = map(math.log if self.low > 0 else float, (*self, value))
         return (at - low) / (high - low)
 
+    @property
+    def is_whole(self) -> bool:
+        return isinstance(self.low, int) and isinstance(self.high, int)
+
+    def beyond(self, is_high: bool) -> float:
+        """Return a value just outside one end."""
+        end = self.high if is_high else self.low
+        step = 1 if self.is_whole else _EDGE * (abs(end) or self.high - self.low)
+        return end + step if is_high else end - step
+
 
 class Space:
     """The settings that a search may try. Making one checks every value that it names."""
 
     def __init__(self, spec: str) -> None:
-        self.spec = str(spec)
-        self._name, texts = split_spec(self.spec)
+        self.spec = str(spec).removeprefix(OURS)
+        self._name, texts = split_spec(str(spec))
         self.solver = find(self._name)
         self._texts = {"eps": _DEFAULT_EPS} | texts
         self._options = {option: self._parsed(option, text) for option, text in self._texts.items()}
+        self.size = math.prod(map(_size, self._options.values()))  # the number of settings, which may be infinite
+
+    @classmethod
+    def of_a_baseline(cls, spec: str) -> "Space":
+        """Return the space that the study `like-for-like` searches for one of our solvers."""
+        return cls(OURS + search_space(str(spec)))
 
     def draw(self, trial: "Trial") -> tuple[Variant, float]:
         """Return the variant and the ε that the trial tries."""
@@ -44,12 +62,24 @@ class Space:
         return resolve(self._name, drawn), eps
 
     def at_an_edge(self, setting: str, eps: float) -> list[str]:
-        """Return the options that this setting has near an end of their range."""
+        """Return the options that this setting has near an end of their range, if that could be wider."""
         chosen = split_spec(setting)[1] | {"eps": str(eps)}
         ranges = {option: values for option, values in self._options.items() if isinstance(values, _Range)}
+        places = {option: ends.place(float(chosen[option])) for option, ends in ranges.items()}
         return [
-            option for option, ends in ranges.items() if not _EDGE < ends.place(float(chosen[option])) < 1 - _EDGE
+            option
+            for option, place in places.items()
+            if not _EDGE < place < 1 - _EDGE and self._allows(option, ranges[option].beyond(is_high=place > _EDGE))
         ]
+
+    def _allows(self, option: str, value: float) -> bool:
+        if option == "projections" and self.solver.origin == "built-in" and value < WIDTH:
+            return False  # Our solvers round it up to a whole block.
+        try:
+            self._typed(option, str(value))
+        except InputError:
+            return False
+        return True
 
     def _parsed(self, option: str, text: str) -> _Range | list[Any]:
         values = [self._typed(option, value) for value in _values(text)]
@@ -69,6 +99,12 @@ class Space:
         return resolve(self._name, others | {option: value}).options[option]
 
 
+def _size(values: _Range | list[Any]) -> float:
+    if isinstance(values, _Range):
+        return values.high - values.low + 1 if values.is_whole else math.inf
+    return len(set(map(repr, values)))
+
+
 def _as_number(text: str) -> Any:
     for kind in (int, float):
         with suppress(ValueError):
@@ -85,7 +121,7 @@ def _draw(trial: "Trial", option: str, values: _Range | list[Any]) -> Any:
     if not isinstance(values, _Range):
         return values[0] if len(values) == 1 else trial.suggest_categorical(option, values)
     low, high = values
-    if isinstance(low, int) and isinstance(high, int):
-        return trial.suggest_int(option, low, high, log=low > 0)
+    if values.is_whole:
+        return trial.suggest_int(option, int(low), int(high), log=low > 0)
     rounded = float(f"{trial.suggest_float(option, low, high, log=low > 0):.{_DIGITS}g}")
     return min(max(rounded, low), high)

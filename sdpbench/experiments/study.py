@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -20,12 +20,15 @@ from sdpbench.measuring.jobs import Instance, Job, make_job
 from sdpbench.measuring.store import Store
 from sdpbench.paper.studies import STUDIES
 from sdpbench.paper.study import CHOICES, Climb, Study, Work
+from sdpbench.paper.subjects import BASELINES
 from sdpbench.problems.weights import AUTO
+from sdpbench.report.labels import checked as checked_labels
 from sdpbench.solvers.registry import OURS, Variant, resolve, resolve_all
 from sdpbench.support.errors import InputError, harmless, unknown
 from sdpbench.support.options import Positive, convert, listed
 from sdpbench.support.progress import in_words
 
+TUNED_ALIKE = "tuned-alike"  # A user's searches belong to no study of ours, and get the report of `tune`.
 _SHARE_OF_A_ROUND = 0.3  # How many rounds a climb takes is not known, so each shows as this share of what is left.
 
 
@@ -50,6 +53,16 @@ class _Choices(NamedTuple):
             cases = [replace(case, seed=seed) for case in cases for seed in self.seeds]
         return list(dict.fromkeys(replace(case, error=self._measured(case)) for case in cases))
 
+    def applied_to_a_search(self, search: Tuning) -> Tuning:
+        """Return a search whose best setting is tested with these choices."""
+        return replace(
+            search,
+            study=TUNED_ALIKE,
+            tested_on=tuple(self.instances or search.tested_on),
+            fresh_seeds=len(self.seeds or range(search.fresh_seeds)),
+            error=self.error or search.error,
+        )
+
     def _measured(self, case: Case) -> str:
         """Return the error to measure. A study that needs the paper's judge keeps it, whichever error decides."""
         if case.error == errors.EXPECTED.name:  # All the others come with this one.
@@ -70,6 +83,7 @@ def study(
     baselines: str | Callable[..., Any] | Iterable[str | Callable[..., Any]] | None = None,
     error: str | None = None,
     full: bool = False,
+    labels: Mapping[str, str] | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
     rerun: str | None = None,
@@ -86,7 +100,7 @@ def study(
     Args:
         name: A name from `sdpbench list studies`, such as "runtime-vs-eps".
         solvers: Names of solvers, or functions, to put on trial. They run beside the study's own, and get its
-            figures and verdicts.
+            figures and verdicts. In "like-for-like" they have ranges, as for `tune`.
         out: A folder for the report, which keeps the other studies that were run into it. Rows are stored there as
             they finish, and a repeated call runs only what is missing.
         instances: As for `compare`, in place of the study's own.
@@ -95,6 +109,7 @@ def study(
         baselines: The solvers to run beside those on trial, in place of the study's own. Its controls stay.
         error: As for `compare`. By default each study uses the errors that its question needs.
         full: Whether to run the full profile, which is the published one, and not the short default.
+        labels: As for `compare`.
         jobs: As for `compare`.
         scheduler: As for `compare`.
         rerun: As for `compare`.
@@ -120,25 +135,38 @@ def study(
     request = Request.checked(
         format=format, read_as=read_as, directions=directions, diagonal=diagonal, weight=weight, sense=sense
     )
+    is_tuned = chosen.searches and any(
+        given is not None for given in (solvers or None, instances, seeds, baselines, error)
+    )
     choices = _Choices(
-        on_trial=resolve_all(listed(solvers, "solvers")) if solvers else [],
-        baselines=None if baselines is None else resolve_all(listed(baselines, "baselines")),
+        on_trial=resolve_all(listed(solvers, "solvers")) if solvers and not is_tuned else [],
+        baselines=None if baselines is None or is_tuned else resolve_all(listed(baselines, "baselines")),
         eps=None if eps is None else [convert("eps", value, Positive) for value in listed(eps, "eps")],
         seeds=None if seeds is None else listed_seeds(seeds),
         error="" if error is None else errors.named(error).name,
         instances=None if instances is None else {one.name: one.read(request) for one in expanded(instances)},
     )
+    if chosen.searches and is_tuned:
+        from sdpbench.experiments.tune import spaces_of, tune_alike  # Only a search pays for importing Optuna.
+
+        spaces = spaces_of(solvers, baselines or BASELINES, labels)
+        searches = [choices.applied_to_a_search(search) for search in chosen.searches(full)]
+        with runner.store(out) as store:
+            others = _other_studies(store.folder, [TUNED_ALIKE], [space.spec for space in spaces])
+            tests, trials = tune_alike(searches, spaces, choices.instances or {}, store, progress)
+            return report(store, [*tests, *trials], labels, others)
     plan = _Plan(chosen, choices, runner)
     climb = chosen.climb if choices.on_trial or choices.instances or choices.eps else None
     plan.add_first(replace(chosen, cases=climb.first_cases) if climb else chosen, full)
     searches = [case for case in chosen.our_cases(full) if isinstance(case, Tuning)]
+    checked_labels(labels, {*(job.case.solver for job in plan.jobs()), *chosen.controls})
     with runner.store(out) as store:
-        others = _other_studies(store.folder, chosen, searches)
+        others = _other_studies(store.folder, [chosen.name, *chosen.stored_as], [one.solver for one in searches])
         if climb:
-            return report(store, _climbed(climb, plan, runner, store, others), others)
+            return report(store, _climbed(climb, plan, runner, store, others), labels, others)
         columns = plan_columns([*(job.case for job in plan.jobs()), *searches])
         rows = runner.measure(store, plan.jobs(columns), others) + _search(searches, store, progress, columns)
-        return report(store, rows, others)
+        return report(store, rows, labels, others)
 
 
 def find(name: str) -> Study:
@@ -221,22 +249,21 @@ def _climbed(climb: Climb, plan: _Plan, runner: Runner, store: Store, others: pd
 
 def _search(searches: list[Tuning], store: Store, progress: Callable[[float], None] | None, plan: Row) -> list[Row]:
     """Return the rows of a study's searches, and of their best settings."""
-    rows = []
-    for done, search in enumerate(searches, 1):
-        from sdpbench.experiments.search import search_and_test  # Only a search pays for importing Optuna.
-        from sdpbench.experiments.space import Space
+    if not searches:
+        return []
+    from sdpbench.experiments.search import Search, search_and_test  # Only a search pays for importing Optuna.
+    from sdpbench.experiments.space import Space
 
-        trials, tests = search_and_test(search, Space(OURS + search.solver), {}, store, plan=plan)
-        rows += [*tests, *trials]
-        if progress:
-            progress(done / len(searches))
-    return rows
+    running = [Search(search, Space(OURS + search.solver), {}) for search in searches]
+    trials, tests = search_and_test(running, store, progress, plan)
+    return [*tests, *trials]
 
 
-def _other_studies(out: Path | None, chosen: Study, searches: list[Tuning]) -> pd.DataFrame | None:
+def _other_studies(out: Path | None, own_names: list[str], own_spaces: list[str]) -> pd.DataFrame | None:
     """Return the rows that earlier commands measured into the folder for other studies."""
     if out is None or not (out / measurements.FILE_NAME).exists():
         return None
     stored = measurements.read(out)
-    is_own_trial = (stored["study"] == TRIAL) & stored["space"].isin([search.solver for search in searches])
-    return stored[~stored["study"].isin([chosen.name, *chosen.stored_as]) & ~is_own_trial]
+    others = stored[~stored["study"].isin(own_names)]
+    is_trial = others["study"] == TRIAL
+    return others[~is_trial | others["space"].isin(set(others.loc[~is_trial, "space"]) - set(own_spaces))]

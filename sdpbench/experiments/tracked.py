@@ -139,10 +139,13 @@ class Tracked:
             names = work.instances if isinstance(work, Tuning) else [work.instance]
             instances = {name: self._plan.instances[name].read(Request()) for name in names}
         if isinstance(work, Tuning):
-            from sdpbench.experiments.search import search_and_test  # Only a search pays for importing Optuna.
+            from sdpbench.experiments.search import (  # Only a search pays for importing Optuna.
+                Search,
+                search_and_test,
+            )
             from sdpbench.experiments.space import Space
 
-            _, tests = search_and_test(work, Space(solver), instances, store, plan=self._plan.columns)
+            _, tests = search_and_test([Search(work, Space(solver), instances)], store, plan=self._plan.columns)
             return [row for row in tests if row["instance"] != work.also_on]
         variant = resolve(solver)
         commit = asv_project.commit(folder)

@@ -1,23 +1,26 @@
 """`tune`: the same search for every solver, instance and budget, with its rows kept as they finish."""
 
 import os
-from collections.abc import Callable, Iterable
-from itertools import count, product
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import pandas as pd
 
+from sdpbench.analysis import tuning
 from sdpbench.analysis.rows import prepare
-from sdpbench.analysis.tuning import settings
 from sdpbench.experiments.instances import expanded
-from sdpbench.experiments.search import FIRST_TUNING_SEED, search_and_test
+from sdpbench.experiments.running import Runner, report
+from sdpbench.experiments.search import FIRST_TUNING_SEED, Search, search_and_test
 from sdpbench.experiments.space import Space
 from sdpbench.formats.request import Request
 from sdpbench.measuring import errors, measurements
 from sdpbench.measuring.case import Row, Tuning
-from sdpbench.measuring.store import open_store
+from sdpbench.measuring.jobs import Instance
+from sdpbench.measuring.store import Store
 from sdpbench.problems.weights import AUTO
-from sdpbench.report import folder
+from sdpbench.report.labels import checked as checked_labels
 from sdpbench.support.errors import InputError, notify
 from sdpbench.support.options import Count, Natural, Positive, convert, listed
 
@@ -30,6 +33,10 @@ def tune(
     seeds: int = 10,
     out: str | os.PathLike[str] | None = None,
     *,
+    test: Any = None,
+    baselines: str | Iterable[str] | None = None,
+    labels: Mapping[str, str] | None = None,
+    jobs: int = 1,
     error: str = "gap",
     pooled: bool = False,
     seed: int = 0,
@@ -45,17 +52,21 @@ def tune(
     """Search each solver's options for the smallest error within a budget of matvecs.
 
     Each solver, instance and budget gets a search of its own, unless the instances are `pooled`.
-    Its best setting is then run on fresh seeds.
+    Its best setting is then run on fresh seeds, and on the graphs of the `test` if there are any.
 
     Args:
         instances: As for `compare`.
         solvers: Solvers with the options to search, as in "mixing:rank=4..64". LOW..HIGH is a range, A|B a choice,
             and a plain value is fixed. `eps` may be given in the same ways, and is 0.0001..0.5 by default.
         budget: The most matvecs that a run may use, or several such budgets.
-        runs: The number of settings that each search tries.
+        runs: The number of different settings that each search tries. The first ten are random.
         seeds: The number of fresh seeds on which the best setting is tested.
         out: A folder for the report. Rows are stored there as they finish, and a repeated call runs only what is
             missing.
+        test: Instances that no search sees, on which the solvers are compared. The searches are then pooled.
+        baselines: Solvers of ours to tune alike, in the ranges that the study "like-for-like" gives them.
+        labels: As for `compare`.
+        jobs: As for `compare`.
         error: The error to make small, as for `compare`.
         pooled: Whether to find one setting for all the instances, by the geometric mean of their errors.
         seed: The seed of the searches.
@@ -75,60 +86,86 @@ def tune(
     Raises:
         InputError: An argument cannot be used, a solver does not count its matvecs, or no run of a search succeeds.
     """
-    spaces = [Space(spec) for spec in dict.fromkeys(listed(solvers, "solvers"))]
+    runner = Runner("tune", convert("jobs", jobs, Count), None, None, progress)
+    spaces = spaces_of(solvers, baselines, labels)
     budgets = sorted({convert("budget", value, Count) for value in listed(budget, "budgets")})
-    error, pooled = errors.named(error).name, convert("pooled", pooled, bool)
-    runs = convert("runs", runs, Count)
-    seeds = convert("seeds", seeds, Count)
-    seed = convert("seed", seed, Natural)
-    time_limit = convert("time_limit", time_limit, Positive | None)
-    if max(seeds, seed) > FIRST_TUNING_SEED:
+    search = Tuning(
+        study="tune",
+        solver="",
+        instances=(),
+        budget=0,
+        runs=convert("runs", runs, Count),
+        fresh_seeds=convert("seeds", seeds, Count),
+        seed=convert("seed", seed, Natural),
+        error=errors.named(error).name,
+        time_limit=convert("time_limit", time_limit, Positive | None),
+    )
+    if max(search.fresh_seeds, search.seed) > FIRST_TUNING_SEED:
         raise InputError(f"seed and seeds must be at most {FIRST_TUNING_SEED:,}.")
     request = Request.checked(
         format=format, read_as=read_as, directions=directions, diagonal=diagonal, weight=weight, sense=sense
     )
-    read = [instance.read(request) for instance in expanded(instances)]
-    readable = {instance.name: instance for instance in read if not instance.refusal}
-    if not readable:
-        raise InputError("None of the instances could be read.")
-    if pooled and len(readable) < 2:
+    searched, tested = _readable(instances, request), {} if test is None else _readable(test, request)
+    if convert("pooled", pooled, bool) and not tested and len(searched) < 2:
         raise InputError("A pooled search finds one setting for several instances, and only one was given.")
 
-    pools = [tuple(readable)] if pooled else [(name,) for name in readable]
-    all_runs = len(readable) * len(spaces) * len(budgets) * (runs + seeds)
-    finished = count(1)
+    pools = [tuple(searched)] if convert("pooled", pooled, bool) or tested else [(name,) for name in searched]
+    searches = [
+        replace(search, instances=pool, tested_on=tuple(tested), budget=matvecs)
+        for pool, matvecs in product(pools, budgets)
+    ]
+    with runner.store(out) as store:
+        tests, trials = tune_alike(searches, spaces, searched | tested, store, progress)
+        report(store, [*tests, *trials], labels)
+    return tuning.settings(prepare(measurements.to_frame(tests)))
 
-    def after_each_run() -> None:
-        if progress:
-            progress(next(finished) / all_runs)
 
-    trials, tests = [], []
-    with folder.claim(out, "tune") as path, open_store(path) as store:
-        for pool, space, matvecs in product(pools, spaces, budgets):
-            tuning = Tuning(
-                study="tune",
-                solver=space.spec,
-                instances=pool,
-                budget=matvecs,
-                runs=runs,
-                fresh_seeds=seeds,
-                seed=seed,
-                error=error,
-                time_limit=time_limit,
+def spaces_of(solvers: Any, baselines: Any, labels: object) -> list[Space]:
+    """Return the spaces of a user's solvers, and then those of the baselines. The labels must name some of them."""
+    spaces = [*map(Space, listed(solvers, "solvers"))] if solvers or not baselines else []
+    spaces += map(Space.of_a_baseline, listed(baselines, "baselines") if baselines else [])
+    distinct = {space.spec: space for space in spaces}
+    checked_labels(labels, list(tuning.methods(distinct).values()))
+    return list(distinct.values())
+
+
+def tune_alike(
+    searches: list[Tuning],
+    spaces: list[Space],
+    instances: Mapping[str, Instance],
+    store: Store,
+    progress: Callable[[float], None] | None,
+) -> tuple[list[Row], list[Row]]:
+    """Give each space each of the searches. Return the rows of the best settings, and those of the trials."""
+    _require_unseen(searches[0], instances)
+    running = [
+        Search(replace(search, solver=space.spec), space, instances) for space, search in product(spaces, searches)
+    ]
+    trials, tests = search_and_test(running, store, progress)
+    for search in running:
+        variant, eps = search.best
+        if edges := search.space.at_an_edge(variant.name, eps):
+            notify(
+                f"On {search.tuning.instance} with {search.tuning.budget:,} matvecs, the best setting was "
+                f"{variant.name} at ε = {eps:g}. That is at the edge of the range of {' and '.join(edges)}, "
+                "so a wider one may do better."
             )
-            tried, tested = search_and_test(tuning, space, readable, store, after_each_run)
-            _notify_of_edges(tuning, space, tested[0])
-            trials += tried
-            tests += tested
-        if path is not None:
-            folder.write(measurements.to_frame([*tests, *trials]), path)
-    return settings(prepare(measurements.to_frame(tests)))
+    return tests, trials
 
 
-def _notify_of_edges(tuning: Tuning, space: Space, best: Row) -> None:
-    if edges := space.at_an_edge(best["solver"], best["eps"]):
-        notify(
-            f"On {tuning.instance} with {tuning.budget:,} matvecs, the best setting was {best['solver']} at "
-            f"ε = {best['eps']:g}. That is at the edge of the range of {' and '.join(edges)}, "
-            "so a wider one may do better."
-        )
+def _readable(instances: Any, request: Request) -> dict[str, Instance]:
+    read = [instance.read(request) for instance in expanded(instances)]
+    if not (readable := {instance.name: instance for instance in read if not instance.refusal}):
+        raise InputError("None of the instances could be read.")
+    return readable
+
+
+def _require_unseen(search: Tuning, instances: Mapping[str, Instance]) -> None:
+    """A graph of the test must not be one of the search, even as a file of another name."""
+    known = {
+        name: (name in instances and instances[name].contents) or name
+        for name in (*search.instances, *search.tested_on)
+    }
+    for name in search.tested_on:
+        if known[name] in map(known.get, search.instances):
+            raise InputError(f"The search sees {name}, so it cannot be a graph of the test.")

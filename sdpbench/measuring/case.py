@@ -13,6 +13,7 @@ NOT_INSTALLED, DECLINED, UNREADABLE = "not-installed", "declined", "unreadable" 
 MACHINE = "machine"  # A run with this `skip_cause` failed, but not through its solver's fault.
 TRIAL = "tuning"  # the study of the runs that a search tries on its way
 OPTIMUM = "optimum"  # the study of the tight solves against which errors are measured. No report shows them.
+OWN_CODE = "+"  # In the column `code`, this stands between the hash of our source and that of a user's.
 
 
 @dataclass(frozen=True)

@@ -40,16 +40,16 @@ COLUMNS = REQUIRED | {
     "sense": str, "lower_bound": float, "budget": int, "space": str, "tuning_runs": int, "origin": str,
     "on_trial": str, "proof_error": float, "theorem_error": float, "expected_proof_error": float,
     "error_uncertainty": float, "judged_by": str, "late_proof_error": float,
-    "plan_digest": str, "planned_runs": int,
+    "plan_digest": str, "planned_runs": int, "searched_on": str, "searched_with": str, "solver_label": str,
 }  # fmt: skip
 
 # A user's solver may have had details of these names before they were ours. `compare` still returns those.
-NEWER_COLUMNS = ("late_proof_error", "plan_digest", "planned_runs")
+NEWER_COLUMNS = ("late_proof_error", "plan_digest", "planned_runs", "searched_on", "searched_with", "solver_label")
 NAMES = ("study", "solver", "instance")
 _OF_EVERY_RUN = ("solver", "instance", "eps", "seed", "status")
 NUMERIC = [name for name, kind in COLUMNS.items() if kind is not str]
 JSON_COLUMNS = {"details": (dict, "object"), "history": (list, "list")}
-_FREE_TEXT = ("reason", "log")  # These are kept to the letter.
+_FREE_TEXT = ("reason", "log", "solver_label")  # These are kept to the letter.
 _BLANKS = {"", "-", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"}  # as spreadsheets, R and pandas write them
 
 # A spreadsheet writes truth values in its user's language, and pandas may turn them into numbers.

@@ -10,7 +10,7 @@ import cloudpickle
 
 from sdpbench.instances.gset import catalogue
 from sdpbench.measuring import provenance, sources
-from sdpbench.measuring.case import FAILED, MACHINE, Case, Row
+from sdpbench.measuring.case import FAILED, MACHINE, OWN_CODE, Case, Row
 from sdpbench.measuring.errors import GAP, MEASURED_WITH
 from sdpbench.problems.problem import Problem
 from sdpbench.solvers.custom import SolverFile, import_path
@@ -60,12 +60,13 @@ class Version:
 
     fingerprint: str
     stamps: dict[Path, object]  # of the files that each run loads afresh
+    source: str = ""  # the hash of a user's own code
 
     @classmethod
     def of(cls, solver: Solver, mark: str = "") -> "Version":
         travels = solver.file.path if solver.file else None  # A job carries the text of this one.
         stamps = {path: _stamp(path) for path in solver.code_files() if path != travels}
-        return cls(mark + solver.fingerprint(), stamps)
+        return cls(mark + solver.fingerprint(), stamps, solver.source_hash()[:12])
 
     def changed_file(self) -> Path | None:
         """Return a file that has been written since, even if the edit was undone: a run may have seen it."""
@@ -116,7 +117,12 @@ def make_job(
         variant=cloudpickle.dumps(variant),
         file=variant.solver.file,
         import_path=import_path(variant.solver.file),
-        columns={"code": code, "origin": variant.solver.origin, "judged_by": judged_by, **columns},
+        columns={
+            "code": OWN_CODE.join(filter(None, (code, version.source))),
+            "origin": variant.solver.origin,
+            "judged_by": judged_by,
+            **columns,
+        },
     )
 
 

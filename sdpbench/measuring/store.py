@@ -57,7 +57,7 @@ class Store:
         for job in (job for job in jobs if job.key in found):
             if self._batch or found[job.key].get("plan_digest") != self._rows[job.key].get("plan_digest"):
                 self._keep([(job, found[job.key])])
-        missing = self._with_optima([job for job in jobs if job.key not in found])
+        missing = self._with_optima(list({job.key: job for job in jobs if job.key not in found}.values()))
         for done, (job, row) in enumerate(self._run(missing), 1):
             if changed := job.version.changed_file():  # The row would pass for that of the code in the job's key.
                 reason = f"{changed.name} was changed while the command ran. Repeat the command."
@@ -67,7 +67,7 @@ class Store:
             self._keep([(job, found[job.key])])
             if after_each_run:
                 after_each_run([found[job.key] for job in jobs if job.key in found], done / len(missing))
-        return [found[job.key] for job in jobs]
+        return [found[job.key] | job.columns for job in jobs]  # Two searches may ask for one row.
 
     def _with_optima(self, jobs: list[Job]) -> list[Job]:
         """Give each job the optimum that its error needs. An instance's optimum is found once, and then stored."""

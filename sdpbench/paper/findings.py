@@ -8,7 +8,7 @@ import pandas as pd
 from sdpbench.analysis import exponents, pairs
 from sdpbench.analysis.exponents import IN_EPS, IN_M, Sweep
 from sdpbench.analysis.frames import Analysis
-from sdpbench.analysis.rows import unlimited, untuned
+from sdpbench.analysis.rows import prepare, unlimited, untuned
 from sdpbench.measuring.errors import Error
 from sdpbench.paper import firmness, studies
 from sdpbench.paper.checks import Verdict
@@ -25,17 +25,24 @@ class Findings:
         everything: All the rows.
         outcomes: The studies that have rows, by their names. Each sees only its own.
         outside: The rows that belong to no study, such as those of `compare` and `tune`.
-        users: Those of them whose options no search has chosen.
+        users: Those outside whose options no search has chosen.
     """
 
-    def __init__(self, rows: pd.DataFrame) -> None:
-        self.everything = Analysis(rows)
+    def __init__(self, rows: pd.DataFrame, trials: pd.DataFrame | None = None) -> None:
+        self.everything, self._trials = Analysis(rows), rows[:0] if trials is None else trials
         by_study = [(study, study.own(rows)) for study in studies.STUDIES.values()]
         # Rows that were stored under a study's former names come after all others.
         by_study.sort(key=lambda found: found[0].name not in set(found[1]["study"]))
         self.outcomes = {study.name: Outcome(study, own) for study, own in by_study if len(own)}
         self.outside = Analysis(rows.drop([place for _, own in by_study for place in own.index]))
         self.users = Analysis(untuned(self.outside.rows))
+
+    @cached_property
+    def trials(self) -> Analysis:
+        """The runs that a user's searches tried on their way."""
+        of_studies = {space for outcome in self.outcomes.values() for space in outcome.analysis.rows["space"]}
+        own = self._trials[~self._trials["space"].isin(of_studies - set(self.outside.rows["space"]))]
+        return Analysis(prepare(own) if len(own) else self.outside.rows[:0])
 
     @cached_property
     def main(self) -> list[Outcome]:

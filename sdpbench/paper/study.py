@@ -76,6 +76,7 @@ class Study:
         fitted: The quantities in which the report fits exponents to its rows.
         other_errors: The errors by which the report judges its claims again, to show how firm they are.
         climb: How it goes deeper for a user, if it does.
+        searches: The searches that it gives to every method, if a user's solver can get them too.
         is_published: Whether `make report` and `make full-report` run it.
         asv: The classes under which asv tracks its cases. A case that none takes is run only by `sdpbench study`.
         sample: Whether asv's default profile runs a case. It keeps its time for the first page's questions.
@@ -97,6 +98,7 @@ class Study:
     fitted: tuple[Sweep, ...] = ()
     other_errors: tuple[Error, ...] = ()
     climb: Climb | None = None
+    searches: Callable[[bool], Iterable[Tuning]] | None = None
     is_published: bool = True
     asv: tuple[AsvClass, ...] = ()
     sample: Callable[[Any], bool] = lambda case: True

@@ -1,5 +1,8 @@
 """What several studies share: the claim, the solvers and the graphs."""
 
+from sdpbench.support.errors import InputError
+from sdpbench.support.options import split_spec
+
 CLAIMED_IN_EPS = 3.5  # The paper claims a cost of Õ(m/ε^3.5).
 # Õ hides logarithms. Between ε = 0.03 and 0.003, a factor of log(1/ε) adds about a quarter to a fitted exponent.
 LIMIT_IN_EPS = CLAIMED_IN_EPS + 0.25
@@ -25,6 +28,28 @@ CLIQUES = "weighted-cliques:n=200,seed=1"
 # A dense random graph, a torus with signs, a union of planar graphs, one with hubs, a mesh, and unequal weights.
 SIX_GRAPHS = ("G1", "G11", "G14", "power-law:n=400,seed=1", "delaunay:n=400,seed=1", CLIQUES)
 REALISTIC = ("geometric", "delaunay", "collaboration", "weighted-cliques")  # families that behave like real graphs
+
+# In a search the budget ends every run, so no power of ε ties one count to another. The first two methods would
+# go on until β = 1/ε, and the challenger would hold its β for far more steps than any budget has.
+ENDLESS = 0.000001
+_ESTIMATES = {"eps": f"{ENDLESS:f}", "stride": "0.05..10", "projections": "16..4096"}
+_RANGES = {
+    PAPER: _ESTIMATES | {"inner_steps": "1..64"},
+    ARORA_KALE: _ESTIMATES,
+    CHALLENGER: {"eps": "0.001..0.1", "hold_constant": "1000", "settling": "0.5..2000"},
+}
+BASELINES = tuple(_RANGES)
+
+
+def search_space(baseline: str) -> str:
+    """Return a baseline with the ranges of its options. By default its output is the mean of its late iterates."""
+    name, options = split_spec(baseline)
+    if name not in _RANGES:
+        raise InputError(
+            f"Only {', '.join(BASELINES)} have ranges of their own. Give {name} as a solver, with ranges."
+        )
+    ranges = _RANGES[name] | {"iterate": "mean"} | options
+    return f"{name}:" + ",".join(f"{option}={values}" for option, values in ranges.items())
 
 
 def seeds(full: bool) -> range:

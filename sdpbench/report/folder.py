@@ -12,7 +12,7 @@ import pandas as pd
 from sdpbench.analysis import history
 from sdpbench.analysis.exponents import FITTED_COLUMNS, IN_EPS, IN_M
 from sdpbench.analysis.rows import prepare
-from sdpbench.measuring import journal, measurements, sources
+from sdpbench.measuring import journal, measurements, recipe, sources
 from sdpbench.measuring.case import OPTIMUM, TRIAL
 from sdpbench.paper.findings import Findings
 from sdpbench.report import tables, views, web, wording
@@ -52,10 +52,12 @@ def write(frame: pd.DataFrame, out: Path, force: bool = False) -> Findings:
     table, figure or log is written over a file that is not the earlier report's.
     """
     is_trial = frame["study"] == TRIAL
-    findings = Findings(prepare(frame[~is_trial]))
+    findings = Findings(prepare(frame[~is_trial]), frame[is_trial])
     page = Page(findings, _second_page(out).name)
-    first = paragraphs(wording.render("first-page.md.j2", findings=findings, page=page))
-    second = paragraphs(wording.render("second-page.md.j2", findings=findings, page=page))
+    first, second = (
+        paragraphs(wording.render(template, findings=findings, page=page, commands=recipe.commands(out)))
+        for template in ("first-page.md.j2", "second-page.md.j2")
+    )
     page.tables |= {f"{name}.csv": tables.for_csv(table) for name, table in findings.exponents.items()}
     page.tables |= {"claims.csv": findings.claims, "history.csv": views.history(findings.everything)}
     page.tables[measurements.FILE_NAME] = frame[~is_trial]
@@ -81,7 +83,13 @@ def update(frame: pd.DataFrame, out: Path) -> None:
 def _digest(frame: pd.DataFrame, out: Path) -> str:
     """Return a hash of the code, the templates, the rows and the report's files as they are now."""
     digest = hashlib.sha256(f"{sources.package_hash()} {frame.to_csv()}".encode(errors="replace"))
-    for name in (*_BEGINNINGS, _second_page(out).name, measurements.FILE_NAME, *sorted(_earlier_files(out))):
+    for name in (
+        *_BEGINNINGS,
+        _second_page(out).name,
+        measurements.FILE_NAME,
+        str(recipe.SCRIPT),
+        *sorted(_earlier_files(out)),
+    ):
         if (out / name).is_file():
             digest.update((out / name).read_bytes())
     return digest.hexdigest()

@@ -1,5 +1,6 @@
 """Any text as ASCII that pdflatex typesets without a package."""
 
+import re
 import unicodedata
 
 from sdpbench.report.text import printable
@@ -42,6 +43,17 @@ _ACCENTS = {
 def escape(text: str) -> str:
     """Return LaTeX that prints the text. A character that LaTeX lacks is printed as its code, such as U+56FE."""
     return "".join(map(_character, unicodedata.normalize("NFC", printable(text))))
+
+
+def stacked(name: str, side: str, width: int = 1) -> str:
+    """Return a name in lines of about this width. It is broken after its spaces, hyphens, colons and commas."""
+    lines = [""]
+    for part in re.findall(r"[^ :,/-]*[ :,/-]*", name):
+        if lines[-1] and part and len(lines[-1] + part) > width:
+            lines.append("")
+        lines[-1] += part
+    joined = r"\\".join(escape(line.strip()) for line in lines)
+    return rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}{joined}\end{{tabular}}" if lines[1:] else joined
 
 
 def _character(character: str) -> str:

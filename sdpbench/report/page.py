@@ -4,11 +4,12 @@ import re
 
 import pandas as pd
 
+from sdpbench.analysis import main_table
 from sdpbench.analysis.frames import Analysis
 from sdpbench.analysis.rows import untuned
 from sdpbench.paper.findings import Findings
 from sdpbench.paper.studies.kernels import STEPS
-from sdpbench.report import tables, wording
+from sdpbench.report import labels, tables, views, wording
 from sdpbench.report.figures import catalogue, render
 from sdpbench.report.figures.catalogue import OF_OUR_STUDIES
 from sdpbench.report.tables import Link
@@ -17,7 +18,7 @@ from sdpbench.report.text import slug
 _LONG_TABLE = 24  # rows; about what one screen shows
 
 
-def renderer(findings: Findings, labels: dict[str, str] | None = None) -> render.Renderer:
+def renderer(findings: Findings, given: dict[str, str] | None = None) -> render.Renderer:
     """Return a renderer that has a colour for everything in these rows."""
     rows = findings.everything
     solvers = [
@@ -29,7 +30,11 @@ def renderer(findings: Findings, labels: dict[str, str] | None = None) -> render
     # A user's solver may have the name of one of ours, and is then not described as ours.
     users = set(rows.rows.loc[rows.rows["origin"] == "user", "solver"])
     ours = {name: label for name, label in said.schedules.items() if name not in users}
-    return render.Renderer(solvers, said.words, ours | (labels or {}))
+    return render.Renderer(
+        solvers,
+        said.words,
+        ours | labels.short(rows.tuned["method"].unique()) | labels.of(rows.rows) | (given or {}),
+    )
 
 
 class Page:
@@ -37,6 +42,7 @@ class Page:
 
     Attributes:
         second_name: The file of the second page, if there is to be one.
+        labels: What the tables and figures call some solvers.
         tables: The CSV files, by their paths in the folder.
         files: The contents of the other files, by their paths.
         folded: The Markdown of each table that the page only links to, by that link. The HTML has it folded.
@@ -44,6 +50,7 @@ class Page:
 
     def __init__(self, findings: Findings, second_name: str) -> None:
         self.second_name, self._renderer = second_name, renderer(findings)
+        self.labels = labels.of(findings.everything.rows)
         self.tables: dict[str, pd.DataFrame] = {}
         self.files: dict[str, bytes] = {}
         self.folded: dict[str, str] = {}
@@ -55,19 +62,29 @@ class Page:
         shown: pd.DataFrame | None = None,
         formats: tables.Formats | None = None,
         folded: bool = False,
+        is_narrow: bool = False,
     ) -> str:
         """Add a table, unrounded as CSV. The page and LaTeX round it, or else `shown`. A long one is folded."""
         if table.empty:
             return ""
-        shown, name = table if shown is None else shown, self._free_name(name, "tables/{}.tex")
+        shown = labels.in_table(table if shown is None else shown, self.labels)
+        name = self._free_name(name, "tables/{}.tex")
         csv, tex = f"tables/{name}.csv", f"tables/{name}.tex"
         self.tables[csv] = tables.for_csv(table)
-        self.files[tex] = tables.as_latex(shown, formats or {}).encode("ascii")
+        self.files[tex] = tables.as_latex(shown, formats or {}, is_narrow).encode("ascii")
         content = tables.as_markdown(shown, formats or {})
         if folded or len(shown) > _LONG_TABLE:
             self.folded[link := f"Table [{name}]({csv}) ([LaTeX]({tex}))"] = content
             return f"\n\n{link}\n\n"
         return f"\n\n{content}\n\n[CSV]({csv}) · [LaTeX]({tex})\n\n"
+
+    def main_table(self, analysis: Analysis, budget: float | None) -> str:
+        """Add the main table for one budget. That of the largest has the plain name."""
+        table = views.main(analysis, budget, self.labels)
+        name = "main" if budget == max(main_table.budgets(analysis), default=None) else f"main-{budget or 0:.0f}"
+        return self.table(
+            name, table.reset_index(allow_duplicates=True), views.with_the_best_marked(table), is_narrow=True
+        )
 
     def figure(self, kind: str, analysis: Analysis, study: str = "") -> str:
         """Add a figure of these rows with its caption, if they can support it. It is saved as PNG and as PDF."""

@@ -8,12 +8,14 @@ import pandas as pd
 from tabulate import tabulate
 
 from sdpbench.analysis.fits import Estimate
+from sdpbench.analysis.main_table import RATIO_LINES
 from sdpbench.report import latex
 from sdpbench.report.text import escape, number, printable
 
 Formats = Mapping[str, str]  # from a column's name to a format specification, such as ".2f"
 
 _LARGEST_EXACT_INTEGER = 2**53  # in a float
+_WIDTH_OF_A_GRAPH = 12  # characters of its name, which leave room for four solvers in one column of a paper
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,13 @@ class Link:
         return self.path
 
 
+@dataclass(frozen=True)
+class Best:
+    """A cell whose number is the best of its line. It is bold where the output allows that."""
+
+    value: float
+
+
 def as_text(table: pd.DataFrame, formats: Formats) -> str:
     """Return the table in aligned columns, for the terminal."""
     cells = _cells(table, formats, printable)
@@ -35,16 +44,27 @@ def as_text(table: pd.DataFrame, formats: Formats) -> str:
 
 def as_markdown(table: pd.DataFrame, formats: Formats) -> str:
     """Return the table as Markdown, with its text escaped."""
-    cells = _cells(table, formats, escape, lambda link: f"[{link.label}]({link.path})")
+    cells = _cells(table, formats, escape, lambda link: f"[{link.label}]({link.path})", "**{}**")
     rule = ["--:" if side == "right" else ":--" for side in _sides(table)]
     return "\n".join(f"| {' | '.join(line)} |" for line in (cells.columns, rule, *cells.to_numpy()))
 
 
-def as_latex(table: pd.DataFrame, formats: Formats) -> str:
-    """Return the table as a `tabular` in ASCII, which needs only the package booktabs."""
-    cells = _cells(table, formats, latex.escape, lambda link: latex.escape(link.path))
-    sides = "".join(side[0] for side in _sides(table))
-    head, *body = (" & ".join(line) + r" \\" for line in (cells.columns, *cells.to_numpy()))
+def as_latex(table: pd.DataFrame, formats: Formats, is_narrow: bool = False) -> str:
+    """Return the table as a `tabular` in ASCII, which needs only the package booktabs.
+
+    A narrow table is a main one. Its names are broken to fit one column of a paper, and a rule sets off its ratios.
+    """
+    cells = _cells(table, formats, latex.escape, lambda link: latex.escape(link.path), r"\textbf{{{}}}")
+    sides, heads = "".join(side[0] for side in _sides(table)), list(cells.columns)
+    if is_narrow:
+        sides, heads = (
+            "@{}" + "@{\\hspace{0.5em}}".join(sides) + "@{}",
+            [latex.stacked(name, "r") for name in table.columns],
+        )
+        cells.iloc[:, 0] = [latex.stacked(name, "l", _WIDTH_OF_A_GRAPH) for name in table.iloc[:, 0]]
+    head, *body = (" & ".join(line) + r" \\" for line in (heads, *cells.to_numpy()))
+    if is_narrow:
+        body.insert(-len(RATIO_LINES), r"\midrule")
     lines = [
         rf"\begin{{tabular}}{{{sides}}}",
         r"\toprule",
@@ -74,13 +94,19 @@ def for_csv(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _cells(
-    table: pd.DataFrame, formats: Formats, safe: Callable[[str], str], link: Callable[[Link], str] = str
+    table: pd.DataFrame,
+    formats: Formats,
+    safe: Callable[[str], str],
+    link: Callable[[Link], str] = str,
+    bold: str = "{}",
 ) -> pd.DataFrame:
     """Turn every cell and heading into text. `safe` escapes text for the output, and `link` writes a link."""
 
     def cell(value: Any, column: str) -> str:
         if isinstance(value, Link):
             return link(value)
+        if isinstance(value, Best):
+            return bold.format(cell(value.value, column))
         if isinstance(value, Estimate) and not pd.isna(value.value):  # Its brackets need no escaping.
             return number(value, formats.get(column))
         if isinstance(value, str):
@@ -92,7 +118,10 @@ def _cells(
 
 
 def _sides(table: pd.DataFrame) -> list[str]:
-    return ["right" if pd.api.types.is_numeric_dtype(kind) else "left" for kind in table.dtypes]
+    def holds_numbers(cells: pd.Series) -> bool:
+        return pd.api.types.is_numeric_dtype(cells) or all(isinstance(cell, Best | float) for cell in cells)
+
+    return ["right" if holds_numbers(cells) else "left" for _, cells in table.items()]
 
 
 def _holds_counts(cells: pd.Series) -> bool:

@@ -1,20 +1,21 @@
 """The frames of the analysis as a page shows them: fewer lines and columns, with each interval beside its value."""
 
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from typing import Any
 
 import pandas as pd
 
 from sdpbench.analysis import history as histories
-from sdpbench.analysis import tuning
+from sdpbench.analysis import main_table, tuning
 from sdpbench.analysis.fits import Estimate
 from sdpbench.analysis.frames import Analysis
 from sdpbench.analysis.leads import UNDECIDED, most_telling
 from sdpbench.analysis.ratios import LEAST_GRAPHS
-from sdpbench.measuring.errors import GAP
+from sdpbench.measuring.errors import GAP, TRUE
 from sdpbench.paper.checks import Check
 from sdpbench.paper.study import Answer
-from sdpbench.report import tables
+from sdpbench.report import labels, tables
 from sdpbench.report.text import number
 
 _MOST_SOLVERS_IN_ALL_PAIRS = 4  # With more, only the first solver's pairs are shown. The CSV file has them all.
@@ -52,12 +53,31 @@ def points(analysis: Analysis) -> pd.DataFrame:
     return shown.rename(columns={"reached": analysis.error.words}).dropna(axis="columns", how="all")
 
 
+def main(analysis: Analysis, budget: float | None, named: Mapping[str, str]) -> pd.DataFrame:
+    """Return the main table, with the solvers under their labels."""
+    table = main_table.with_ratios(main_table.figures(analysis, budget))
+    return table.rename(columns=labels.short(table.columns) | dict(named))
+
+
+def with_the_best_marked(table: pd.DataFrame) -> pd.DataFrame:
+    """Return a main table as it is printed. Cells that round to the least of their line are all the best."""
+    graphs = table[: -len(main_table.RATIO_LINES)]
+    is_best = graphs.map(number).eq(graphs.min(axis="columns").map(number), axis="index") & graphs.notna()
+    marked = graphs.astype(object).mask(is_best, graphs.map(tables.Best))
+    return pd.concat([marked, table[len(graphs) :].astype(object)]).reset_index(allow_duplicates=True)
+
+
+def _starred(analysis: Analysis) -> pd.DataFrame:
+    """Return the ratios by an error. In its `cell`, a star marks one that is clear."""
+    ratios = with_intervals(analysis.leads_by_error, "ratio")
+    is_clear = ~ratios["verdict"].isin(UNDECIDED)
+    cells = [number(ratio) + " *" * clear for ratio, clear in zip(ratios["ratio"], is_clear, strict=True)]
+    return ratios.assign(is_clear=is_clear, has_few_graphs=ratios["graphs"] < LEAST_GRAPHS, cell=cells)
+
+
 def comparisons(analysis: Analysis) -> Iterator[dict[str, Any]]:
     """Yield what there is to say of each subject beside each other solver."""
-    ratios = with_intervals(analysis.leads_by_error, "ratio")
-    ratios = ratios.assign(
-        is_clear=~ratios["verdict"].isin(UNDECIDED), has_few_graphs=ratios["graphs"] < LEAST_GRAPHS
-    )
+    ratios = _starred(analysis)
     for solver, other in analysis.leads.pairs_of_subjects():
         lines = ratios[(ratios["solver"] == solver) & (ratios["other"] == other)]
         at_levels, within = lines[lines["level"].notna()], lines[lines["budget"].notna()]
@@ -67,29 +87,34 @@ def comparisons(analysis: Analysis) -> Iterator[dict[str, Any]]:
             "other": other,
             "lines": lines,
             "quoted": pd.concat([most_telling(at_levels), most_telling(within)]).to_dict("records"),
-            "is_unpaired": at_levels.empty and (within.empty or analysis.points()["budget"].nunique() > 1),
+            "crossings": [
+                (before, after)
+                for before, after in pairwise(within.itertuples())
+                if (before.ratio.value < 1) != (after.ratio.value < 1)
+            ],
+            "is_unpaired": at_levels.empty and within.empty,
             "has_curves": all(found["instance"].duplicated().any() for found in (own, theirs)),
             "errors": [found["reached"].agg(["max", "min"]).tolist() for found in (own, theirs)],
         }
 
 
-def versus(analysis: Analysis) -> dict[str, pd.DataFrame]:
+def versus(analysis: Analysis, named: Mapping[str, str] | None = None) -> dict[str, pd.DataFrame]:
     """Return a table with a line for each level that a sentence quotes, and one with a line for each budget."""
-    solvers = analysis.rivals["solver"].drop_duplicates()
-    bare = solvers.map(lambda name: name.partition(":")[0])  # Options would make the table too wide for a page.
-    short = dict(zip(solvers, bare.mask(bare.duplicated(keep=False), solvers), strict=True))
+    short = labels.short(analysis.rivals["solver"].unique()) | dict(named or {})
     by_level, by_budget, error = [], [], analysis.error.words
+    true = {
+        (line.solver, line.other, line.budget): {f"{TRUE.words} ratio": line.cell}
+        for line in (_starred(analysis.by_the_true_error).itertuples() if main_table.budgets(analysis) else ())
+    }
     for pair in comparisons(analysis):
         names, lines = {"solver": short[pair["solver"]], "against": short[pair["other"]]}, pair["lines"]
-        lines = lines.assign(
-            cell=[number(line.ratio) + (" *" if line.is_clear else "") for line in lines.itertuples()]
-        )
         for quoted in pair["quoted"]:
             if len(own := lines[lines["level"] == quoted["level"]]):
                 cells = dict(zip(own["measure"] + " ratio", own["cell"], strict=True))
                 by_level.append(names | {error: quoted["level"], "graphs": quoted["graphs"]} | cells)
         for line in lines[lines["budget"].notna()].itertuples():
-            by_budget.append(names | {"budget": line.budget, "graphs": line.graphs, f"{error} ratio": line.cell})
+            cells = {f"{error} ratio": line.cell} | true.get((pair["solver"], pair["other"], line.budget), {})
+            by_budget.append(names | {"budget": line.budget, "graphs": line.graphs} | cells)
     return {"versus": pd.DataFrame(by_level), "within-budget": pd.DataFrame(by_budget)}
 
 
@@ -126,9 +151,19 @@ def failures(rows: pd.DataFrame) -> pd.Series:
 
 def best_settings(analysis: Analysis) -> pd.DataFrame:
     error = tuning.column_of(analysis.tuned)
+    if is_held_out(analysis):  # One setting stands for all the graphs, and the main table has its errors.
+        return analysis.settings.drop_duplicates(["budget", "method"])[["budget", "setting", "eps", "tuning_runs"]]
     return analysis.settings[
         ["instance", "budget", "setting", "eps", error, "seeds", "within_budget", "out_of_time"]
     ]
+
+
+def is_held_out(analysis: Analysis) -> bool:
+    """Tell whether the best settings were tested only on graphs that their searches had not seen."""
+    runs = analysis.tuned
+    return all(
+        run.searched_on and f" + {run.instance} + " not in f" + {run.searched_on} + " for run in runs.itertuples()
+    )
 
 
 def provenance(rows: pd.DataFrame) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from typing import Any
 
 import jinja2
 
-from sdpbench.analysis import doubts, exponents, ranking
+from sdpbench.analysis import doubts, exponents, main_table, ranking
 from sdpbench.paper import growth, ladder
 from sdpbench.paper.checks import Verdict
 from sdpbench.paper.proof_cost import proof_cost
@@ -26,7 +26,9 @@ def _environment() -> jinja2.Environment:
     environment.globals.update(
         doubts=doubts, exponents=exponents, growth=growth, ladder=ladder, ranking=ranking, views=views
     )
-    environment.globals.update(proof_cost=proof_cost, YES=Verdict.YES, NO=Verdict.NO, OPEN=Verdict.OPEN)
+    environment.globals.update(
+        main_table=main_table, proof_cost=proof_cost, YES=Verdict.YES, NO=Verdict.NO, OPEN=Verdict.OPEN
+    )
     return environment
 
 

@@ -38,6 +38,16 @@ def fingerprint(function: Callable[..., Any]) -> str:
     return digest.hexdigest()
 
 
+def source_hash(function: Callable[..., Any]) -> str:
+    """Return a hash of the user's code that is the same wherever its files lie. A notebook's code has no files."""
+    files, _ = _dependencies(_unwrapped(function), captured=_pickled(function)[1])
+    if _home_of(function) is None:
+        return fingerprint(function)
+    return hashlib.sha256(
+        b"".join([_settings(_unwrapped(function)), *sorted(map(Path.read_bytes, files))])
+    ).hexdigest()
+
+
 def _pickled(function: Callable[..., Any]) -> tuple[bytes, list[Any]]:
     """Return the function's pickle, and the classes and functions in it, such as the arguments of a `partial`."""
     pickler = _RepeatablePickler(pickled := io.BytesIO())

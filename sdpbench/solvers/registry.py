@@ -14,7 +14,7 @@ from sdpbench.mirror.adaptive_solvers import arora_kale_adaptive, lee_padmanabha
 from sdpbench.mirror.arora_kale import arora_kale, arora_kale_chebyshev
 from sdpbench.mirror.lee_padmanabhan import lee_padmanabhan
 from sdpbench.solvers import custom
-from sdpbench.solvers.fingerprint import files_of, fingerprint, homes_of
+from sdpbench.solvers.fingerprint import files_of, fingerprint, homes_of, source_hash
 from sdpbench.solvers.low_rank.mixing import mixing
 from sdpbench.solvers.low_rank.trust_region import trust_region
 from sdpbench.solvers.peers import interior_point, low_rank, splitting
@@ -54,6 +54,7 @@ class Solver:
     scheduled: bool = False  # It works out all its steps from ε, before it has seen any value.
     takes_start: bool = False
     file: custom.SolverFile | None = None  # Another process has to run this file before it can call the function.
+    source_hash: Callable[[], str] = str  # tells two versions of a user's solver apart, on any machine
 
     @property
     def summary(self) -> str:
@@ -79,8 +80,8 @@ def _outside(function: Callable[..., Any], default_eps: float, program: Program)
 
 def _users(function: Callable[..., Any], default_eps: float = _USERS_EPS) -> Solver:
     identify, homes = functools.partial(fingerprint, function), functools.partial(homes_of, function)
-    code_files = functools.partial(files_of, function)
-    return Solver(function, default_eps, "user", identify, homes, code_files, takes_start=True)
+    code_files, source = functools.partial(files_of, function), functools.partial(source_hash, function)
+    return Solver(function, default_eps, "user", identify, homes, code_files, takes_start=True, source_hash=source)
 
 
 _OUR_SOLVERS = {
@@ -158,7 +159,8 @@ def register_program(name: str, command: Iterable[Any], *, format: str = "gset",
     caller = Path(sys._getframe(1).f_globals.get("__file__", "./script")).absolute()
     program = UsersProgram(words, format, folders=(caller.parent, Path.cwd()))
     eps = convert("default_eps", default_eps, Positive)
-    _add(name, Solver(program, eps, "user", program.fingerprint, program.files, program.code_files))
+    solver = Solver(program, eps, "user", program.fingerprint, program.files, program.code_files)
+    _add(name, replace(solver, source_hash=program.fingerprint))
 
 
 def _add(name: str, solver: Solver) -> None:

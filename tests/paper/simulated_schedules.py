@@ -90,6 +90,7 @@ def verdicts(name, trials, **size):
 
 
 if __name__ == "__main__":
-    for name in SCHEDULES:
-        for size in ({}, {"ladder_graphs": 9, "copies": 10}):
+    for name, (_, allowed) in SCHEDULES.items():
+        # More points must not make a false "no" more likely, so a right schedule also gets a full study.
+        for size in ({}, {"ladder_graphs": 9, "copies": 10})[: 1 + ("supported" in allowed)]:
             print(name, size, dict(verdicts(name, int(sys.argv[1]), **size)), flush=True)

@@ -53,11 +53,13 @@ def test_a_run_that_overspends_withholds_the_verdict():
 def test_every_method_has_the_same_search_on_other_graphs():
     searches = [case for case in like_for_like.STUDY.our_cases(full=True) if isinstance(case, Tuning)]
     ((searched, tested, _, _),) = {(one.instances, one.tested_on, one.runs, one.error) for one in searches}
-    assert not set(searched) & set(tested) and len({one.budget for one in searches}) == 3
+    assert not set(searched) & set(tested) and len({one.budget for one in searches}) == 4
 
 
 def test_the_default_profile_has_the_settings_that_the_published_searches_found():
     rows = measurements.read(PUBLISHED / "measurements.csv").query("study == 'like-for-like'")
-    best = rows[rows["budget"] == like_for_like.BUDGETS[-1]].drop_duplicates("solver").set_index("solver")["eps"]
+    best = (
+        rows[rows["budget"] == like_for_like.PUBLISHED_BUDGET].drop_duplicates("solver").set_index("solver")["eps"]
+    )
     for setting, eps in like_for_like.PUBLISHED_SETTINGS.items():
         assert best[resolve(setting).name] == pytest.approx(eps)

@@ -1,6 +1,7 @@
 """Three methods with the same output and the same search, compared on graphs that the search has not seen."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
 
 import pandas as pd
@@ -12,8 +13,8 @@ from sdpbench.measuring.case import Case, Tuning
 from sdpbench.measuring.errors import PROOF, THEOREM, TRUE
 from sdpbench.measuring.figure import Figure
 from sdpbench.paper.checks import Claim, each_above_one, needs
-from sdpbench.paper.study import CHOICES, AsvClass, Study, Work
-from sdpbench.paper.subjects import ARORA_KALE, CHALLENGER, PAPER
+from sdpbench.paper.study import AsvClass, Study, Work
+from sdpbench.paper.subjects import ARORA_KALE, BASELINES, CHALLENGER, ENDLESS, PAPER, search_space
 from sdpbench.support.options import split_spec
 
 NAME = "like-for-like"
@@ -26,52 +27,49 @@ _CLAIMS = {
     for output in _OUTPUTS
 }
 
-BUDGETS = (80_000, 400_000, 2_000_000)
+BUDGETS = (80_000, 400_000, 2_000_000, 10_000_000)
 _SEARCHED_ON = tuple(f"{kind},seed=7" for kind in ("regular:n=200", "power-law:n=200", "torus:n=225,weights=pm1"))
 _TESTED_ON = ("G11", "G14", "G20", "G32", "G43", "G48", "regular:n=1000,seed=1", "delaunay:n=1000,seed=1")
 _QUICKLY_TESTED_ON = ("G11", "G13", *(f"{kind}:n=200,seed=1" for kind in ("regular", "delaunay", "erdos-renyi")))
 _RUNS, _SEEDS = 30, 2  # of one search, and of its test
 
-# The budget ends every run, so no power of ε ties one count to another. The first three methods would go on until
-# β = 1/ε, and the challenger would hold its β for far more steps than any budget has.
-_ENDLESS = 0.000001
-_ESTIMATES = f"eps={_ENDLESS:f},stride=0.05..10,projections=16..4096"
-_SPACES = (
-    f"{PAPER}:{_ESTIMATES},inner_steps=1..64",
-    f"{ARORA_KALE}:{_ESTIMATES}",
-    f"{CHALLENGER}:eps=0.001..0.1,hold_constant=1000,settling=0.5..2000",
-    f"{_NO_UPDATES},{_ESTIMATES},inner_steps=1..64",
-)
-# The default profile has no time for a search. It takes what the published one found for the largest budget.
+# The default profile has no time for a search. It takes what the published one found for this budget.
+PUBLISHED_BUDGET = 2_000_000
 PUBLISHED_SETTINGS = {
-    f"{PAPER}:projections=501,inner_steps=11,stride=0.972,iterate=mean": _ENDLESS,
-    f"{PAPER}:projections=164,inner_steps=2,stride=0.161,iterate=last": _ENDLESS,
-    f"{ARORA_KALE}:projections=117,stride=0.157,iterate=mean": _ENDLESS,
-    f"{ARORA_KALE}:projections=274,stride=0.0961,iterate=last": _ENDLESS,
+    f"{PAPER}:projections=501,inner_steps=11,stride=0.972,iterate=mean": ENDLESS,
+    f"{PAPER}:projections=164,inner_steps=2,stride=0.161,iterate=last": ENDLESS,
+    f"{ARORA_KALE}:projections=117,stride=0.157,iterate=mean": ENDLESS,
+    f"{ARORA_KALE}:projections=274,stride=0.0961,iterate=last": ENDLESS,
     f"{CHALLENGER}:hold_constant=1000,settling=56.7,iterate=mean": 0.00801,
     f"{CHALLENGER}:hold_constant=1000,settling=0.981,iterate=last": 0.00752,
 }
+
+
+def searches(full: bool) -> Iterator[Tuning]:
+    """Yield the searches that every method gets, a user's too. Each budget has a seed of its own."""
+    for seed, budget in enumerate(BUDGETS if full else BUDGETS[:2]):
+        yield Tuning(
+            study=NAME,
+            solver="",
+            instances=_SEARCHED_ON,
+            tested_on=_TESTED_ON if full else _QUICKLY_TESTED_ON,
+            budget=budget,
+            runs=_RUNS,
+            fresh_seeds=_SEEDS,
+            seed=seed,
+            error=PROOF.name,
+        )
 
 
 def cases(full: bool, solver: str) -> Iterator[Work]:
     """Yield a search for each method, output and budget, and the paper's default schedule on the same graphs."""
     if not full:
         for graph, (setting, eps) in product(_QUICKLY_TESTED_ON, PUBLISHED_SETTINGS.items()):
-            yield Case(NAME, setting, graph, eps, budget=BUDGETS[-1], error=PROOF.name)
+            yield Case(NAME, setting, graph, eps, budget=PUBLISHED_BUDGET, error=PROOF.name)
         return
-    for (seed, budget), space, output in product(enumerate(BUDGETS), _SPACES, _OUTPUTS):
-        if not (space.startswith(_NO_UPDATES) and output == "last"):  # One output shows what the updates do.
-            yield Tuning(
-                study=NAME,
-                solver=f"{space},iterate={output}",
-                instances=_SEARCHED_ON,
-                tested_on=_TESTED_ON,
-                budget=budget,
-                runs=_RUNS,
-                fresh_seeds=_SEEDS,
-                seed=seed,
-                error=PROOF.name,
-            )
+    methods = [f"{name}:iterate={output}" for name, output in product(BASELINES, _OUTPUTS)]
+    for search, method in product(searches(full), [*methods, _NO_UPDATES]):  # One output shows what the updates do.
+        yield replace(search, solver=search_space(method))
     for graph, eps in product(_TESTED_ON, (0.05, 0.03, 0.02)):
         yield Case(NAME, PAPER, graph, eps, error=PROOF.name)
 
@@ -86,7 +84,7 @@ def by_output(analysis: Analysis) -> dict[str, Analysis]:
     """Return the runs within a budget for each output, under the names of their methods, the paper's first."""
     runs = analysis.rows[analysis.rows["budget"].notna()]
     named = pd.DataFrame(map(method_and_output, runs["solver"]), runs.index, ["solver", "output"])
-    runs = runs.assign(**named, eps=_ENDLESS).sort_values("solver", key=lambda names: names != PAPER, kind="stable")
+    runs = runs.assign(**named).sort_values("solver", key=lambda names: names != PAPER, kind="stable")
     return {output: Analysis(runs[runs["output"] == output], chosen_error(runs, PROOF)) for output in _OUTPUTS}
 
 
@@ -138,7 +136,8 @@ STUDY = Study(
     judge,
     tables={NAME: _by_budget, f"{NAME}-settings": _settings, f"{NAME}-ranges": lambda analysis: analysis.ranges},
     figures=(NAME,),
-    fixed=CHOICES,
+    fixed=("eps",),
+    searches=searches,
     other_errors=(THEOREM, TRUE),
     asv=(
         AsvClass(

@@ -29,6 +29,10 @@ _OF_ANY_ROWS: dict[str, Drawing] = {
     "convergence-seconds": partial(comparisons.convergence, cost="seconds"),
     "convergence-matvecs": partial(comparisons.convergence, cost="matvecs"),
     "tuned": comparisons.tuned,
+    "within-budget": lambda analysis: comparisons.within_budgets(
+        analysis.tuned_methods if len(analysis.tuned) else analysis
+    ),
+    "searches": comparisons.searches,
 }
 # A study's report shows only those that its `figures` name. `plot` draws them all.
 _OF_A_STUDY: dict[str, dict[str, Drawing]] = {
@@ -59,7 +63,10 @@ def panels(name: str, analysis: Analysis, study: str = "") -> list[Panel]:
 
 def find(name: str, findings: Findings) -> list[Panel]:
     """Return a figure of a user's own runs, or else of the first study that has it, or else of all rows."""
-    own = {"performance-profile": findings.compared, "gap-vs-time": findings.compared, "tuned": findings.outside}
+    if name == "searches":
+        return panels(name, findings.trials)
+    own = dict.fromkeys(("performance-profile", "gap-vs-time"), findings.compared)
+    own |= dict.fromkeys(("tuned", "within-budget"), findings.outside)
     sources = [] if name.endswith(OF_OUR_STUDIES) else [(own.get(name, findings.users), "")]
     name = name.removesuffix(OF_OUR_STUDIES)
     for study, outcome in findings.outcomes.items():

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from sdpbench.analysis import history, ranking
+from sdpbench.analysis import history, ranking, tuning
 from sdpbench.analysis.exponents import IN_EPS
 from sdpbench.analysis.frames import Analysis
 from sdpbench.analysis.points import COSTS, SMALLEST_ERROR, judged
 from sdpbench.analysis.rows import geometric_mean
-from sdpbench.measuring.errors import GAP
+from sdpbench.measuring.errors import GAP, TRUE
 from sdpbench.paper.subjects import CLAIMED_IN_EPS
 from sdpbench.report.figures.panels import Guide, Layer, Panel, by_graph, over_seeds, slope_below
 
@@ -132,6 +132,29 @@ def tuned(analysis: Analysis) -> Iterator[Panel]:
             true = over_seeds(own, "budget", "error")[["solver", "budget", "error"]]
             layers.append(Layer(true.rename(columns={"error": error}), "dotted", "with-true-error"))
         yield Panel("budget", error, layers, title="name", values=title)
+
+
+def error_against_budget(analysis: Analysis, title: str = "") -> Iterator[Panel]:
+    """A dot for each graph and budget, and for each solver the geometric mean over the graphs."""
+    error = analysis.error.column
+    if len(points := analysis.points().dropna(subset="budget").rename(columns={"reached": error})):
+        means = points.groupby(["solver", "budget"], sort=False)[error].agg(geometric_mean).reset_index()
+        layers = [Layer(points, "dots", legend=""), Layer(means.sort_values("budget", kind="stable"))]
+        yield Panel("budget", error, layers, title=title)
+
+
+def within_budgets(analysis: Analysis) -> Iterator[Panel]:
+    yield from error_against_budget(analysis)
+    if analysis.error is not TRUE:
+        yield from error_against_budget(analysis.by_the_true_error)
+
+
+def searches(trials: Analysis) -> Iterator[Panel]:
+    """A panel for each budget, with a line for each search."""
+    error, found = trials.error.column, tuning.best_so_far(trials.rows)
+    for budget, own in found.rename(columns={"method": "solver", "best": error}).groupby("budget"):
+        layers = [Layer(own, "steps", series=["searched_on"])]
+        yield Panel("trial", error, layers, title="within", values={"budget": budget}, log="y")
 
 
 def trace(lines: pd.DataFrame) -> Iterator[Panel]:

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.colors import to_hex, to_rgb
 
 from sdpbench.paper.subjects import CHEAPER, TOO_CHEAP
+from sdpbench.report.labels import short
 
 Look = dict[str, Any]  # keyword arguments of Matplotlib's `plot`
 
@@ -43,8 +44,16 @@ def marker(place: int) -> Any:
 
 
 def assign(solvers: Iterable[str]) -> dict[str, Look]:
-    """Return a look for each solver. One without a fixed look gets the colour that is least like those in use."""
+    """Return a look for each solver. The only variant of a solver has that solver's look."""
     present = list(dict.fromkeys(solvers))
+    plain = {name: name if name in _FIXED else bare for name, bare in short(present).items()}
+    looks = _distinct(plain.values())
+    return looks | {name: looks[plain[name]] for name in present}
+
+
+def _distinct(solvers: Iterable[str]) -> dict[str, Look]:
+    """A solver without a fixed look gets the colour that is least like those in use."""
+    present = list(solvers)
     looks, others = dict(_FIXED), [name for name in present if name not in _FIXED]
     in_use = [*_GREYS, *(_FIXED[name][0] for name in present if name in _FIXED)]
     palette = np.stack(np.meshgrid(_LEVELS, _LEVELS, _LEVELS), axis=-1).reshape(-1, 3)

@@ -14,6 +14,7 @@ from sdpbench.paper import growth, ladder
 from sdpbench.paper.studies import accuracy_vs_m, kernels, laws, like_for_like, race
 from sdpbench.paper.studies.guarantee import subject
 from sdpbench.paper.subjects import ARORA_KALE, BROKEN, CLAIMED_IN_EPS, PAPER
+from sdpbench.report.figures.comparisons import error_against_budget
 from sdpbench.report.figures.panels import Guide, Layer, Panel, slope_below
 
 _AT_EPS = [Guide("at-bound", 1)]
@@ -90,10 +91,7 @@ def three_errors(analysis: Analysis) -> Iterator[Panel]:
 
 def tuned_alike(analysis: Analysis) -> Iterator[Panel]:
     for output, methods in like_for_like.by_output(analysis).items():
-        if len(points := methods.points().rename(columns={"reached": (error := methods.error.column)})):
-            means = points.groupby(["solver", "budget"], sort=False)[error].agg(geometric_mean).reset_index()
-            layers = [Layer(points, "dots", legend=""), Layer(means.sort_values("budget", kind="stable"))]
-            yield Panel("budget", error, layers, title=f"output-{output}")
+        yield from error_against_budget(methods, f"output-{output}")
 
 
 def standings(analysis: Analysis) -> Iterator[Panel]:
