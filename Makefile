@@ -2,8 +2,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 ASV_RUN = $(BIN)/python -m sdpbench.experiments.quiet_asv $(if $(ONLY),--bench '$(ONLY)')
+# On an Intel Mac the newest Numba has no wheel, and an older one is better than building LLVM.
 # pip would byte-compile on one core, and the libraries' tests too, but not a package that is editable.
-PIP_INSTALL = $(BIN)/pip install --quiet --disable-pip-version-check --no-compile
+PIP_INSTALL = $(BIN)/pip install --quiet --disable-pip-version-check --no-compile --prefer-binary
 BYTE_COMPILE = $(BIN)/python -m compileall -qq -j 0 -x '/tests/' $(VENV)/lib sdpbench || true
 
 .PHONY: report full-report kernels test test-slow test-other-cpu test-lowest lint constants reference

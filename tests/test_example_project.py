@@ -121,3 +121,34 @@ def test_a_solver_in_the_benchmarks_folder_claims_no_commit(project, command):
     assert (status, "does not take the solver mine from the commit" in printed) == (0, True), printed
     assert command("report")[0] == 0
     assert list(pd.read_csv("out/report/measurements.csv")["commit"].fillna("")) == ["", head]
+
+
+THREADED = """
+import numba
+import numpy as np
+import sdpbench
+from sdpbench.measuring import store
+
+@numba.njit(parallel=True)
+def total(values):
+    return values.sum()
+
+total(np.ones(9))
+store.run_isolated = None  # A fork of this process would have no threads.
+
+class Threaded(sdpbench.Benchmark):
+    instances, threads = ["torus:n=16"], 2
+"""
+
+
+@pytest.mark.slow
+def test_another_configuration_a_dry_run_and_a_users_threads(project):
+    settings = json.loads((project / "asv.conf.json").read_text())
+    (project / "other.json").write_text(json.dumps(settings | {"results_dir": "kept"}))
+    (project / "benchmarks" / "mine.py").write_text(THREADED)
+    new_repository(project)
+    asv(project, "machine", "--yes")
+    run = ("run", "--config", "other.json", "--python=same", "--show-stderr", "--bench", "track_matvecs")
+    assert asv(project, *run, "--dry-run")[0] == 0 and not list(project.rglob("rows.jsonl"))
+    assert asv(project, *run)[0] == 0
+    assert [path.parent.name for path in project.rglob("rows.jsonl")] == ["kept"]

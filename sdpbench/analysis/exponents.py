@@ -9,7 +9,8 @@ import pandas as pd
 
 from sdpbench.analysis import fits
 from sdpbench.analysis.fits import Estimate
-from sdpbench.analysis.points import COSTS, DEMAND, SMALLEST_ERROR, judged
+from sdpbench.analysis.points import COSTS, DEMAND, SMALLEST_ERROR, judged, on_one_machine
+from sdpbench.analysis.rows import note_on_times
 from sdpbench.measuring.errors import Error
 
 FITTED_COLUMNS = ["exponent", "low", "high", "seconds_exponent", "seconds_low", "seconds_high"]
@@ -19,6 +20,7 @@ _DECIMALS = 10  # Further digits are the rounding error of the fit, which would 
 _LEAST_SPAN = 1.2
 # These are the values of the column `note`.
 _UNCOUNTED, _NO_INTERVAL = "matvecs were not counted", "too few points for an interval"
+_SEVERAL_MACHINES = "seconds are fitted within each machine and number of threads"
 _STALLS = "its error may not fall at all"
 
 
@@ -50,7 +52,8 @@ class Sweep(NamedTuple):
 
     def exponent(self, runs: pd.DataFrame, y: str) -> Estimate:
         """Return the exponent of a column, over the runs of one solver that finished."""
-        return fits.slope(runs[runs["finished"]], y, self.x, self.curves)
+        is_timed = y in ("seconds", "each")  # Each machine has its own speed, and so its own curves.
+        return fits.slope(runs[runs["finished"]], y, self.x, [*self.curves, *["machine"] * is_timed])
 
 
 IN_EPS = Sweep("exponents-in-eps", "inverse_eps", ["instance"], "matvecs", _LEAST_SPAN)
@@ -86,6 +89,8 @@ def _line(runs: pd.DataFrame, sweep: Sweep) -> dict[str, object]:
     notes = {
         _UNCOUNTED: math.isnan(counted.value),
         _NO_INTERVAL: any(math.isnan(found.low) and not math.isnan(found.value) for found in (counted, timed)),
+        _SEVERAL_MACHINES: fitted["machine"].nunique() > 1,
+        note_on_times(fitted): bool(note_on_times(fitted)),
     }
     return {
         "solver": runs["solver"].iloc[0],
@@ -122,6 +127,7 @@ def in_error(points: pd.DataFrame, cost: str) -> Estimate:
     The error is much noisier than the cost, so it is the error that is fitted, as cost^−r. Then b is 1/r for the
     mean r of the graphs, and is infinite where the error does not fall.
     """
+    points = on_one_machine(points)
     wide = points[points.groupby("instance")[cost].transform(fits.span) >= _LEAST_SPAN]
     rate = fits.mean(-fits.slopes(wide, "reached", cost))
     return Estimate(*(math.inf if r <= SMALLEST_ERROR else 1 / r for r in (rate.value, rate.high, rate.low)))
@@ -151,7 +157,9 @@ def between_neighbours(rows: pd.DataFrame) -> pd.DataFrame:
     lines = []
     for solver, own in rows.groupby("solver", sort=False):
         in_matvecs = fits.local_slopes(own, "matvecs")
-        for (coarser, eps), timed in fits.local_slopes(own, "seconds").groupby(["coarser", "eps"], sort=False):
+        for (coarser, eps), timed in fits.local_slopes(on_one_machine(own), "seconds").groupby(
+            ["coarser", "eps"], sort=False
+        ):
             counted = in_matvecs[(in_matvecs["coarser"] == coarser) & (in_matvecs["eps"] == eps)]
             by_graph = counted.groupby("instance")["slope"].mean()
             unfinished = (~timed["finished"]).sum()

@@ -9,7 +9,7 @@ from sdpbench.analysis import doubts, exponents, history, points, ranking, tunin
 from sdpbench.analysis.doubts import Doubt
 from sdpbench.analysis.leads import Leads
 from sdpbench.analysis.pairs import Pairs
-from sdpbench.analysis.rows import chosen_error, unlimited
+from sdpbench.analysis.rows import chosen_error, note_on_times, unlimited
 from sdpbench.measuring.errors import GAP, TRUE, Error
 
 
@@ -57,6 +57,13 @@ class Analysis:
         """The doubts about each solver."""
         return {solver: doubts.about_solver(runs) for solver, runs in self.rows.groupby("solver", sort=False)}
 
+    def _with_notes(self, ratios: pd.DataFrame) -> pd.DataFrame:
+        """Add a column `note` to a frame of ratios, if those of the seconds need one."""
+        note = note_on_times(self.rows)
+        return (
+            ratios.assign(note=[note * (measure == "seconds") for measure in ratios["measure"]]) if note else ratios
+        )
+
     # Solvers compared at equal ε
 
     @cached_property
@@ -73,11 +80,11 @@ class Analysis:
 
     @cached_property
     def ratios(self) -> pd.DataFrame:
-        return self.pairs.table()
+        return self._with_notes(self.pairs.table())
 
     @cached_property
     def ratios_by_instance(self) -> pd.DataFrame:
-        return self.pairs.by_instance()
+        return self._with_notes(self.pairs.by_instance())
 
     # Solvers compared by an error
 
@@ -102,7 +109,7 @@ class Analysis:
 
     @cached_property
     def leads_by_error(self) -> pd.DataFrame:
-        return self.leads.table().assign(error=self.error.name)
+        return self._with_notes(self.leads.table().assign(error=self.error.name))
 
     @cached_property
     def by_the_true_error(self) -> "Analysis":
@@ -110,7 +117,7 @@ class Analysis:
 
     @cached_property
     def leads_by_instance(self) -> pd.DataFrame:
-        return self.leads.by_instance().assign(error=self.error.name)
+        return self._with_notes(self.leads.by_instance().assign(error=self.error.name))
 
     @cached_property
     def unjudged(self) -> pd.DataFrame:
@@ -144,7 +151,10 @@ class Analysis:
 
     @cached_property
     def exponents_in_error(self) -> pd.DataFrame:
-        return exponents.of_cost_in_error(self.points())
+        found = exponents.of_cost_in_error(self.points())
+        return found.assign(
+            note=["; ".join(filter(None, (own, note_on_times(self.rows)))) for own in found["note"]]
+        )
 
     # Searches
 

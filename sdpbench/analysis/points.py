@@ -61,6 +61,14 @@ def points(rows: pd.DataFrame, error: Error) -> pd.DataFrame:
     return found.reset_index()
 
 
+def on_one_machine(points: pd.DataFrame) -> pd.DataFrame:
+    """Return one solver's points or runs, without the seconds of the graphs that were timed on several machines."""
+    machines = points["machine"].fillna("several").groupby(points["instance"])
+    return points.assign(
+        seconds=points["seconds"].where(points["machine"].notna() & (machines.transform("nunique") == 1))
+    )
+
+
 def overview(rows: pd.DataFrame) -> pd.DataFrame:
     """Return a line for each solver, graph and ε that counts failed runs too: medians, and worst errors."""
     lines = rows.groupby(["solver", "instance", "eps"], sort=False).agg(

@@ -60,13 +60,19 @@ def _ranked(runs: pd.DataFrame, cost: str, chance: float) -> pd.DataFrame:
         both = pairs.pair(costs[first], costs[second], cost)
         ranks[first] += both.reversed().is_better(chance)
         ranks[second] += both.is_better(chance)
+    solved = {solver: own["certified"].sum() for solver, own in costs.items()}
+    # A solver that often fails has few costs to lose by. That must not lift it above one that solves more.
+    ranks = {
+        solver: max(ranks[other] for other in costs if other == solver or solved[other] > solved[solver])
+        for solver in costs
+    }
     lines = pd.DataFrame(
         {
             "eps": own["eps"].iloc[0],
             "rank": ranks[solver],
             "solver": solver,
             "runs": len(costs[solver]),  # A case that was run again counts once.
-            "solved": costs[solver]["certified"].sum(),
+            "solved": solved[solver],
             "claimed": own["claimed_solved"].str.lower().map({"true": 1.0, "false": 0.0}).sum(min_count=1),
             "success": costs[solver]["certified"].mean(),
             "shifted mean s": geometric_mean(np.exp(costs[solver]["seconds"]) + SHIFT) - SHIFT,

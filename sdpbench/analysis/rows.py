@@ -34,6 +34,7 @@ def prepare(measurements: pd.DataFrame) -> pd.DataFrame:
     # A run that was cut short shows neither the cost nor the accuracy of its schedule.
     rows["finished"] = rows["status"].isin(["solved", "inaccurate"])
     rows["certified"] = rows["finished"] & (rows["gap"] <= rows["eps"])
+    rows["machine"] = machines(rows)
     rows["inverse_eps"] = 1 / rows["eps"]
     # With signed weights, a schedule works as hard as it would at this smaller ε with positive ones.
     working = pd.Series([details.get("working_eps") for details in rows["details"]], dtype=object)
@@ -116,8 +117,19 @@ def _add_optima(rows: pd.DataFrame) -> None:
 
 
 def machines(rows: pd.DataFrame) -> pd.Series:
-    """Return a name for each row's machine. Seconds compare only between rows that share one."""
-    return rows["host"] + rows["cpu"]
+    """Return a name for each row's machine and threads. Seconds compare only between rows that share one."""
+    return rows["host"] + rows["cpu"] + rows["threads"].fillna(1).astype(str).astype(object)
+
+
+def note_on_times(rows: pd.DataFrame) -> str:
+    """Return the entry of a column `note`, if the seconds of one machine still do not compare."""
+    timed = rows[rows["seconds"].notna()]
+    causes = {
+        "several library versions": timed["versions"].nunique() > 1,
+        "shared cores": (timed["jobs"] > 1).any(),
+    }
+    found = [cause for cause, applies in causes.items() if applies]
+    return f"times are not comparable: {', '.join(found)}" if found else ""
 
 
 def untuned(rows: pd.DataFrame) -> pd.DataFrame:

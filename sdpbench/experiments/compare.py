@@ -1,5 +1,6 @@
 """`compare`: every solver on every instance, with a report."""
 
+import math
 import os
 from collections.abc import Callable, Iterable, Mapping
 from itertools import product
@@ -11,7 +12,7 @@ from sdpbench.experiments.instances import expanded, listed_seeds
 from sdpbench.experiments.running import Runner, report
 from sdpbench.formats.request import Request
 from sdpbench.measuring import errors
-from sdpbench.measuring.case import Case
+from sdpbench.measuring.case import Case, require_few_runs
 from sdpbench.measuring.jobs import Job, make_job
 from sdpbench.problems.weights import AUTO
 from sdpbench.report.labels import checked as checked_labels
@@ -95,7 +96,9 @@ def compare(
     versions = [runner.version(variant) for variant in variants]
     planned: dict[str, Job] = {}
     read = [instance.read(request) for instance in expanded(instances)]
-    for instance, accuracy, matvecs, seed in product(read, accuracies, budgets, listed_seeds(seeds)):
+    cases = read, accuracies, budgets, listed_seeds(seeds)
+    require_few_runs(math.prod(map(len, cases)) * len(variants))
+    for instance, accuracy, matvecs, seed in product(*cases):
         for variant, version, own in zip(variants, versions, own_eps, strict=True):
             case = Case(
                 "compare",

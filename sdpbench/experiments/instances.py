@@ -10,6 +10,7 @@ from sdpbench.formats import description
 from sdpbench.formats.request import Request
 from sdpbench.instances import groups
 from sdpbench.instances.loading import is_generated, load, read, validate_generated
+from sdpbench.measuring.case import require_few_runs
 from sdpbench.measuring.jobs import Instance
 from sdpbench.problems.problem import Problem
 from sdpbench.support.errors import InputError, harmless, notify
@@ -23,13 +24,16 @@ class Listed(NamedTuple):
     given: Any  # a name, a path or a Problem
     is_member: bool = False  # of a group or a folder
 
-    def read(self, request: Request) -> Instance:
-        """Return the instance. A generated graph is only checked here, and is built by each run."""
+    def read(self, request: Request, is_checked: bool = False) -> Instance:
+        """Return the instance. Each run builds a generated graph anew, so here it is built only to check it."""
         if isinstance(self.given, Problem):
             return Instance(self.name, self.given)
         if is_generated(self.given):
-            validate_generated(self.given)
-            return Instance(self.name, None if self.name == self.given else load(self.given))
+            if self.name != self.given:
+                return Instance(self.name, load(self.given))
+            if not is_checked:
+                validate_generated(self.given)
+            return Instance(self.name)
         try:
             problem = read(self.given, request)
         except InputError as error:
@@ -65,5 +69,6 @@ def expanded(instances: Any) -> Iterator[Listed]:
 def listed_seeds(seeds: Any) -> list[int]:
     """Return the seeds for a number of seeds from 0, or for a list of them."""
     if isinstance(seeds, numbers.Number):
-        return list(range(convert("seeds", seeds, Count)))
+        require_few_runs(count := convert("seeds", seeds, Count))
+        return list(range(count))
     return [convert("seed", seed, Natural) for seed in listed(seeds, "seeds")]

@@ -16,12 +16,13 @@ from sdpbench.measuring.columns import NEWER_COLUMNS
 from sdpbench.measuring.jobs import Job, Version
 from sdpbench.measuring.store import Rerun, Store, open_store
 from sdpbench.report import folder, labels
-from sdpbench.solvers.registry import Variant
-from sdpbench.support.errors import InputError, harmless
+from sdpbench.solvers.registry import Variant, is_scheduled
+from sdpbench.support.errors import InputError, harmless, notify
 from sdpbench.support.options import Count, convert
 from sdpbench.support.processes import require_posix
 
 _FIRST_COLUMNS = ("solver", "instance", "status", "gap", "seconds", "matvecs", "eps", "seed")  # for a notebook
+_FINEST_SCHEDULE = 0.0005  # At this ε the paper's schedule takes 5·10¹¹ matvecs.
 _LONGEST_LIST = 300  # characters of a message
 _TABLES_WRITTEN = 20  # on the way, for the curious. The journal has every row as soon as it is measured.
 
@@ -77,7 +78,20 @@ class Runner:
             if self.progress:
                 self.progress(fraction)
 
+        _warn_of_long_schedules(jobs)
         return store.rows(jobs, after_each_run)
+
+
+def _warn_of_long_schedules(jobs: list[Job]) -> None:
+    """A run has a process of its own, from which its own forecast would not reach the user."""
+    cases = [job.case for job in jobs if job.columns["origin"] == "built-in" and job.case.budget is None]
+    if long := [
+        case for case in cases if case.eps < _FINEST_SCHEDULE and is_scheduled(case.solver.partition(":")[0])
+    ]:
+        notify(
+            f"At ε = {long[0].eps:g}, the fixed schedule of {long[0].solver} takes hours or more. "
+            "The time limit will end it first. A larger ε, or the solver mixing, is far quicker."
+        )
 
 
 def report(store: Store, rows: list[Row], labelled: object, beside: pd.DataFrame | None = None) -> pd.DataFrame:

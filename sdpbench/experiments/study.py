@@ -15,7 +15,7 @@ from sdpbench.experiments.instances import expanded, listed_seeds
 from sdpbench.experiments.running import Runner, report
 from sdpbench.formats.request import Request
 from sdpbench.measuring import errors, measurements
-from sdpbench.measuring.case import TRIAL, Case, Row, Tuning, plan_columns
+from sdpbench.measuring.case import TRIAL, Case, Row, Tuning, plan_columns, require_few_runs
 from sdpbench.measuring.jobs import Instance, Job, make_job
 from sdpbench.measuring.store import Store
 from sdpbench.paper.studies import STUDIES
@@ -50,6 +50,7 @@ class _Choices(NamedTuple):
         if self.eps is not None:
             cases = [replace(case, eps=eps) for case in cases for eps in self.eps]
         if self.seeds is not None:
+            require_few_runs(len(cases) * len(self.seeds))
             cases = [replace(case, seed=seed) for case in cases for seed in self.seeds]
         return list(dict.fromkeys(replace(case, error=self._measured(case)) for case in cases))
 

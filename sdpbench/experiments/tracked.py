@@ -104,7 +104,8 @@ class Tracked:
         if not memo.exists():
             # asv finds the benchmarks by a means of its own, and a worker may need a solver that they define.
             sys.path += [str(Path(top).parent) for top in getattr(sys.modules[name.split(".")[0]], "__path__", ())]
-            with open_store(self._results, self._plan.rerun, batch=self._batch) as store:
+            results = Path() if asv_project.is_a_dry_run() else self._results  # asv deletes its working folder.
+            with open_store(results, self._plan.rerun, batch=self._batch) as store:
                 rows = [row for work in self._plan.work[values] for row in self._measure(work, store)]
             memo.write_text(json.dumps(rows))
         self.rows: list[Row] = json.loads(memo.read_text())
@@ -137,7 +138,7 @@ class Tracked:
         folder, solver = folder_of(type(self)), OURS + work.solver if self._plan.only_ours else work.solver
         with chdir(folder):
             names = work.instances if isinstance(work, Tuning) else [work.instance]
-            instances = {name: self._plan.instances[name].read(Request()) for name in names}
+            instances = {name: self._plan.instances[name].read(Request(), is_checked=True) for name in names}
         if isinstance(work, Tuning):
             from sdpbench.experiments.search import (  # Only a search pays for importing Optuna.
                 Search,

@@ -1,20 +1,23 @@
-"""A cut as text: ours as CSV, and a user's in any of three layouts."""
+"""A cut as text: ours as CSV, and a user's in any of four layouts."""
 
 import csv
 import io
+import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from sdpbench.formats.packing.unpack import read_bytes
+from sdpbench.formats.parsing.numerals import is_number
 from sdpbench.formats.parsing.text import COMMENTS, Line, LineError, Text, errors_named
 from sdpbench.problems.problem import Problem, is_complex
 from sdpbench.problems.quadratic import variables
-from sdpbench.support.errors import InputError
+from sdpbench.support.errors import InputError, notify
 from sdpbench.support.output import as_cell, from_cell, write_csv
 
 _Row = tuple[int, list[str]]  # a line's number and its fields
@@ -22,6 +25,7 @@ _SIDES = ({"-1", "1"}, {"0", "1"}, {"1", "2"}, {"false", "true"}, {"-", "+"})  #
 _ONE, _OTHER = ("1", "true", "+"), ("0", "-1", "false", "-")
 _BY_VERTEX = "a vertex and its side in each row"
 _HEADERS = (["vertex", "side"], ["variable", "value"])
+_ROUNDING_OF_A_VALUE = 1e-5  # Many programs print six digits.
 _LABELS_SHOWN = 5  # enough to tell the order of a file's edges from a sorted one
 _COLUMN_NAME = re.compile(
     r"(vertex|vertice|node|id|label|name|side|part|partition|group|cut|spin|x|variable|value|assignment)s?"
@@ -43,7 +47,7 @@ def read(path: Path, problem: Problem) -> tuple[np.ndarray, str]:
         if (values := _as_we_write(data, vertices.labels)) is not None:
             sides, layout = _signs(values, bool(problem.model)), _BY_VERTEX
         else:
-            sides, layout = _sides(_rows(Text(data), vertices), vertices, bool(problem.model))
+            sides, layout = _after_any_value(_rows(Text(data), vertices), vertices, problem)
     return (np.append(sides, 1) if problem.model else sides), layout  # The anchor comes last.
 
 
@@ -131,6 +135,38 @@ def _fields(line: Line) -> list[str]:
     return [field.strip() for field in fields if field.strip()]
 
 
+def _after_any_value(rows: list[_Row], vertices: _Vertices, problem: Problem) -> tuple[np.ndarray, str]:
+    """A number alone in the first line is taken for the cut's value, if the rest has this weight."""
+    (number, (first, *others)), oriented = rows[0], bool(problem.model)
+    if others or len(rows) == 1 or not is_number(first):
+        return _sides(rows, vertices, oriented)
+    has_longer_rows = len(rows[1][1]) > 1
+    with suppress(InputError):
+        sides, layout = _sides(rows[1:], vertices, oriented)
+        if not oriented and math.isclose(
+            sides @ (problem.cost @ sides), float(first), rel_tol=_ROUNDING_OF_A_VALUE
+        ):
+            if has_longer_rows or not _reads(rows, vertices):
+                return sides, f"the cut's value, and then {layout}"
+            notify(
+                f"Took the {first} in line {number} as part of the cut. If it is the cut's value, delete that line."
+            )
+    if has_longer_rows:
+        raise LineError(
+            number,
+            f"The {first[:40]} is unlike the lines below it, and is not their cut's value. Delete it or join them.",
+        )
+    return _sides(rows, vertices, oriented)
+
+
+def _reads(rows: list[_Row], vertices: _Vertices) -> bool:
+    try:
+        _sides(rows, vertices, oriented=False)
+    except InputError:
+        return False
+    return True
+
+
 def _sides(rows: list[_Row], vertices: _Vertices, oriented: bool) -> tuple[np.ndarray, str]:
     n = len(vertices)
     fields = [(number, field) for number, row in rows for field in row]
@@ -143,6 +179,8 @@ def _sides(rows: list[_Row], vertices: _Vertices, oriented: bool) -> tuple[np.nd
         if n > len(order):
             order.insert(-1, "…")
         return _signs(values, oriented), f"the sides of the {n:,} vertices, assumed in the order {', '.join(order)}"
+    if len(rows) > 1 and len(fields) == len({vertices.find(field) for _, field in fields} - {None}) == n:
+        return _both_sides(rows, vertices, oriented), "the vertices of one side, and then those of the other"
     if len(rows) > 1 and all(len(row) == 2 for _, row in rows):
         return _by_vertex(rows, vertices, oriented), _BY_VERTEX
     if spelling and len(values) > len(set(values)):
@@ -150,6 +188,16 @@ def _sides(rows: list[_Row], vertices: _Vertices, oriented: bool) -> tuple[np.nd
     sides = np.full(n, -1)
     sides[vertices.rows(fields)] = 1
     return sides, f"the {len(fields):,} vertices of one side"
+
+
+def _both_sides(rows: list[_Row], vertices: _Vertices, oriented: bool) -> np.ndarray:
+    """The rows list every vertex. Each side has a line, or else an empty line or a comment lies between them."""
+    gaps = [place for place in range(1, len(rows)) if rows[place][0] > rows[place - 1][0] + 1]
+    if oriented or (len(rows) > 2 and len(gaps) != 1):
+        raise InputError("It lists every vertex, and does not show which are on which side. List only one side.")
+    sides = np.full(len(vertices), -1)
+    sides[vertices.rows([(number, field) for number, row in rows[: min(gaps, default=1)] for field in row])] = 1
+    return sides
 
 
 def _is_header(fields: list[str], vertices: _Vertices) -> bool:

@@ -126,9 +126,9 @@ def _not_found(name: str) -> InputError:
 
 
 def validate_generated(name: str) -> None:
-    """Check a family's options without building the graph."""
+    """Raise the error that `load` would raise, if any."""
     if name not in gset.catalogue():
-        _family(name)
+        _family(name)()
 
 
 def _family(spec: str) -> Callable[[], sp.csr_array]:

@@ -1,5 +1,6 @@
 """What sdpbench needs to know of the asv project around a file."""
 
+import argparse
 import json
 import os
 import subprocess
@@ -8,6 +9,8 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
+
+import psutil
 
 from sdpbench.measuring.provenance import commit_at
 from sdpbench.solvers.fingerprint import is_installed
@@ -24,14 +27,32 @@ def results_folder(inside: Path) -> Path:
     from asv.util import UserError
 
     inside = inside.resolve()
+    given = _arguments_of_asv().config  # asv has changed into the folder of this file.
     for folder in (Path(os.environ.get("ASV_CONF_DIR", inside)), *inside.parents):
-        for path in (folder / name for name in _CONFIGURATIONS):
+        for path in (folder / name for name in ([Path(given).name] if given else _CONFIGURATIONS)):
             if path.is_file():
                 try:
                     return folder / Config.load(str(path)).results_dir
                 except UserError as error:
                     raise InputError(f"asv cannot read {path}: {error}") from None
-    return Path(".asv", "results").resolve()
+    return Path(os.environ.get("ASV_CONF_DIR", "."), ".asv", "results").resolve()
+
+
+def is_a_dry_run() -> bool:
+    return bool(_arguments_of_asv().dry_run)
+
+
+@cache
+def _arguments_of_asv() -> argparse.Namespace:
+    """asv tells a benchmark neither of these, so they are read from the command line that started it."""
+    parser = argparse.ArgumentParser(add_help=False, exit_on_error=False)
+    parser.add_argument("--config")
+    parser.add_argument("--dry-run", "-n", action="store_true")
+    with suppress(psutil.Error, argparse.ArgumentError):
+        for parent in psutil.Process().parents() if "ASV_CONF_DIR" in os.environ else ():
+            if "ASV_CONF_DIR" not in parent.environ():  # asv sets this only for the processes that it starts.
+                return parser.parse_known_args(parent.cmdline())[0]
+    return parser.parse_args([])
 
 
 def is_discovering() -> bool:

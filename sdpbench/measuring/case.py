@@ -6,7 +6,12 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
+from sdpbench.support.errors import InputError
+
 Row = dict[str, Any]
+
+_LARGEST_NUMBER = 9 * 10**18  # The integers of the rows have 64 bits.
+_MOST_RUNS = 10**6  # All jobs and rows are held in memory, at a few kilobytes each.
 
 FAILED, SKIPPED = "failed", "skipped"  # A row has one of these, or the status of its result.
 NOT_INSTALLED, DECLINED, UNREADABLE = "not-installed", "declined", "unreadable"  # why a run was skipped
@@ -32,6 +37,9 @@ class Case:
     probe: Callable[..., Row] | None = None  # of the problem and the result; it measures more after the timed solve
     error: str = "gap"  # This one of `errors.ERRORS` is measured, with those that come for free with it.
 
+    def __post_init__(self) -> None:
+        _require_storable(budget=self.budget or 0, seed=self.seed, threads=self.threads)
+
     @property
     def label(self) -> str:
         budget = f" budget={self.budget}" if self.budget else ""
@@ -54,6 +62,10 @@ class Tuning:
     error: str = "gap"  # which the search makes small
     time_limit: float | None = 600.0
 
+    def __post_init__(self) -> None:
+        _require_storable(budget=self.budget)
+        require_few_runs(self.runs * len(self.instances) + self.fresh_seeds * len(self.tested_on or self.instances))
+
     @property
     def instance(self) -> str:
         return " + ".join(self.instances)
@@ -67,6 +79,17 @@ class Tuning:
     @property
     def label(self) -> str:
         return f"{self.study} {self.solver} {self.instance} budget={self.budget}"
+
+
+def require_few_runs(runs: int) -> None:
+    if runs > _MOST_RUNS:
+        raise InputError(f"That makes {runs:,} runs, and the limit is {_MOST_RUNS:,}.")
+
+
+def _require_storable(**numbers: int) -> None:
+    for name, number in numbers.items():
+        if number > _LARGEST_NUMBER:
+            raise InputError(f"{name} must be at most {_LARGEST_NUMBER:.0e}.")
 
 
 def plan_columns(work: Iterable[Case | Tuning]) -> Row:

@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Collection, Iterable
 from contextlib import suppress
+from decimal import Decimal
 from typing import Any
 
 from sdpbench.formats.parsing.numerals import is_number
@@ -21,7 +22,7 @@ from sdpbench.measuring.case import (
     UNREADABLE,
     Row,
 )
-from sdpbench.measuring.errors import ERRORS
+from sdpbench.measuring.errors import ERRORS, EXPECTED, LATE, PROOF, THEOREM
 from sdpbench.result import Proof, Status
 from sdpbench.support.errors import InputError
 
@@ -78,10 +79,12 @@ _NOT_NEGATIVE = (
     "scale",
     "peak_mb",
     "process_mb",
+    "error_uncertainty",
 )
 _FINITE = ("eps", "value", "seconds", "certify_seconds", "matvecs", "scale")  # A bound or a limit may be infinite.
 _INTEGER_LIMIT = 2**63  # The table's integers have 64 bits.
 _ROUNDING = 1e-9  # Rounding errors may take a gap this far below zero.
+_NOISE_OF_AN_ERROR, _UNCERTAINTIES = 1e-4, 5  # The judge may understate an error by this, and by so many of those.
 _DISPLAY_ROUNDING = 0.01  # A spreadsheet may save a value and its bound with only three digits.
 
 
@@ -137,7 +140,38 @@ def checked_row(row: Row, decimals: Collection[str]) -> Row:
     value, bound = checked.get("value", math.nan), checked.get("upper_bound", math.nan)
     if value - bound > _DISPLAY_ROUNDING * abs(bound) + _ROUNDING * checked.get("scale", 1):
         raise InputError(f"The value {value:g} is above its upper_bound {bound:g}.")
+    _check_the_gap(checked)
+    _check_the_errors(checked)
     return checked
+
+
+def _check_the_gap(run: Row) -> None:
+    """The gap is the width of the bracket, as far as the digits that were saved can show."""
+    lower = run.get("lower_bound", run.get("value", math.nan) if run.get("sense", "max") == "max" else math.nan)
+    upper, gap, scale = (run.get(name, math.nan) for name in ("upper_bound", "gap", "scale"))
+    if math.isfinite(lower + upper + gap + scale) and scale > 0:
+        slack = (_last_digit(lower) + _last_digit(upper)) / scale + 2 * _DISPLAY_ROUNDING * gap + _last_digit(gap)
+        if abs((upper - lower) / scale - gap) > slack + _ROUNDING:
+            raise InputError(f"The gap {gap:g} contradicts its bounds, which give {(upper - lower) / scale:g}.")
+
+
+def _last_digit(number: float) -> float:
+    """Return how far saving may have moved a number: by a unit of its last digit, or by the rounding of a display."""
+    unit = 10.0 ** int(Decimal(repr(float(number))).normalize().as_tuple().exponent)
+    return min(unit, _DISPLAY_ROUNDING * abs(number))
+
+
+def _check_the_errors(run: Row) -> None:
+    """An error that is too small would pass for a better solver."""
+    slack = _NOISE_OF_AN_ERROR + _UNCERTAINTIES * run.get("error_uncertainty", 0)
+    for error in (PROOF, EXPECTED, LATE):
+        if run.get(error.column, 0) < -slack:
+            raise InputError(f"The {error.column} {run[error.column]:g} cannot be negative.")
+    proof, theorem = run.get(PROOF.column, math.nan), run.get(THEOREM.column, math.nan)
+    if proof < theorem - slack - _DISPLAY_ROUNDING * abs(theorem):  # The paper's Lemma 1 rules this out.
+        raise InputError(f"The proof_error {proof:g} is below its theorem_error {theorem:g}.")
+    if run.get("error", 0) < -slack and "value" in run:  # Only a mere claim can lie beyond the optimum.
+        raise InputError(f"The error {run['error']:g} cannot be negative.")
 
 
 def _require(row: Row, names: Iterable[str]) -> None:
@@ -160,7 +194,7 @@ def _checked_number(name: str, cell: object, decimals: Collection[str]) -> float
         raise ValueError("must be positive")
     if (name in _NOT_NEGATIVE and number < 0) or (name == "gap" and number < -_ROUNDING):
         raise ValueError("cannot be negative")
-    if name in _FINITE and not math.isfinite(number):
+    if (name in _FINITE and not math.isfinite(number)) or (number == -math.inf and name.endswith("error")):
         raise ValueError("must be finite")
     if name == "format_version" and number > FORMAT_VERSION:
         raise ValueError("is newer than this sdpbench")

@@ -29,6 +29,7 @@ ERRORS = {error.name: error for error in (GAP, TRUE, PROOF, THEOREM, EXPECTED, L
 MEASURED_WITH = {THEOREM.name: PROOF.name, LATE.name: EXPECTED.name}  # The judge finds each pair together.
 
 NO_ERROR = "no_paper_errors"  # Under this key, a row's details say why it lacks an error that was asked for.
+NO_OPTIMUM = "The optimum of the problem could not be found."
 
 
 def named(name: object) -> Error:

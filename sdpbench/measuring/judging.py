@@ -7,7 +7,7 @@ import numpy as np
 
 from sdpbench.certificate.iterate_sample import IterateSample
 from sdpbench.measuring.case import Case, Row
-from sdpbench.measuring.errors import EXPECTED, GAP, NO_ERROR, TRUE
+from sdpbench.measuring.errors import EXPECTED, GAP, NO_ERROR, NO_OPTIMUM, TRUE
 from sdpbench.problems.problem import Problem
 from sdpbench.result import Implicit, Result
 from sdpbench.solving.paper_errors import PaperJudge
@@ -48,7 +48,7 @@ class Judging:
         if self._case.error == GAP.name:
             return {}
         if self._optimum is None:
-            return {NO_ERROR: "The optimum of the problem could not be found."}
+            return {NO_ERROR: NO_OPTIMUM}
         found: Row = {"error_uncertainty": (self._optimum[1] - self._optimum[0]) / (self._problem.scale or 1)}
         if not self._wants_the_papers:
             return found
@@ -61,7 +61,8 @@ class Judging:
         try:
             if self.sample is not None:  # A loop may record its iterates, and yet return only a factor.
                 expected, uncertainty, late = self._judge.of_the_iterates(self.sample, result)
-                found.update(expected_proof_error=expected, expected_uncertainty=uncertainty, late_proof_error=late)
+                found["expected_uncertainty"] = uncertainty  # Only this noise can take a mean below zero.
+                found.update(expected_proof_error=max(expected, 0.0), late_proof_error=max(late, 0.0))
         except InputError as error:
             found[NO_ERROR] = f"{found.get(NO_ERROR, '')} {error}".strip()
         if {"proof_error", "late_proof_error"} & set(found):

@@ -11,13 +11,14 @@ from sdpbench.measuring import journal
 from sdpbench.measuring.case import FAILED, MACHINE, OPTIMUM, SKIPPED, Case, Row
 from sdpbench.measuring.cluster import run_on_dask
 from sdpbench.measuring.columns import checked_journal_row
-from sdpbench.measuring.errors import GAP
+from sdpbench.measuring.errors import GAP, NO_ERROR, NO_OPTIMUM
 from sdpbench.measuring.isolation import run_isolated
 from sdpbench.measuring.jobs import Instance, Job, Version, lost, make_job
 from sdpbench.measuring.workers import Workers
 from sdpbench.solvers.registry import OURS, resolve
 from sdpbench.solving.paper_errors import eps_of_an_optimum
 from sdpbench.support.errors import notify
+from sdpbench.support.threads import pool_has_started
 
 Runner = Callable[[list[Job]], Iterator[tuple[Job, Row]]]  # It yields each row as soon as it is measured.
 Rerun = Literal["failed", "all"]
@@ -126,10 +127,11 @@ def open_store(
 def _run_under_asv(workers: Workers, jobs: list[Job]) -> Iterator[tuple[Job, Row]]:
     """Fork our solvers' runs from asv's process, which is quickest, and a user's from a worker.
 
-    This process has imported the user's solver. That may have started OpenMP's threads, which forbid a fork.
+    This process has imported the user's code. That may have started OpenMP's threads, after which a fork has none.
     """
     for job in jobs:
-        yield from workers.run([job]) if job.columns["origin"] == "user" else [(job, run_isolated(job))]
+        needs_a_worker = job.columns["origin"] == "user" or (job.case.threads > 1 and pool_has_started())
+        yield from workers.run([job]) if needs_a_worker else [(job, run_isolated(job))]
 
 
 def _tight_solve(instance: Instance) -> Job:
@@ -141,6 +143,8 @@ def _tight_solve(instance: Instance) -> Job:
 def _is_final(row: Row, rerun: Rerun | None = None) -> bool:
     """What was not the solver's doing is tried again: its cause, such as a missing program, may have gone."""
     if row["status"] == SKIPPED or row.get("skip_cause") == MACHINE:
+        return False
+    if row.get("details", {}).get(NO_ERROR) == NO_OPTIMUM:
         return False
     if row.get("study") == OPTIMUM:
         return not has_failed(row)

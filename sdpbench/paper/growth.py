@@ -11,7 +11,7 @@ import pandas as pd
 
 from sdpbench.analysis import exponents, fits
 from sdpbench.analysis.frames import Analysis
-from sdpbench.analysis.points import COSTS
+from sdpbench.analysis.points import COSTS, on_one_machine
 from sdpbench.analysis.ratios import LEAST_GRAPHS
 from sdpbench.analysis.rows import chosen_error, geometric_mean
 from sdpbench.measuring.errors import EXPECTED, GAP, LATE, PROOF, TRUE, Error
@@ -108,7 +108,7 @@ def claims(analysis: Analysis, solver: str) -> list[Claim]:
 def _cost_in_eps(points: pd.DataFrame, rungs: pd.DataFrame) -> tuple[Check, ...]:
     """The counts decide. The seconds depend on the machine's load, so they can only refute."""
     fitted = rungs if len(rungs) else points[points["working_eps"] <= ladder.COARSEST]
-    counted, timed = (fits.mean(fits.slopes(fitted, cost, "inverse_eps")) for cost in COSTS)
+    counted, timed = (fits.mean(fits.slopes(on_one_machine(fitted), cost, "inverse_eps")) for cost in COSTS)
     is_deep = fitted is rungs
     return (
         at_most("count-in-eps", counted, LIMIT_IN_EPS, can_fail=is_deep),
@@ -120,7 +120,8 @@ def _cost_in_m(points: pd.DataFrame) -> tuple[Check, ...]:
     """The fit has a power of the working ε too, so that signed weights do not enter the exponent of m."""
     fitted = points[points["working_eps"] <= ladder.COARSEST]
     fitted = fitted if fits.span(fitted["m"]) >= _LEAST_SPAN_IN_M else fitted[:0]
-    counted, timed = (fits.slope(fitted, cost, "m", beside=["inverse_eps"]) for cost in ("operations", "seconds"))
+    counted = fits.slope(fitted, "operations", "m", beside=["inverse_eps"])
+    timed = fits.slope(fitted.dropna(subset="machine"), "seconds", "m", ["machine"], beside=["inverse_eps"])
     return (
         at_most("count-in-m", counted, _LIMIT_IN_M),
         at_most("seconds-in-m", timed, _LIMIT_OF_SECONDS_IN_M, passes_by="low"),

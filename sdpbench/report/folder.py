@@ -99,7 +99,11 @@ def check_for_report(frame: pd.DataFrame, out: Path) -> None:
     """Raise `InputError` if a report of these measurements would replace what is not an earlier report."""
     _check(out)
     path = out / measurements.FILE_NAME
-    if path.exists() and not _has_report(out) and not measurements.read(path).equals(frame):
+    if (
+        path.exists()
+        and not _has_report(out)
+        and len(measurements.joined([frame, measurements.read(path)])) > len(frame)
+    ):
         raise InputError(f"{path} holds other measurements. Choose another folder, or give --force.")
 
 

@@ -39,7 +39,7 @@ def pairs(ratios: pd.DataFrame) -> pd.DataFrame:
     shown = ratios[ratios["solver"].map(place) < ratios["other"].map(place)]
     if len(place) > _MOST_SOLVERS_IN_ALL_PAIRS:
         shown = shown[shown["solver"].map(place) == 0]
-    return with_intervals(shown, "ratio")
+    return with_intervals(shown, "ratio").drop(columns="note", errors="ignore")  # The page has it as a warning.
 
 
 def exponents(fitted: pd.DataFrame, counted: str, *beside: str) -> pd.DataFrame:

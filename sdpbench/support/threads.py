@@ -134,7 +134,7 @@ def _blas_libraries() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def _pool_has_started() -> bool:
+def pool_has_started() -> bool:
     try:
         numba.threading_layer()
     except ValueError:
@@ -145,11 +145,11 @@ def _pool_has_started() -> bool:
 def _start_afresh_in_child() -> None:
     """A forked child has none of its parent's other threads, so it must not wait for their locks."""
     global _kernel_pool, _serial_blas
-    _kernel_pool, _serial_blas = _KernelPool(inherited=_pool_has_started()), _SerialBlas()
+    _kernel_pool, _serial_blas = _KernelPool(inherited=pool_has_started()), _SerialBlas()
 
 
 # A child of `multiprocessing` may be the first to import this, after its parent's own code started the pool.
-_kernel_pool = _KernelPool(inherited=multiprocessing.parent_process() is not None and _pool_has_started())
+_kernel_pool = _KernelPool(inherited=multiprocessing.parent_process() is not None and pool_has_started())
 _serial_blas = _SerialBlas()
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_start_afresh_in_child)

@@ -1,7 +1,10 @@
 """The classes that asv is given: their parameters, their series, and what `make report` says of a failure."""
 
 import json
+import os
 import re
+import subprocess
+import sys
 from collections import Counter
 
 import pytest
@@ -121,3 +124,16 @@ def test_make_report_leaves_out_the_studies_that_are_not_published(entries):
         entry["study"] for name, entry in entries.items() if not re.search(pattern, f"studies.{name}.track")
     }
     assert left_out == {"tuned", "reference", "accuracy-vs-m"}
+
+
+def test_asv_keeps_the_two_profiles_under_different_machines(tmp_path):
+    program = "import sdpbench.measuring.asv_machine as m; m.setup(); print(m.Machine.load().machine)"
+    default, full = (
+        subprocess.check_output(
+            [sys.executable, "-c", program],
+            env=os.environ | {"HOME": str(tmp_path), "SDPBENCH_PROFILE": profile},
+            text=True,
+        ).strip()
+        for profile in ("default", "full")
+    )
+    assert full == f"{default}-full"

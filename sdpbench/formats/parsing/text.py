@@ -1,11 +1,12 @@
 """A file's text in one encoding and with one kind of line break, and errors that name a line."""
 
-import codecs
 import io
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
+
+from charset_normalizer import from_bytes
 
 from sdpbench.formats.parsing.numerals import whole_number
 from sdpbench.formats.request import Meaning
@@ -14,12 +15,9 @@ from sdpbench.support.errors import InputError
 
 COMMENTS = ("#", "%", "//")
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+# With no such list, a short file in Windows-1252 is often taken for another code page.
+_ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
+_FENCE = re.compile(rb"(?m)^ *```+[\w -]*$")  # of a Markdown code block
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 _QUOTED = re.compile(rb'(?<![^\n,;|\t])"(?:[^"]|"")*+"(?![^\n,;|\t])')  # a whole field of a CSV file
 _ODD_QUOTES = re.compile(rb'(?m)^[^"\n]*+(?:"[^"\n]*+"[^"\n]*+)*+"')
@@ -56,10 +54,12 @@ class Text:
     def __init__(self, raw: bytes, weight: Weight = AUTO, meaning: Meaning | None = None) -> None:
         self.weight, self.meaning = weight, meaning
         self.notes: list[str] = []
-        self.guessed_code_page = False
-        data = self._as_utf8(raw)
+        text, self.guessed_code_page = decoded(raw)
+        data = with_plain_signs(text).encode()
         if b"\r" in data:
             data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if b"`" in data:
+            data = _FENCE.sub(b"", data)
         self.data = data.rstrip(b"\x1a")  # the end-of-file mark of DOS
         if b"\0" in data or _CONTROL.search(self.data, 0, 4096):
             raise InputError("It is a binary file, not a graph or a matrix.")
@@ -108,28 +108,13 @@ class Text:
         finally:
             self.notes[:] = notes
 
-    def _as_utf8(self, raw: bytes) -> bytes:
-        """Guess the encoding of `raw`, and return it as UTF-8 with plain spaces and minus signs."""
-        if raw.isascii() and b"\0" not in raw[:200]:
-            return raw
-        text, self.guessed_code_page = decoded(raw)
-        return with_plain_signs(text).encode()
-
 
 def decoded(raw: bytes) -> tuple[str, bool]:
-    """Return the text in the encoding that `raw` seems to have, and whether a code page had to be guessed."""
-    encoding = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), None)
-    for name, high_bytes in (("utf-16-le", raw[1:200:2]), ("utf-16-be", raw[0:200:2])):
-        if encoding is None and high_bytes.count(0) > len(high_bytes) / 2:
-            encoding = name
-    try:
-        return raw.decode(encoding or "utf-8"), False
-    except UnicodeDecodeError:
-        if encoding:
-            raise InputError(f"It is a binary file, or {encoding} text that is cut short.") from None
-        # Latin-1 stands in for the five bytes that Windows-1252 leaves out, so distinct labels stay distinct.
-        table = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
-        return raw.decode("utf-8", "surrogateescape").translate(table), True  # A merged file may hold both.
+    """Return the text in the encoding that `raw` seems to have, and whether that is a code page."""
+    found = from_bytes(raw, threshold=1.0, cp_isolation=_ENCODINGS).best()
+    if found is None:
+        raise InputError("It is a binary file, or text in another encoding than UTF-8, UTF-16 and Windows-1252.")
+    return str(found), found.encoding == "cp1252"
 
 
 def with_plain_signs(text: str) -> str:

@@ -48,6 +48,7 @@ _BINARY = (
         r"RD[ABX][23]\r?\n[ABX]\r?\n|X\n\x00\x00\x00|A\r?\n[23]\r?\n\d{6}\r?\n",
     ),
     Format("a PDF document", "Look for the data file that goes with it.", r"%PDF-\d"),
+    Format("a sparse6 file", _with_networkx("read_sparse6(file)"), r">>sparse6<<|(:[?-~]++\s*+)++\Z", (".s6",)),
     Format("a 7z archive", _UNPACK, r"7z\xbc\xaf\x27\x1c"),
     Format("a RAR archive", _UNPACK, r"Rar!\x1a\x07"),
     Format("a Zstandard (zstd) file", "Unpack it first, with zstd -d.", r"\x28\xb5\x2f\xfd"),
@@ -92,7 +93,6 @@ _TEXT = (
         r"\A>>graph6<<|\A(?![a-z\s]*+\Z|(\w++\|\w++\n++)++\Z)([?-~]++\n++)++\Z",
         (".g6",),
     ),
-    Format("a sparse6 file", _with_networkx("read_sparse6(file)"), r"\A>>sparse6<<|\A(:[?-~]++\n++)++\Z", (".s6",)),
     Format(
         "a UCINET DL file",
         _with_igraph("Read_DL"),
