@@ -95,10 +95,11 @@ def test_every_library_that_is_imported_is_declared():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     extras = project["optional-dependencies"]
     declared = {
-        re.match(r"[\w-]+", line)[0] for line in [*project["dependencies"], *extras["dask"], *extras["scs"]]
+        re.match(r"[\w-]+", line)[0].replace("-", "_")
+        for line in [*project["dependencies"], *extras["dask"], *extras["scs"]]
     }
     imported = {name.partition(".")[0] for path in PACKAGE.rglob("*.py") for name in imported_names(path)}
-    assert imported - sys.stdlib_module_names - declared == {"sdpbench", "PIL", "markdown_it", "lazy_loader"}
+    assert imported - sys.stdlib_module_names - declared == {"sdpbench", "PIL", "markdown_it"}
 
 
 @pytest.mark.slow

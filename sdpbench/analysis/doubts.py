@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sdpbench.analysis import pairs, ranking
-from sdpbench.analysis.exponents import IN_EPS
+from sdpbench.analysis.exponents import IN_EPS, IN_M
 from sdpbench.analysis.ratios import LEAST_GRAPHS
 
 # A product costs about a nanosecond for each nonzero, and some microseconds in Python.
@@ -71,8 +71,9 @@ def _about_counts(runs: pd.DataFrame) -> Iterator[Doubt]:
 def _excess_in_m(runs: pd.DataFrame) -> float:
     """Return the power of m by which an operation on the largest graph is slower than the quickest one."""
     each = runs.groupby("m")["each"].min()
-    slowdown = each.iloc[-1] / each.min()
-    return math.log(slowdown) / math.log(each.index[-1] / each.idxmin()) if slowdown > _NOISE_OF_A_TIME else 0
+    slowdown, larger = each.iloc[-1] / each.min(), each.index[-1] / each.idxmin()
+    is_clear = slowdown > _NOISE_OF_A_TIME and larger >= IN_M.least_span  # Else the noise would be a huge power.
+    return math.log(slowdown) / math.log(larger) if is_clear else 0
 
 
 def about_times(rows: pd.DataFrame) -> list[Doubt]:

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 # A solver stops at ε, and a schedule follows from it. So unless the user fixes ε, it is searched like an option.
 _DEFAULT_EPS = "0.0001..0.5"
 _EDGE = 0.03  # A value within this share of a range's end may have been held back by it.
+# Our solvers round the projections up to a whole block, and a factor of rank 1 cannot turn.
+_LEAST_USEFUL = {"projections": WIDTH, "rank": 2}
 _DIGITS = 3  # More would only make the names of the settings longer.
 
 
@@ -73,8 +75,8 @@ class Space:
         ]
 
     def _allows(self, option: str, value: float) -> bool:
-        if option == "projections" and self.solver.origin == "built-in" and value < WIDTH:
-            return False  # Our solvers round it up to a whole block.
+        if self.solver.origin == "built-in" and value < _LEAST_USEFUL.get(option, -math.inf):
+            return False
         try:
             self._typed(option, str(value))
         except InputError:

@@ -147,8 +147,8 @@ def checked_row(row: Row, decimals: Collection[str]) -> Row:
 
 def _check_the_gap(run: Row) -> None:
     """The gap is the width of the bracket, as far as the digits that were saved can show."""
-    lower = run.get("lower_bound", run.get("value", math.nan) if run.get("sense", "max") == "max" else math.nan)
-    upper, gap, scale = (run.get(name, math.nan) for name in ("upper_bound", "gap", "scale"))
+    lowest = "value" if "lower_bound" not in run and run.get("sense", "max") == "max" else "lower_bound"
+    lower, upper, gap, scale = (run.get(name, math.nan) for name in (lowest, "upper_bound", "gap", "scale"))
     if math.isfinite(lower + upper + gap + scale) and scale > 0:
         slack = (_last_digit(lower) + _last_digit(upper)) / scale + 2 * _DISPLAY_ROUNDING * gap + _last_digit(gap)
         if abs((upper - lower) / scale - gap) > slack + _ROUNDING:
@@ -156,7 +156,7 @@ def _check_the_gap(run: Row) -> None:
 
 
 def _last_digit(number: float) -> float:
-    """Return how far saving may have moved a number: by a unit of its last digit, or by the rounding of a display."""
+    """Return how far saving may have moved a number: by a unit of its last digit, but no more than a display."""
     unit = 10.0 ** int(Decimal(repr(float(number))).normalize().as_tuple().exponent)
     return min(unit, _DISPLAY_ROUNDING * abs(number))
 

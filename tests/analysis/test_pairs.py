@@ -101,7 +101,10 @@ def test_two_problems_with_one_name_are_not_one_case():
 
 def test_two_problems_of_one_size_are_told_apart_by_their_bounds(command):
     def write(name, *bounds):
-        brackets = [{"value": low, "upper_bound": high, "seed": seed} for seed, (low, high) in enumerate(bounds)]
+        brackets = [
+            {"value": low, "upper_bound": high, "gap": (high - low) / 100, "eps": 0.5, "seed": seed}
+            for seed, (low, high) in enumerate(bounds)
+        ]
         rows = [run for bracket in brackets for run in runs(name, [1], scale=100, **bracket)]
         measurements.write(measurements.to_frame(rows), Path(f"{name}.csv"))
         return pd.read_csv(f"{name}.csv")

@@ -1,5 +1,6 @@
 """What the commands refuse before any run, and the work that they do not lose."""
 
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -35,8 +36,8 @@ def test_it_is_refused_before_any_run(command, words, message):
 
 
 def test_an_endless_schedule_is_announced_before_it_runs(monkeypatch):
-    monkeypatch.setattr(store.Store, "rows", None)
-    with pytest.raises(sdpbench.Notice, match="fixed schedule"):  # The tests turn a notice into an error.
+    monkeypatch.setattr(store.Store, "rows", lambda *_: sys.exit())
+    with pytest.warns(sdpbench.Notice, match="fixed schedule"), pytest.raises(SystemExit):
         sdpbench.study("guarantee", instances=GRAPH, eps=1e-9)
 
 

@@ -52,7 +52,9 @@ def test_a_study_has_its_own_cases_for_any_solver(study, full):
     assert len({case.label for case in ours}) == len(ours) > 0
     assert {case.study for case in ours} <= {study.name, *study.stored_as}
     assert all(resolve(case.solver) for case in ours if isinstance(case, Case))
-    assert ("mine" in {case.solver for case in study.cases(full, "mine")}) or "solvers" in study.fixed
+    assert (
+        "mine" in {case.solver for case in study.cases(full, "mine")} or study.searches or "solvers" in study.fixed
+    )
 
 
 def test_no_two_studies_read_the_same_rows():

@@ -179,7 +179,10 @@ def test_a_user_can_name_the_family_of_their_own_graphs():
 
 
 def test_a_run_that_was_cut_short_is_a_hollow_mark_and_a_lower_bound():
-    runs = [*grid(sizes=[1000], status="solved", gap=0.01), run(eps=0.025, status="time-limit", matvecs=1600)]
+    runs = [
+        *grid(sizes=[1000], status="solved", gap=0.01, scale=None),
+        run(eps=0.025, status="time-limit", matvecs=1600),
+    ]
     _, hollow, guide = drawn("matvecs-vs-eps", runs).axes[0].lines
     assert (hollow.get_xydata().tolist(), hollow.get_markerfacecolor()) == ([[40, pytest.approx(1600)]], "white")
     slopes = tables.for_csv(Analysis(prepared(runs)).local_slopes)

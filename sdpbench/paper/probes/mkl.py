@@ -9,10 +9,9 @@ from importlib import metadata
 import numpy as np
 import scipy.sparse as sp
 
+from sdpbench.kernels.in_mkl import GENERAL, NOT_TRANSPOSED, ROW_MAJOR, add_terms
 from sdpbench.kernels.lanes import WIDTH
 
-# These are the values of SPARSE_OPERATION_NON_TRANSPOSE, SPARSE_MATRIX_TYPE_GENERAL and SPARSE_LAYOUT_ROW_MAJOR.
-_NOT_TRANSPOSED, _GENERAL, _ROW_MAJOR = 10, 20, 101
 _EXPECTED_CALLS = 100_000  # This tells MKL that any preparation of the matrix will pay.
 
 
@@ -44,9 +43,9 @@ class Series:
             *matrix.shape,
             *(array.ctypes for array in self._arrays),
         )
-        general = _Description(_GENERAL)
+        general = _Description(GENERAL)
         self._call(
-            "mkl_sparse_set_mm_hint", self._handle, _NOT_TRANSPOSED, general, _ROW_MAJOR, WIDTH, _EXPECTED_CALLS
+            "mkl_sparse_set_mm_hint", self._handle, NOT_TRANSPOSED, general, ROW_MAJOR, WIDTH, _EXPECTED_CALLS
         )
         self._call("mkl_sparse_optimize", self._handle)
 
@@ -55,12 +54,9 @@ class Series:
         self._mkl.MKL_Set_Num_Threads(self._threads)
         work[0] = block
         np.multiply(block, np.float32(weights[0]), out=out)
-        for k in range(1, len(weights)):
-            alpha, beta = map(ctypes.c_float, (1, 0) if k == 1 else (2, -1))
-            old, new = work[1 - k % 2].ctypes, work[k % 2].ctypes
-            matrix = self._handle, _Description(_GENERAL), _ROW_MAJOR
-            self._call("mkl_sparse_s_mm", _NOT_TRANSPOSED, alpha, *matrix, old, WIDTH, WIDTH, beta, new, WIDTH)
-            self._mkl.cblas_saxpy(out.size, ctypes.c_float(weights[k]), new, 1, out.ctypes, 1)
+        multiply, add = self._mkl.mkl_sparse_s_mm, self._mkl.cblas_saxpy
+        if status := add_terms(multiply, add, self._handle.value, weights, work, out):
+            raise RuntimeError(f"MKL's mkl_sparse_s_mm failed with the status {status}.")
 
     def _call(self, name: str, *arguments: object) -> None:
         if status := getattr(self._mkl, name)(*arguments):
@@ -82,4 +78,20 @@ def _library() -> ctypes.CDLL:
     os.environ["KMP_BLOCKTIME"] = "1"
     library = ctypes.CDLL(_path())
     library.MKL_Set_Dynamic(0)  # It then uses as many threads as it is given.
+    whole, wide, real, array = ctypes.c_int, ctypes.c_int64, ctypes.c_float, ctypes.c_void_p
+    library.mkl_sparse_s_mm.argtypes = (
+        whole,
+        real,
+        wide,
+        wide,
+        whole,
+        whole,
+        array,
+        whole,
+        whole,
+        real,
+        array,
+        whole,
+    )
+    library.cblas_saxpy.argtypes, library.cblas_saxpy.restype = (whole, real, array, whole, array, whole), None
     return library

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.linalg.blas import saxpy
 
 from sdpbench.kernels.lanes import WIDTH, new_block
 from sdpbench.kernels.series import apply_series
@@ -36,10 +37,10 @@ class Recurrence:
         scaled = self._scaled = ScaledProblem(problem)
         self._diagonal = scaled.diagonal.astype(np.float32)
         self._sparse = sp.csr_array(scaled.off_diagonal() + sp.diags_array(scaled.diagonal))
+        self._doubled = (2 * self._sparse).astype(np.float32)
         self._coefficients = np.full((1, degree + 1), 1 / degree)
         self._blocks = new_block(4 * scaled.n).reshape(4, -1, WIDTH)
-        self._start = np.random.default_rng(0).standard_normal((scaled.n, WIDTH))
-        self._blocks[0] = self._start
+        self._blocks[0] = np.random.default_rng(0).standard_normal((scaled.n, WIDTH))
         self._in_mkl: dict[int, mkl.Series] = {}
 
     def fused(self, threads: int = 1, calls: int = 1, matrix: Matrix | None = None) -> np.ndarray:
@@ -64,14 +65,14 @@ class Recurrence:
         return self._blocks[3]
 
     def scipy(self) -> np.ndarray:
-        weights = self._coefficients[0]
-        older, old = self._start, self._sparse @ self._start
+        """Like the others, it has float32, and makes no pass over a block that it can avoid."""
+        weights, block = self._coefficients[0].astype(np.float32), self._blocks[0]
+        older, old = block, self._doubled @ block / 2
         total = weights[0] * older + weights[1] * old
         for weight in weights[2:]:
-            new = self._sparse @ old
-            new *= 2
+            new = self._doubled @ old
             new -= older
-            total += weight * new
+            saxpy(new.ravel(), total.ravel(), a=weight)
             older, old = old, new
         return total
 
@@ -106,7 +107,11 @@ def step_seconds(problem: Problem, result: Result) -> dict[str, Any]:
     steps = {name: seconds / (calls * DEGREE) for name, seconds in best_seconds(contenders, rounds).items()}
     degree = result.details.get("degree") or DEGREE
     bare = best_seconds({"kernel": partial(Recurrence(problem, degree).fused, calls=calls)}, rounds)
-    return steps | {"kernel_step": bare["kernel"] / (calls * degree), "no_mkl": mkl.why_missing()}
+    return steps | {
+        "kernel_step": bare["kernel"] / (calls * degree),
+        "no_mkl": mkl.why_missing(),
+        "precision": "float32",
+    }
 
 
 def product_seconds(problem: Problem, _: Result | None = None) -> dict[str, Any]:
