@@ -275,7 +275,10 @@ def test_pairs_and_exponents_give_the_figures_that_they_gave(source):
         kept = then[keys].merge(now, how="left") if len(then) else now[:0]
         assert len(now) == len(then) or call.startswith("exponents")
         if "verdict" in then:  # Holm's rule finds all that Bonferroni's found, and a little more.
-            assert (then["verdict"] != kept["verdict"]).mean() < 0.03 or then.empty
+            changed = then["verdict"] != kept["verdict"]
+            assert (
+                kept.loc[changed, "verdict"].str.contains("needs|error").all() and changed.sum() <= len(then) / 20
+            )
             found = then["verdict"].isin(["needs less", "needs more", "smaller error", "larger error"])
             assert list(kept.pop("verdict")[found]) == list(then.pop("verdict")[found])
         pd.testing.assert_frame_equal(kept[list(then)], then, check_dtype=False, atol=1e-7)

@@ -11,7 +11,6 @@ from scipy.special import bdtr
 
 from sdpbench.analysis import fits
 from sdpbench.analysis.ratios import LEAST_GRAPHS, Lead, Ratio, is_clearly_below_one
-from sdpbench.analysis.rows import machines
 
 CASE = ["instance", "eps", "seed"]
 MEASURES = ("seconds", "matvecs")
@@ -117,12 +116,11 @@ def costs(rows: pd.DataFrame) -> pd.DataFrame:
     # A limit that was never set is replaced by the longest run, so that failing fast earns nothing.
     limit = rows["time_limit"].fillna(rows["total_seconds"].max())
     seconds = rows["total_seconds"].where(rows["seconds"] > 0).where(rows["certified"], limit)
-    lines = rows[["solver", *CASE, "certified", "scheduled"]].assign(
+    lines = rows[["solver", *CASE, "certified", "scheduled", "machine"]].assign(
         limit=limit,
         stopped=rows["status"] == "time-limit",
         seconds=np.log(seconds.where(seconds > 0)),  # A time of zero was not measured, and has no ratio.
         matvecs=np.log(rows["matvecs"].where(rows["certified"] & (rows["matvecs"] > 0))),
-        machine=machines(rows),
     )
     repeats = lines.groupby(["solver", *CASE], sort=False, as_index=False)  # Two studies may hold the same case.
     return repeats.agg(

@@ -6,7 +6,6 @@ on one graph.
 
 import pandas as pd
 
-from sdpbench.analysis.rows import machines
 from sdpbench.measuring.errors import NO_ERROR, Error
 
 COSTS = ("matvecs", "seconds")
@@ -42,10 +41,9 @@ def unjudged(rows: pd.DataFrame, error: Error) -> pd.DataFrame:
 def points(rows: pd.DataFrame, error: Error) -> pd.DataFrame:
     """Return a line for each point, with its mean costs and the mean error that it `reached`."""
     runs = judged(rows, error)
-    runs = runs[["solver", "instance", "eps", "working_eps", "family", "m", "seed", "trivial"]].assign(
+    runs = runs[["solver", "instance", "eps", "working_eps", "family", "m", "seed", "trivial", "machine"]].assign(
         budget=runs["budget"].astype(float),
         reached=runs[error.column],
-        machine=machines(runs),
         **{cost: runs[cost].where(runs[cost] > 0) for cost in COSTS},
     )
     by_point = runs.groupby(["solver", "instance", *DEMAND], sort=False, dropna=False)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sdpbench.analysis import pairs
-from sdpbench.analysis.rows import geometric_mean, machines
+from sdpbench.analysis.rows import geometric_mean
 from sdpbench.measuring.case import DECLINED, MACHINE, NOT_INSTALLED
 
 SHIFT = 0.1  # seconds; it keeps the noise of very short runs out of the mean
@@ -15,7 +15,7 @@ SHIFT = 0.1  # seconds; it keeps the noise of very short runs out of the mean
 
 def measure(rows: pd.DataFrame) -> str:
     """Return the cost by which the runs can be compared. Counts carry over between machines, and seconds do not."""
-    return "matvecs" if machines(rows).nunique() > 1 else "seconds"
+    return "matvecs" if rows["machine"].nunique() > 1 else "seconds"
 
 
 def without_counts(rows: pd.DataFrame) -> list[str]:

@@ -34,7 +34,8 @@ def prepare(measurements: pd.DataFrame) -> pd.DataFrame:
     # A run that was cut short shows neither the cost nor the accuracy of its schedule.
     rows["finished"] = rows["status"].isin(["solved", "inaccurate"])
     rows["certified"] = rows["finished"] & (rows["gap"] <= rows["eps"])
-    rows["machine"] = machines(rows)
+    # Seconds compare only between rows that share a machine and a number of threads.
+    rows["machine"] = rows["host"] + rows["cpu"] + rows["threads"].fillna(1).astype(str).astype(object)
     rows["inverse_eps"] = 1 / rows["eps"]
     # With signed weights, a schedule works as hard as it would at this smaller ε with positive ones.
     working = pd.Series([details.get("working_eps") for details in rows["details"]], dtype=object)
@@ -114,11 +115,6 @@ def _add_optima(rows: pd.DataFrame) -> None:
     ):
         listed = pd.Series([getattr(entry, field, np.nan) for entry in known], dtype=float)
         rows[name] = listed.fillna(by_instance[column].transform(best))
-
-
-def machines(rows: pd.DataFrame) -> pd.Series:
-    """Return a name for each row's machine and threads. Seconds compare only between rows that share one."""
-    return rows["host"] + rows["cpu"] + rows["threads"].fillna(1).astype(str).astype(object)
 
 
 def note_on_times(rows: pd.DataFrame) -> str:

@@ -38,9 +38,9 @@ def effect(rng, rows, columns, spread):
 
 def timed(rng, rows, by_graph, failures=0.0):
     seconds = np.exp(effect(rng, rows, ["solver", "eps", "instance"], by_graph) + rng.normal(0, 0.2, len(rows)))
-    blank = dict.fromkeys(["host", "cpu", "claimed_solved", "skip_cause", "reason"], "")
+    blank = dict.fromkeys(["machine", "versions", "claimed_solved", "skip_cause", "reason"], "")
     return rows.assign(
-        seconds=seconds, total_seconds=seconds, matvecs=seconds, time_limit=100.0, gap=0, peak_mb=0, **blank
+        seconds=seconds, total_seconds=seconds, matvecs=seconds, time_limit=100.0, gap=0, peak_mb=0, jobs=1, **blank
     ).assign(certified=rng.random(len(rows)) >= failures, status="solved", scheduled=False)
 
 
