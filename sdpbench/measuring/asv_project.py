@@ -27,14 +27,13 @@ def results_folder(inside: Path) -> Path:
     from asv.util import UserError
 
     inside = inside.resolve()
-    given = _arguments_of_asv().config  # asv has changed into the folder of this file.
-    for folder in (Path(os.environ.get("ASV_CONF_DIR", inside)), *inside.parents):
-        for path in (folder / name for name in ([Path(given).name] if given else _CONFIGURATIONS)):
-            if path.is_file():
-                try:
-                    return folder / Config.load(str(path)).results_dir
-                except UserError as error:
-                    raise InputError(f"asv cannot read {path}: {error}") from None
+    folders = (Path(os.environ.get("ASV_CONF_DIR", inside)), *inside.parents)
+    for path in (_arguments_of_asv().config, *(folder / name for folder in folders for name in _CONFIGURATIONS)):
+        if path and path.is_file():
+            try:
+                return path.parent / Config.load(str(path)).results_dir
+            except UserError as error:
+                raise InputError(f"asv cannot read {path}: {error}") from None
     return Path(os.environ.get("ASV_CONF_DIR", "."), ".asv", "results").resolve()
 
 
@@ -49,9 +48,14 @@ def _arguments_of_asv() -> argparse.Namespace:
     parser.add_argument("--config")
     parser.add_argument("--dry-run", "-n", action="store_true")
     with suppress(psutil.Error, argparse.ArgumentError):
-        for parent in psutil.Process().parents() if "ASV_CONF_DIR" in os.environ else ():
-            if "ASV_CONF_DIR" not in parent.environ():  # asv sets this only for the processes that it starts.
-                return parser.parse_known_args(parent.cmdline())[0]
+        for parent in psutil.Process().parents():
+            if "asv" in [
+                Path(word).stem for word in parent.cmdline()[:3]
+            ]:  # as in `asv run` or `python -m asv run`
+                found = parser.parse_known_args(parent.cmdline())[0]
+                # asv has changed into the folder of its configuration.
+                found.config = found.config and Path(parent.cwd(), Path(found.config).name)
+                return found
     return parser.parse_args([])
 
 

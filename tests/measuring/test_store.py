@@ -62,7 +62,7 @@ def test_a_row_depends_on_the_code_that_its_run_used_and_on_no_other(start, tmp_
         return [entry["row"]["solver"] for entry in journal(tmp_path / "out")[before:]]
 
     assert solvers_run_after_editing() == ["mixing", "frank-wolfe"]
-    unused = "formats/network/pajek.py", "instances/families.py", "mirror/descent.py", "paper/claims.py"
+    unused = "formats/network/pajek.py", "instances/families.py", "mirror/descent.py", "paper/checks.py"
     assert solvers_run_after_editing(*unused, "solvers/low_rank/sweeps.py") == ["mixing"]
     assert solvers_run_after_editing("toolkit/krylov.py") == ["frank-wolfe"]
     assert solvers_run_after_editing("certificate/lift.py") == ["mixing", "frank-wolfe"]

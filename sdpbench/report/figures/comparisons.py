@@ -35,7 +35,7 @@ def profiles(analysis: Analysis) -> Iterator[Panel]:
 
 def gap_against_time(analysis: Analysis) -> Iterator[Panel]:
     rows = analysis.rows[analysis.rows["gap"].notna() & (analysis.rows["total_seconds"] > 0)]
-    if len(rows) and ranking.measure(rows) == "seconds":
+    if len(rows[["host", "cpu"]].drop_duplicates()) == 1:
         guides = [Guide("requested", eps) for eps in rows["eps"].unique()]
         if len(free := rows.loc[rows["identity_error"] > 0, "identity_error"]):
             guides.append(Guide("identity", free.median()))
@@ -86,8 +86,9 @@ def _error_in_a_family(analysis: Analysis, runs: pd.DataFrame) -> list[Layer]:
     """Return the fitted powers of m, each through the middle of its curve, and the error that costs nothing."""
     error, fits = analysis.error.column, analysis.error_in_m[["solver", "family", "exponent"]]
     fitted = judged(runs, analysis.error)[["solver", "family", "shape", "m", error]].merge(fits).sort_values("m")
-    middles = fitted.groupby(["solver", "shape"])[["m", error]].transform(geometric_mean)
-    fitted[error] = middles[error] * (fitted["m"] / middles["m"]) ** fitted["exponent"]
+    curves = fitted.groupby(["solver", "shape"])
+    middle_m, middle_error = (curves[column].transform(geometric_mean) for column in ("m", error))
+    fitted[error] = middle_error * (fitted["m"] / middle_m) ** fitted["exponent"]
     free = (
         runs[runs["identity_error"] > 0].groupby("m", as_index=False).agg(**{error: ("identity_error", "median")})
     )
