@@ -9,10 +9,10 @@ from sdpbench.analysis import exponents, pairs
 from sdpbench.analysis.exponents import IN_EPS, IN_M, Sweep
 from sdpbench.analysis.frames import Analysis
 from sdpbench.analysis.rows import prepare, unlimited, untuned
-from sdpbench.measuring.errors import Error
+from sdpbench.measuring.errors import EXPECTED, PROOF, Error
 from sdpbench.paper import firmness, studies
 from sdpbench.paper.checks import Verdict
-from sdpbench.paper.study import Outcome
+from sdpbench.paper.study import Outcome, Study
 from sdpbench.support.errors import InputError
 
 CLAIM_COLUMNS = ["claim", "expected", "measured", "low", "high", "verdict", "solver", "error"]
@@ -31,8 +31,7 @@ class Findings:
     def __init__(self, rows: pd.DataFrame, trials: pd.DataFrame | None = None) -> None:
         self.everything, self._trials = Analysis(rows), rows[:0] if trials is None else trials
         by_study = [(study, study.own(rows)) for study in studies.STUDIES.values()]
-        # Rows that were stored under a study's former names come after all others.
-        by_study.sort(key=lambda found: found[0].name not in set(found[1]["study"]))
+        by_study.sort(key=lambda found: _is_an_early_form(*found))
         self.outcomes = {study.name: Outcome(study, own) for study, own in by_study if len(own)}
         self.outside = Analysis(rows.drop([place for _, own in by_study for place in own.index]))
         self.users = Analysis(untuned(self.outside.rows))
@@ -101,3 +100,9 @@ class Findings:
             if untuned(own.rows)[error.column].notna().any():
                 return Analysis(untuned(own.rows), error, own.controls)
         raise InputError(f"These rows have no {error.words}. Measure them with error={error.name!r}.")
+
+
+def _is_an_early_form(study: Study, rows: pd.DataFrame) -> bool:
+    """Tell whether rows have a study's former name, or only the errors of version 0.4.0. Such rows come last."""
+    has_later_errors = rows[[EXPECTED.column, "error_uncertainty"]].notna().any(axis=None)
+    return study.name not in set(rows["study"]) or bool(rows[PROOF.column].notna().any() and not has_later_errors)
