@@ -4,11 +4,12 @@ On a small graph, SciPy's coefficients would cost more than the series.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 from numba import prange
 
-from sdpbench.kernels.blocks import fill_signs, set_row_squares
+from sdpbench.kernels.blocks import combine, fill_signs, set_row_squares
 from sdpbench.kernels.jit import Threadable, helper, kernel
 from sdpbench.kernels.lanes import ONE_LINE, fma, load, store
 from sdpbench.kernels.sparse import Matrix, gather
@@ -113,6 +114,32 @@ def apply_series(
 
 
 _apply_series_serially = apply_series.serial
+
+
+@kernel
+def apply_exponential(
+    fixed: tuple[Any, ...],
+    beta: float,
+    d: np.ndarray,
+    top: float,
+    radius: float,
+    longer: float,
+    shorter: float,
+    block: np.ndarray,
+    out: np.ndarray,
+) -> int:
+    """Form A and the coefficients, apply the series on one thread, and return its degree.
+
+    On a small graph, a call from Python for each of these would cost more than its work. `fixed` has what stays
+    the same throughout a solve.
+    """
+    arrays, tiles, base, chebyshev, tolerance, diagonal, work = fixed
+    combine(beta, base, d, top - radius, radius, diagonal)
+    series = coefficients(chebyshev, longer, shorter, len(out), top, radius, tolerance)
+    _apply_series_serially(
+        Matrix(*arrays), tiles, np.int64(1), beta / radius, diagonal, chebyshev, series, block, work, out
+    )
+    return series.shape[1] - 1
 
 
 @Threadable

@@ -14,7 +14,7 @@ import numpy as np
 
 from sdpbench.kernels.blocks import combine, extremes
 from sdpbench.kernels.lanes import WIDTH, new_block
-from sdpbench.kernels.series import allowed_error, coefficients, enough_terms, project_signs
+from sdpbench.kernels.series import allowed_error, apply_exponential, coefficients, enough_terms, project_signs
 from sdpbench.problems import operations
 from sdpbench.problems.matrices import checked
 from sdpbench.problems.scaled import tiling_of
@@ -78,6 +78,7 @@ class Series:
     It counts its matvecs, and keeps to the task's budget.
 
     Attributes:
+        is_small: Whether the cost is one sparse matrix that is too small for threads to share out its rows.
         latest_projection: The latest block of projections, which is an answer that is already paid for.
     """
 
@@ -94,23 +95,29 @@ class Series:
         self._images: np.ndarray = np.empty(0)
         self._diagonal = np.empty(task.scaled.n, np.float32)
         self.latest_projection: np.ndarray | None = None
+        self.is_small = task.scaled.low_rank is None and len(task.scaled.matrix.parts) <= 2
+        matrix, tiles, _ = tiling_of(task.scaled)
+        # Numba recognises a plain tuple sooner than a named one.
+        self._fixed = tuple(matrix), tiles, task.scaled.diagonal, chebyshev, tolerance, self._diagonal, self._work
 
     def apply(self, y: Exponent, times: tuple[float, ...], block: np.ndarray, out: np.ndarray) -> None:
         """Set out[s] = exp(times[s]·Y) @ block, for one or two times with the largest first. They share terms."""
         if times[0] < 0:
             return self.apply(Exponent(-y.beta, -y.d, -y.top, -y.bottom), (-times[0],), block, out)
-        gain, rows = self._prepare(y, times)
-        self._charge(rows, blocks=1)
+        if self.is_small and self._task.budget is None:  # A budget must know the degree beforehand.
+            top, radius = self._checked_interval(y, times[0])
+            self._count(apply_exponential(self._fixed, y.beta, y.d, top, radius, times[0], times[-1], block, out))
+            return
+        gain, rows = self._prepare(y, times, blocks=1)
         operations.series(self._task.scaled, gain, self._diagonal, self._chebyshev, rows, block, self._work, out)
 
     def project_signs(self, y: Exponent, bits: np.ndarray, images: np.ndarray | None = None) -> np.ndarray:
         """Apply exp(Y/2) to a block of signs for each row of `bits`, and return the sums of squares of their rows.
 
-        The threads share out whole blocks, which suits a matrix that is too small to share out its rows. The cost
-        must have no low-rank term. The images are kept only if `images` has a place for each.
+        The cost must be small, and the threads share out whole blocks. The images are kept only if `images` has a
+        place for each.
         """
-        scaled, (gain, rows) = self._task.scaled, self._prepare(y, (0.5,))
-        self._charge(rows, len(bits))
+        scaled, (gain, rows) = self._task.scaled, self._prepare(y, (0.5,), len(bits))
         is_worth_threads = len(bits) * rows.size * scaled.product_work >= _WORK_FOR_THREADS
         threads = min(allowed_threads(), len(bits)) if is_worth_threads else 1
         if len(self._scratch) != threads:
@@ -138,18 +145,26 @@ class Series:
             return math.inf
         return max(self._task.budget - self._task.matvecs, 0) // (WIDTH * self.degree(y))
 
-    def _prepare(self, y: Exponent, times: tuple[float, ...]) -> tuple[float, np.ndarray]:
-        """Write the diagonal of A. Return A's multiple of Ĉ, and a row of coefficients for each time."""
+    def _prepare(self, y: Exponent, times: tuple[float, ...], blocks: int) -> tuple[float, np.ndarray]:
+        """Write the diagonal of A, and pay for some blocks. Return A's multiple of Ĉ, and the coefficients."""
+        top, radius = self._checked_interval(y, times[0])
+        combine(y.beta, self._task.scaled.diagonal, y.d, top - radius, radius, self._diagonal)
+        rows = coefficients(self._chebyshev, times[0], times[-1], len(times), top, radius, self._tolerance)
+        degree = rows.shape[1] - 1
+        require_budget(self._task, WIDTH * degree * blocks)
+        self._count(degree, blocks)
+        return y.beta / radius, rows
+
+    def _count(self, degree: int, blocks: int = 1) -> None:
+        self._owner.degree = degree
+        self._task.matvecs += WIDTH * degree * blocks
+
+    def _checked_interval(self, y: Exponent, time: float) -> tuple[float, float]:
         if y.d.shape != self._diagonal.shape:
             raise InputError(
                 f"The exponent's d must have {len(self._diagonal)} entries, not the shape {y.d.shape}."
             )
-        if times[0] * y.top > self._largest_unchecked:
-            y = self._with_tight_top(y, times[0])
-        top, radius = _interval(y)
-        combine(y.beta, self._task.scaled.diagonal, y.d, top - radius, radius, self._diagonal)
-        rows = coefficients(self._chebyshev, times[0], times[-1], len(times), top, radius, self._tolerance)
-        return y.beta / radius, rows
+        return _interval(self._with_tight_top(y, time) if time * y.top > self._largest_unchecked else y)
 
     def _with_tight_top(self, y: Exponent, time: float) -> Exponent:
         """Return Y with an upper bound that is found by Lanczos. Those products count too."""
@@ -170,13 +185,6 @@ class Series:
                 f"exp(t·Y) is too large for float32, because t·Y has an eigenvalue near {time * top:.3g}."
             )
         return Exponent(y.beta, y.d, y.bottom, top)
-
-    def _charge(self, rows: np.ndarray, blocks: int) -> None:
-        """Count the work of applying a series to some blocks, unless the budget cannot pay for it."""
-        degree = rows.shape[1] - 1
-        require_budget(self._task, WIDTH * degree * blocks)
-        self._owner.degree = degree
-        self._task.matvecs += WIDTH * degree * blocks
 
 
 class Exponential:

@@ -108,14 +108,13 @@ class RandProj:
         That pays on a small graph, where the threads can gain only by taking whole blocks. It must not pass over a
         method that the user has replaced, nor hide blocks that are watched, nor overstep a budget.
         """
-        scaled = self._task.scaled
-        if blocks == 1 or scaled.low_rank is not None or len(scaled.matrix.parts) > 2:
+        if blocks == 1 or not series_of(self.exponential).is_small:
             return 0
         is_ours = not (replaces(self, RandProj, "draw") or replaces(self, RandProj, "project"))
         is_ours = is_ours and not replaces(self.exponential, Exponential, "__call__")
         is_plain = self._probes == "signs" and not isinstance(y, Watched) and self._task.budget is None
         threads = allowed_threads()
-        return threads * math.ceil(_WORK_IN_A_BATCH / scaled.product_work) if is_ours and is_plain else 0
+        return threads * math.ceil(_WORK_IN_A_BATCH / self._task.scaled.product_work) if is_ours and is_plain else 0
 
     def _random_bits(self, blocks: int) -> np.ndarray:
         """Return sixteen bits for each row of this many blocks."""

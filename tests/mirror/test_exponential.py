@@ -48,3 +48,11 @@ def test_a_loose_bound_on_the_top_eigenvalue_still_gives_the_product(task, serie
 def test_an_exponential_beyond_float32_is_refused(task):
     with pytest.raises(sdpbench.InputError, match="too large for float32"):
         ChebyExp(task)(Exponent.bounded(1000, np.zeros(task.scaled.n)), np.ones((task.scaled.n, 1)))
+
+
+@pytest.mark.parametrize("solver", ["lee-padmanabhan", "arora-kale-chebyshev"])
+def test_a_budget_that_is_never_reached_changes_no_step(solver):
+    """A series is applied in one call without a budget, and in several with one."""
+    problem = sdpbench.load("power-law:n=60")
+    free, held = (sdpbench.solve(problem, solver, 0.04, budget=budget).implicit.Y for budget in (None, 10**9))
+    assert abs(free - held).max() == 0 < abs(free).max()
