@@ -4,6 +4,8 @@ import os
 import re
 import subprocess
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +15,7 @@ from sdpbench.support.progress import ProgressDisplay
 _LOG = Path("out", "asv.log")
 _JOURNAL = Path(".asv", "results", journal.FILE_NAME)
 _SOME_CASES_FAILED = 2  # With this status asv has saved the other cases, and the report lists the failures.
-_POLL_SECONDS = 1.0
+_POLL_SECONDS = 0.5
 _LAST_LINES = 15
 _BENCHMARK, _CAUSE = (
     re.compile(r"···\s+(?:Setting up )?(\w+[.:]\w+)"),
@@ -31,12 +33,12 @@ def main(arguments: list[str]) -> int:
     start = _JOURNAL.stat().st_size if _JOURNAL.exists() else 0
     with _LOG.open("w") as log:
         process = subprocess.Popen([*command, *arguments], stdin=subprocess.DEVNULL, stdout=log, stderr=log)
-    with ProgressDisplay("Compiling", planned=False) as display:
+    with _phase("Compiling", planned=False) as show:
         while _runs_since(start) == 0 and _is_running(process):
-            display.show(0)
-    with ProgressDisplay("Measuring", planned=planned > 0) as display:
+            show(0)
+    with _phase("Measuring", planned=planned > 0) as show:
         while _is_running(process):
-            display.show(min(_runs_since(start) / max(planned, 1), 0.99))
+            show(min(_runs_since(start) / max(planned, 1), 0.99))
     if process.returncode:
         print(
             *failures(_LOG.read_text(errors="replace")),
@@ -45,6 +47,17 @@ def main(arguments: list[str]) -> int:
             file=sys.stderr,
         )
     return 0 if process.returncode == _SOME_CASES_FAILED else process.returncode
+
+
+@contextmanager
+def _phase(name: str, planned: bool) -> Iterator[Callable[[float], None]]:
+    """Yield a function that shows the share done. Without a terminal, a phase has only one line."""
+    if sys.stderr.isatty():
+        with ProgressDisplay(name, planned=planned) as display:
+            yield display.show
+    else:
+        print(name, file=sys.stderr, flush=True)
+        yield lambda share: None
 
 
 def _is_running(process: subprocess.Popen[bytes]) -> bool:

@@ -21,7 +21,7 @@ from sdpbench.measuring.case import Case, Tuning, plan_columns
 from sdpbench.measuring.errors import GAP, TRUE
 from sdpbench.measuring.figure import Figure
 from sdpbench.measuring.measure import exercise
-from sdpbench.paper.studies import STUDIES
+from sdpbench.paper.studies import MAIN, STUDIES
 from sdpbench.paper.study import AsvClass, Study, Work
 from sdpbench.solvers.registry import is_built_in
 from sdpbench.support import compilation
@@ -46,6 +46,8 @@ def listing(profile: str) -> list[Entry]:
     entries = []
     for study in STUDIES.values():
         classes = study.asv_classes(profile == "full")
+        if profile == "default" and study.name not in MAIN:  # It keeps its time for the first page's questions.
+            classes = {home: cases[:1] for home, cases in classes.items()}
         plan = plan_columns(case for cases in classes.values() for case in cases)
         entries += [_entry(study, home, cases, profile) | {"plan": plan} for home, cases in classes.items()]
     return entries

@@ -115,7 +115,6 @@ STUDY = Study(
     figures=(NAME,),
     is_published=False,
     fixed=("eps", "baselines", "error"),
-    sample=lambda case: case.solver == ADAPTIVE and case.instance.startswith(("regular:n=100,", "regular:n=1000,")),
     # The study `guarantee` has the paper's schedule on the same families, so asv need not run that here too.
     asv=(
         AsvClass(

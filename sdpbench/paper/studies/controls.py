@@ -68,6 +68,5 @@ STUDY = Study(
     figures=(NAME,),
     solver=ADAPTIVE,
     controls=CONTROLS,
-    sample=lambda case: case.eps == 0.02 and case.seed == 0,
     asv=(AsvClass("Ablations", "the adaptive solver and its broken versions"),),
 )

@@ -63,6 +63,5 @@ STUDY = Study(
     judge,
     tables={"gset-summary": _summary},
     fixed=("instances", "eps", "baselines"),
-    sample=lambda case: case.instance == "G14",
     asv=(AsvClass("AllGset", "solves and cuts on Gset"),),
 )

@@ -62,7 +62,6 @@ STUDY = Study(
     cases,
     tables={NAME: _table},
     figures=(NAME,),
-    sample=lambda case: case.instance == "G14",
     asv=(AsvClass("KernelSpeed", "the kernel of the exponential"),),
     tracked={
         "fused_over_scipy": _ratio("Our time ÷ SciPy's", "fused_step", "scipy_step"),

@@ -21,8 +21,8 @@ _SECONDS = 20  # for each run. Many would not finish in any time that we can wai
 
 def cases(full: bool, solver: str) -> Iterator[Case]:
     """Yield the runs. The solvers take turns, so that the machine's noise falls on all alike."""
-    graphs, accuracies = (SIX_GRAPHS, (0.01, 0.003, 0.001)) if full else (SIX_GRAPHS[1:5], (0.01,))
-    for eps, graph, name in product(accuracies, graphs, (solver, *UNTIL_CERTIFIED)):
+    accuracies = (0.01, 0.003, 0.001) if full else (0.01,)
+    for eps, graph, name in product(accuracies, SIX_GRAPHS, (solver, *UNTIL_CERTIFIED)):
         yield Case(NAME, name, graph, eps, time_limit=_SECONDS)
 
 

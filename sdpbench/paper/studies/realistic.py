@@ -26,7 +26,6 @@ STUDY = Study(
     NAME,
     cases,
     solver=MIXING,
-    sample=lambda case: case.instance.startswith("delaunay"),
     asv=(AsvClass("RealisticGraphs", "mixing on meshes and clustered graphs"),),
     tracked={
         "search_and_certificate_in_scipy_products": Figure(

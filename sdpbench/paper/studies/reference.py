@@ -22,6 +22,5 @@ STUDY = Study(
     solver=MIXING,
     fixed=CHOICES[1:],
     is_published=False,
-    sample=lambda case: case.instance in tuned.CLIQUES,
     asv=(AsvClass("References", "tight solves of generated graphs"),),
 )

@@ -51,6 +51,5 @@ STUDY = Study(
     solver=ADAPTIVE,
     stored_as=("certify-eps", "certify-regular", "certify-delaunay"),
     fitted=(IN_EPS, IN_M),
-    sample=lambda case: case.instance == "G14" and case.eps >= 0.03,
     asv=(AsvClass("AgainstEps", "the adaptive solvers until they are certified"),),
 )

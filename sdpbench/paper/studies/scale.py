@@ -20,7 +20,6 @@ STUDY = Study(
     NAME,
     cases,
     solver=MIXING,
-    sample=lambda case: case.instance.startswith("regular"),
     asv=(AsvClass("LargeGraphs", "mixing on the largest graphs"),),
     tracked={"peak_megabytes": Figure("Peak memory", "MB", lambda row: row["process_mb"])},
 )
