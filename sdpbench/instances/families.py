@@ -13,7 +13,7 @@ import scipy.sparse as sp
 
 from sdpbench.problems.matrices import check_size
 from sdpbench.support.errors import InputError
-from sdpbench.support.options import Count, Natural, Positive
+from sdpbench.support.options import Count, Natural, Positive, check_options, split_spec
 
 Weights = Literal["unit", "pm1"]
 
@@ -132,6 +132,12 @@ FAMILIES: dict[str, Callable[..., sp.csr_array]] = {
     "collaboration": collaboration,
     "weighted-cliques": weighted_cliques,
 }
+
+
+def family_and_options(spec: str) -> tuple[str, dict[str, Any]]:
+    """Return the family in a name such as "regular:n=100", and its checked options."""
+    family, options = split_spec(spec)
+    return family, check_options(family, FAMILIES[family], options)
 
 
 def _coauthor_keys(n: int, papers: int, rng: np.random.Generator) -> np.ndarray:

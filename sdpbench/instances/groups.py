@@ -3,12 +3,13 @@
 import os
 import re
 from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path
 
-from sdpbench.instances.families import FAMILIES
+from sdpbench.instances.families import FAMILIES, family_and_options
 from sdpbench.instances.gset import catalogue
 from sdpbench.support.errors import InputError, unknown
-from sdpbench.support.options import check_options, parameters, split_spec
+from sdpbench.support.options import parameters
 
 _SIZE_AND_CHANCE = ("n", "rows", "seed")  # The graphs of one family may differ in these options.
 
@@ -59,7 +60,10 @@ def families_of(names: Collection[str]) -> dict[str, str]:
     A family is a group of Gset, or a generator with fixed options. Graphs with one n may also differ in degree.
     """
     families = {name: f"gset:{catalogue()[name].family}" for name in names if name in catalogue()}
-    generated = {name: parsed for name in names if (parsed := _generator_and_options(name))}
+    generated = {}
+    for name in names:
+        with suppress(InputError, KeyError):  # It is not the name of a generated graph.
+            generated[name] = family_and_options(name)
     for name, (generator, options) in generated.items():
         sizes = {other["n"] for its_generator, other in generated.values() if its_generator == generator}
         varying = _SIZE_AND_CHANCE if len(sizes) > 1 else (*_SIZE_AND_CHANCE, "degree")
@@ -71,12 +75,3 @@ def families_of(names: Collection[str]) -> dict[str, str]:
         ]
         families[name] = f"{generator}:{','.join(fixed)}".removesuffix(":")
     return families
-
-
-def _generator_and_options(name: str) -> tuple[str, dict[str, object]] | None:
-    """Return what a generated graph's name says, or None for any other name."""
-    try:
-        generator, options = split_spec(name)
-        return generator, check_options(generator, FAMILIES[generator], options)
-    except (InputError, KeyError):
-        return None

@@ -1,8 +1,6 @@
 """`load`: from a name, a family or a path to a problem."""
 
 import os
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,12 +8,11 @@ import scipy.sparse as sp
 
 from sdpbench.formats.request import Request
 from sdpbench.instances import gset
-from sdpbench.instances.families import FAMILIES
+from sdpbench.instances.families import FAMILIES, family_and_options
 from sdpbench.problems.maxcut import maxcut_from_upper
 from sdpbench.problems.problem import Problem
 from sdpbench.problems.weights import AUTO
 from sdpbench.support.errors import InputError, notify, unknown
-from sdpbench.support.options import check_options, split_spec
 
 _REMOTE = ("suitesparse:", "http://", "https://")
 _MOST_FILES_COMPARED = 5000  # Looking for a similar name among more would delay the error message.
@@ -83,8 +80,7 @@ def read(instance: str | os.PathLike[str], request: Request) -> Problem:
         first, second, weights = np.array(edges).T
         upper = sp.csr_array((weights.astype(float), (first, second)), shape=(n, n))
     else:
-        build = _family(name)
-        upper = build()
+        upper = _random_graph(name)
     problem = maxcut_from_upper(upper)
     problem.labels = range(1, problem.n + 1)  # as `export` writes them
     return problem
@@ -128,10 +124,9 @@ def _not_found(name: str) -> InputError:
 def validate_generated(name: str) -> None:
     """Raise the error that `load` would raise, if any."""
     if name not in gset.catalogue():
-        _family(name)()
+        _random_graph(name)
 
 
-def _family(spec: str) -> Callable[[], sp.csr_array]:
-    """Check the options in a family's `spec`, and return a function that builds the graph."""
-    family, options = split_spec(spec)
-    return partial(FAMILIES[family], **check_options(family, FAMILIES[family], options))
+def _random_graph(spec: str) -> sp.csr_array:
+    family, options = family_and_options(spec)
+    return FAMILIES[family](**options)
