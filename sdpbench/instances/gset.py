@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, get_type_hints
 
 from sdpbench.instances import constructions
 from sdpbench.instances.constructions import Graph
@@ -34,8 +34,10 @@ def catalogue() -> dict[str, Entry]:
     path = Path(__file__).with_name("gset.csv")  # where a wheel has it
     if not path.exists():
         path = Path(__file__).parents[2] / "datasets" / "gset.csv"
+    types = get_type_hints(Entry)
     with path.open(newline="", encoding="ascii") as file:
-        return {row["name"]: _entry(row) for row in csv.DictReader(file)}
+        rows = [{column: types[column](text) for column, text in row.items()} for row in csv.DictReader(file)]
+    return {row["name"]: Entry(**row) for row in rows}
 
 
 def generate(name: str) -> Graph:
@@ -51,14 +53,6 @@ def checksum(graph: Graph) -> str:
     """Return the SHA-256 of the sorted edges, written as in a Gset file."""
     lines = "".join(f"{i + 1} {j + 1} {weight}\n" for i, j, weight in sorted(graph.edges))
     return hashlib.sha256(lines.encode("ascii")).hexdigest()
-
-
-def _entry(row: dict[str, Any]) -> Entry:
-    for key in ("n", "edges", "published_cut"):
-        row[key] = int(row[key])
-    for key in ("sdp_lower", "sdp_upper"):
-        row[key] = float(row[key])
-    return Entry(**row)
 
 
 def _evaluate(node: ast.expr) -> Any:
