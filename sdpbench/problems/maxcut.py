@@ -41,9 +41,9 @@ def maxcut(adjacency: Any, *, weight: str | None = AUTO) -> Problem:
     weight = checked_weight(weight)
     notes: list[str] = []
     adjacency, labels = aligned(adjacency, "adjacency matrix")
-    if graph := as_graph(adjacency):
+    if graph := _as_graph(adjacency):
         labels = graph.labels
-        matrix = square_matrix(adjacency_matrix(graph, weight, notes), "adjacency matrix")
+        matrix = square_matrix(_adjacency_matrix(graph, weight, notes), "adjacency matrix")
     elif weight in (AUTO, None):
         matrix = square_matrix(adjacency, "adjacency matrix")
         if weight is None:
@@ -88,18 +88,32 @@ class Graph(NamedTuple):
     edges: list[Edge]
 
 
-def as_graph(candidate: Any) -> Graph | None:
+def _as_graph(graph: Any) -> Graph | None:
     """Return the vertices and edges of a graph object, or None for anything else."""
-    if hasattr(candidate, "weighted_edge_list"):  # This comes first, since rustworkx has `nodes` and `edges` too.
-        return _from_rustworkx(candidate)
-    if hasattr(candidate, "get_edgelist") and hasattr(candidate, "vs"):
-        return _from_igraph(candidate)
-    if hasattr(candidate, "nodes") and hasattr(candidate, "edges") and hasattr(candidate, "is_directed"):
-        return _from_networkx(candidate)
+    if hasattr(graph, "weighted_edge_list"):  # rustworkx comes first, since it has `nodes` and `edges` too.
+        indices, directed = list(graph.node_indices()), hasattr(graph, "in_degree")
+        edges = [
+            Edge(source, target, _payload_as_attributes(payload), directed)
+            for source, target, payload in graph.weighted_edge_list()
+        ]
+        return Graph(indices, indices, edges)
+    if hasattr(graph, "get_edgelist") and hasattr(graph, "vs"):  # igraph
+        indices, directed = list(range(graph.vcount())), graph.is_directed()
+        names = graph.vs["name"] if "name" in graph.vs.attributes() else [None]
+        edges = []
+        for edge in graph.es:
+            # igraph gives every attribute to every edge, with None where it was never set.
+            attributes = {name: value for name, value in edge.attributes().items() if value is not None}
+            edges.append(Edge(edge.source, edge.target, attributes, directed))
+        return Graph(indices, indices if None in names else names, edges)
+    if hasattr(graph, "nodes") and hasattr(graph, "edges") and hasattr(graph, "is_directed"):  # networkx
+        nodes, directed = list(graph.nodes), graph.is_directed()
+        edges = [Edge(source, target, data, directed) for source, target, data in graph.edges(data=True)]
+        return Graph(nodes, nodes, edges)
     return None
 
 
-def adjacency_matrix(graph: Graph, weight: Weight, notes: list[str]) -> sp.coo_array:
+def _adjacency_matrix(graph: Graph, weight: Weight, notes: list[str]) -> sp.coo_array:
     """Return the matrix of the chosen weights, in which parallel edges add up."""
     if not graph.vertices:
         raise InputError("The graph has no vertices.")
@@ -112,33 +126,7 @@ def adjacency_matrix(graph: Graph, weight: Weight, notes: list[str]) -> sp.coo_a
     return sp.coo_array((np.append(values, values[mirrored]), positions), shape=(len(row_of),) * 2)
 
 
-def _from_networkx(graph: Any) -> Graph:
-    nodes, directed = list(graph.nodes), graph.is_directed()
-    edges = [Edge(source, target, attributes, directed) for source, target, attributes in graph.edges(data=True)]
-    return Graph(nodes, nodes, edges)
-
-
-def _from_rustworkx(graph: Any) -> Graph:
-    indices, directed = list(graph.node_indices()), hasattr(graph, "in_degree")
-    edges = [
-        Edge(source, target, _payload_as_attributes(payload), directed)
-        for source, target, payload in graph.weighted_edge_list()
-    ]
-    return Graph(indices, indices, edges)
-
-
 def _payload_as_attributes(payload: Any) -> Mapping[Any, Any]:
     if payload is None:
         return {}
     return payload if isinstance(payload, Mapping) else {"weight": payload}
-
-
-def _from_igraph(graph: Any) -> Graph:
-    indices, directed = list(range(graph.vcount())), graph.is_directed()
-    names = graph.vs["name"] if "name" in graph.vs.attributes() else [None]
-    edges = []
-    for edge in graph.es:
-        # igraph gives every attribute to every edge, with None where it was never set.
-        attributes = {name: value for name, value in edge.attributes().items() if value is not None}
-        edges.append(Edge(edge.source, edge.target, attributes, directed))
-    return Graph(indices, indices if None in names else names, edges)
