@@ -158,7 +158,7 @@ class _Columns:
     """Sums of v·vᵀ over columns v = exp(Y/2)·g. A sum is one vector: its diagonal, and then the cost's entries."""
 
     def __init__(self, scaled: ScaledProblem, y: sp.csr_array, cost: sp.csr_array) -> None:
-        self._cost = cost
+        self._n, self._cost = scaled.n, cost
         others = sp.csr_array(y - sp.diags_array(y.diagonal()))
         # Gershgorin's bound holds with any positive weights. With these it is tight for Y = β·Ĉ − diag(d).
         weights = np.sqrt(scaled.rho)
@@ -171,10 +171,7 @@ class _Columns:
         # The levels of C serve only a Y that joins no other rows than C does.
         is_like_the_cost = ((others != 0) > (scaled.off_diagonal() != 0)).nnz == 0
         with thread_limit(1):
-            self._n, self._tiling = (
-                scaled.n,
-                tiling_of(scaled, matrix) if is_like_the_cost else tiling(matrix, None, 1),
-            )
+            self._tiling = tiling_of(scaled, matrix) if is_like_the_cost else tiling(matrix, None, 1)
         centred = ((y.diagonal() - (top - radius)) / radius).astype(np.float32)
         self._series = 1 / radius, centred, True, coefficients(True, 0.5, 0.5, 1, top, radius, _SERIES_TOLERANCE)
 
@@ -196,12 +193,10 @@ class _Columns:
     def _unit_vectors(self, group: int) -> Iterator[np.ndarray]:
         probes = new_block(self._n)
         for first in range(group * WIDTH, len(probes), _GROUPS * WIDTH):
-            ones = probes[first : first + WIDTH].reshape(-1)[
-                :: WIDTH + 1
-            ]  # This is a view of that square's diagonal.
-            ones[:] = 1
+            square = probes[first : first + WIDTH]
+            np.fill_diagonal(square, 1)
             yield probes
-            ones[:] = 0
+            np.fill_diagonal(square, 0)
 
     def _for_each_group(self, probes_of: Callable[[int], Iterator[np.ndarray]]) -> np.ndarray:
         """The threads share out whole groups. Each group has its own sum, so their number changes nothing."""
