@@ -48,7 +48,6 @@ class LanczosBracket:
 
     @property
     def steps(self) -> int:
-        """The number of Lanczos steps taken so far."""
         return len(self._alpha)
 
     @property
