@@ -21,7 +21,7 @@ def start(worker):
     rows, their_rows = _CONTEXT.Pipe(duplex=False)
     process = _CONTEXT.Process(target=_serve, args=(their_jobs, their_rows, dict(os.environ)))
     process.start()
-    worker._process = SimpleNamespace(wait=process.join)
+    worker._process = SimpleNamespace(wait=process.join, kill=process.kill)
     worker._jobs, worker._rows = os.fdopen(os.dup(jobs.fileno()), "wb"), os.fdopen(os.dup(rows.fileno()), "rb")
     for end in (their_jobs, jobs, rows, their_rows):
         end.close()

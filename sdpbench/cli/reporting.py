@@ -45,9 +45,9 @@ def compare(
     reading: Reading,
 ) -> None:
     """Run solvers on instances, and rank them by certified results."""
-    from sdpbench.experiments import compare as comparing
-
     with _measuring("compare", files) as progress:
+        from sdpbench.experiments import compare as comparing
+
         frame = comparing.compare(
             instances,
             solver or comparing.DEFAULT_SOLVERS,
@@ -217,13 +217,13 @@ def tune(
 @contextmanager
 def _measuring(title: str, files: list[Path] | None) -> Iterator[Callable[[float], None]]:
     """Load a user's files, have the folder keep the command, and yield the function that shows the progress."""
-    from sdpbench.measuring import recipe
+    from sdpbench.measuring import recipe, workers
     from sdpbench.solvers import registry
 
     registry.load_files(files or [])
     token = recipe.COMMAND.set(sys.argv[1:])
     try:
-        with ProgressDisplay(title) as display:
+        with workers.head_start(), ProgressDisplay(title) as display:
             yield display.show
     finally:
         recipe.COMMAND.reset(token)

@@ -3,6 +3,7 @@
 import os
 import sys
 import textwrap
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -25,6 +26,7 @@ _FIRST_COLUMNS = ("solver", "instance", "status", "gap", "seconds", "matvecs", "
 _FINEST_SCHEDULE = 0.0005  # At this ε the paper's schedule takes 5·10¹¹ matvecs.
 _LONGEST_LIST = 300  # characters of a message
 _TABLES_WRITTEN = 20  # on the way, for the curious. The journal has every row as soon as it is measured.
+_SECONDS_BETWEEN_TABLES = 5.0  # Writing one takes longer than a short run.
 
 
 @dataclass(frozen=True)
@@ -71,10 +73,14 @@ class Runner:
 
     def measure(self, store: Store, jobs: list[Job], beside: pd.DataFrame | None = None) -> list[Row]:
         """Return a row for each job. The folder's measurements.csv also keeps the rows `beside` them."""
+        not_before = time.monotonic()
 
         def after_each_run(rows: list[Row], fraction: float) -> None:
-            if store.folder is not None and len(rows) % (1 + len(jobs) // _TABLES_WRITTEN) == 0:
+            nonlocal not_before
+            is_due = len(rows) % (1 + len(jobs) // _TABLES_WRITTEN) == 0 and time.monotonic() >= not_before
+            if store.folder is not None and is_due:
                 measurements.write(_table(rows, beside), store.folder / measurements.FILE_NAME)
+                not_before = time.monotonic() + _SECONDS_BETWEEN_TABLES
             if self.progress:
                 self.progress(fraction)
 

@@ -70,7 +70,9 @@ def measure(
     row: Row = {"reason": "", "threads": min(case.threads, available_threads())}
     try:
         if warm_up:
-            _warm_up(variant, threads=case.threads, history=case.history, budget=case.budget)
+            # A history is judged off the clock, so it needs a warm-up only to load its kernels.
+            is_loaded = variant.solver.origin == "built-in" and variant.name in _loaded
+            _warm_up(variant, threads=case.threads, history=case.history and not is_loaded, budget=case.budget)
         _fill(row, case, problem, optimum, variant, before_solve)
     except Declined as reason:
         cause = NOT_INSTALLED if isinstance(reason, NotInstalled) else DECLINED

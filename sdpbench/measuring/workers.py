@@ -3,6 +3,7 @@
 The caller itself cannot fork the runs, because it may have started threads, and its memory is not theirs.
 """
 
+import gc
 import os
 import pickle
 import select
@@ -10,16 +11,31 @@ import subprocess
 import sys
 from collections import deque
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 
 from sdpbench.measuring import provenance
 from sdpbench.measuring.case import Row
 from sdpbench.measuring.isolation import run_isolated
 from sdpbench.measuring.jobs import Job, lost
-from sdpbench.measuring.measure import measure
+from sdpbench.measuring.measure import load_kernels, measure
 
 # The worker takes the caller's import path before it imports anything, so that both have the same modules.
-_PROGRAM = "import sys; sys.path[:] = sys.argv[1:]; from sdpbench.measuring.workers import serve; serve()"
+# Searching for cycles would slow those imports, so it waits until `serve` has begun.
+_PROGRAM = f"import gc, sys; gc.disable(); sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+
+_started_early: list["_Worker"] = []
+
+
+@contextmanager
+def head_start() -> Iterator[None]:
+    """Start a worker for the `Workers` of this block. It gets ready while the caller is still importing."""
+    if hasattr(os, "fork"):
+        _started_early.append(_Worker())
+    try:
+        yield
+    finally:
+        if _started_early:  # There was nothing to run.
+            _started_early.pop().kill()
 
 
 class Workers:
@@ -34,7 +50,8 @@ class Workers:
             yield from map(_run_in_this_process, jobs)
             return
         slots = min(self._slots, len(jobs))
-        self._workers += [_Worker() for _ in range(slots - len(self._workers))]
+        while len(self._workers) < slots:
+            self._workers.append(_started_early.pop() if _started_early else _Worker())
         waiting = deque(jobs)
         busy: dict[_Worker, Job] = {}
         while waiting or busy:
@@ -60,6 +77,8 @@ class _Worker:
             [sys.executable, "-c", _PROGRAM, *map(os.path.abspath, sys.path)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
+            # A solve keeps BLAS to one thread. OpenBLAS would still start the others in each run, and they spin.
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
             start_new_session=True,  # Ctrl-C is for the caller, who then closes the pipe.
         )
         assert self._process.stdin and self._process.stdout
@@ -87,9 +106,16 @@ class _Worker:
         self._rows.close()
         self._process.wait()
 
+    def kill(self) -> None:
+        self._process.kill()
+        self.close()
+
 
 def serve() -> None:
     """Answer each job on standard input with its row on standard output, until the pipes are closed."""
+    load_kernels("mixing")  # Every run needs the certificate's, and the first kernel takes the longest by far.
+    gc.freeze()  # A run that searched the worker's objects for cycles would have to copy all their pages.
+    gc.enable()
     with suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):
         while True:
             row = run_isolated(pickle.load(sys.stdin.buffer), lifeline=sys.stdin.fileno())
