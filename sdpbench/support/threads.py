@@ -5,7 +5,7 @@ import os
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any
 
@@ -63,11 +63,6 @@ def allowed_threads() -> int:
     return min(_limit.threads or available_threads(), available_threads())
 
 
-def run_kernel(threaded: Callable[..., Any], serial: Callable[..., Any], *arguments: Any) -> Any:
-    """Call the threaded form of a kernel where that is allowed and safe, and else the serial form."""
-    return _kernel_pool.run(threaded, serial, *arguments)
-
-
 def in_threads(function: Callable[[int], None], items: range) -> None:
     """Call a function for each item, in as many of Python's threads as are allowed. Kernels release the GIL."""
     if allowed_threads() == 1:
@@ -78,55 +73,50 @@ def in_threads(function: Callable[[int], None], items: range) -> None:
         list(pool.map(function, items))
 
 
-def serial_blas() -> AbstractContextManager[None]:
-    """Keep BLAS to one thread inside the block."""
-    return _serial_blas.held()
+class _Shared:
+    """What all the threads of one process share."""
+
+    def __init__(self, pool_is_inherited: bool) -> None:
+        self.pool_lock, self.pool_is_inherited = threading.Lock(), pool_is_inherited
+        self.blas_lock, self.solves, self.restore_blas = threading.Lock(), 0, ExitStack()
 
 
-class _KernelPool:
-    """Numba's threads, lent to one caller at a time. Everybody else runs the serial kernel, with the same result.
+def run_kernel(threaded: Callable[..., Any], serial: Callable[..., Any], *arguments: Any) -> Any:
+    """Lend Numba's threads to one caller at a time. Everybody else runs the serial kernel, with the same result.
 
     Numba's workqueue layer aborts the process when two threads enter it at once. Its OpenMP layer aborts a process
     that was forked after the pool had started.
     """
-
-    def __init__(self, inherited: bool) -> None:
-        self._lock, self._inherited = threading.Lock(), inherited
-
-    def run(self, threaded: Callable[..., Any], serial: Callable[..., Any], *arguments: Any) -> Any:
-        if self._inherited or _limit.threads == 1 or available_threads() == 1:
-            return serial(*arguments)
-        usual = numba.get_num_threads()
-        wanted = min(_limit.threads or usual, available_threads())
-        if wanted == 1 or not self._lock.acquire(blocking=False):
-            return serial(*arguments)
-        try:
-            numba.set_num_threads(wanted)
-            return threaded(*arguments)
-        finally:
-            numba.set_num_threads(usual)
-            self._lock.release()
+    shared = _shared
+    if shared.pool_is_inherited or allowed_threads() == 1:
+        return serial(*arguments)
+    usual = numba.get_num_threads()
+    wanted = min(_limit.threads or usual, available_threads())
+    if wanted == 1 or not shared.pool_lock.acquire(blocking=False):
+        return serial(*arguments)
+    try:
+        numba.set_num_threads(wanted)
+        return threaded(*arguments)
+    finally:
+        numba.set_num_threads(usual)
+        shared.pool_lock.release()
 
 
-class _SerialBlas:
-    """One thread for BLAS, from the start of the first solve that is under way to the end of the last."""
-
-    def __init__(self) -> None:
-        self._lock, self._solves, self._restore = threading.Lock(), 0, ExitStack()
-
-    @contextmanager
-    def held(self) -> Iterator[None]:
-        with self._lock:
-            if self._solves == 0:
-                self._restore.enter_context(_blas_libraries().limit(limits=1, user_api="blas"))
-            self._solves += 1
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._solves -= 1
-                if self._solves == 0:
-                    self._restore.close()
+@contextmanager
+def serial_blas() -> Iterator[None]:
+    """Keep BLAS to one thread, from the start of the first solve that is under way to the end of the last."""
+    shared = _shared  # If the solve forks, the child has another by the end.
+    with shared.blas_lock:
+        if shared.solves == 0:
+            shared.restore_blas.enter_context(_blas_libraries().limit(limits=1, user_api="blas"))
+        shared.solves += 1
+    try:
+        yield
+    finally:
+        with shared.blas_lock:
+            shared.solves -= 1
+            if shared.solves == 0:
+                shared.restore_blas.close()
 
 
 @cache
@@ -144,12 +134,11 @@ def pool_has_started() -> bool:
 
 def _start_afresh_in_child() -> None:
     """A forked child has none of its parent's other threads, so it must not wait for their locks."""
-    global _kernel_pool, _serial_blas
-    _kernel_pool, _serial_blas = _KernelPool(inherited=pool_has_started()), _SerialBlas()
+    global _shared
+    _shared = _Shared(pool_is_inherited=pool_has_started())
 
 
 # A child of `multiprocessing` may be the first to import this, after its parent's own code started the pool.
-_kernel_pool = _KernelPool(inherited=multiprocessing.parent_process() is not None and pool_has_started())
-_serial_blas = _SerialBlas()
+_shared = _Shared(pool_is_inherited=multiprocessing.parent_process() is not None and pool_has_started())
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_start_afresh_in_child)
