@@ -49,9 +49,8 @@ def _arguments_of_asv() -> argparse.Namespace:
     parser.add_argument("--dry-run", "-n", action="store_true")
     with suppress(psutil.Error, argparse.ArgumentError):
         for parent in psutil.Process().parents():
-            if "asv" in [
-                Path(word).stem for word in parent.cmdline()[:3]
-            ]:  # as in `asv run` or `python -m asv run`
+            # The command is `asv run`, or `python -m asv run`.
+            if any(Path(word).stem == "asv" for word in parent.cmdline()[:3]):
                 found = parser.parse_known_args(parent.cmdline())[0]
                 # asv has changed into the folder of its configuration.
                 found.config = found.config and Path(parent.cwd(), Path(found.config).name)

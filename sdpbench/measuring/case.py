@@ -16,6 +16,8 @@ _MOST_RUNS = 10**6  # All jobs and rows are held in memory, at a few kilobytes e
 FAILED, SKIPPED = "failed", "skipped"  # A row has one of these, or the status of its result.
 NOT_INSTALLED, DECLINED, UNREADABLE = "not-installed", "declined", "unreadable"  # why a run was skipped
 MACHINE = "machine"  # A run with this `skip_cause` failed, but not through its solver's fault.
+SKIP_CAUSES = (NOT_INSTALLED, DECLINED, UNREADABLE, MACHINE)
+CUT_COLUMNS = ("cut", "mean_rounded", "positive_weights")  # A probe fills these. Older rows have them in `details`.
 TRIAL = "tuning"  # the study of the runs that a search tries on its way
 OPTIMUM = "optimum"  # the study of the tight solves against which errors are measured. No report shows them.
 OWN_CODE = "+"  # In the column `code`, this stands between the hash of our source and that of a user's.
@@ -99,7 +101,5 @@ def plan_columns(work: Iterable[Case | Tuning]) -> Row:
         labels.append(one.label)
         runs += len(one.tests) if isinstance(one, Tuning) else 1
     digest = hashlib.sha256(repr(sorted(labels)).encode()).hexdigest()[:12]
-    return {
-        "plan_digest": f"plan {digest}",
-        "planned_runs": runs,
-    }  # A spreadsheet could take bare digits for a number.
+    # A spreadsheet could take bare digits for a number.
+    return {"plan_digest": f"plan {digest}", "planned_runs": runs}

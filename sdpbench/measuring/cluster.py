@@ -2,7 +2,7 @@
 
 import pickle
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import closing
 from functools import partial
@@ -26,14 +26,17 @@ def run_on_dask(scheduler: str, jobs: list[Job]) -> Iterator[tuple[Job, Row]]:
     except ImportError:
         raise InputError("--scheduler needs Dask. Install the extra: pip install 'sdpbench[dask]'.") from None
 
+    # The scheduler unpickles what is submitted, and may lack sdpbench. A local function is sent as code, and the
+    # bytes stay closed until they reach a worker.
+    def sdpbench_job(task: bytes) -> Any:
+        return pickle.loads(task)()
+
     with _connect(distributed, scheduler) as client:
         sharing: Counter[str | None] = Counter()
         for address, threads in client.nthreads().items():
             sharing[urlsplit(address).hostname] += threads
-        context = dict(sharing), sources.package_hash()
-        futures = {
-            client.submit(_by_value(), pickle.dumps(partial(_task, job, *context)), pure=False): job for job in jobs
-        }
+        task = partial(_task, sharing=dict(sharing), code=sources.package_hash())
+        futures = {client.submit(sdpbench_job, pickle.dumps(partial(task, job)), pure=False): job for job in jobs}
         # Dask runs a lost worker's tasks again, and each future completes once.
         for future in distributed.as_completed(futures):
             job = futures.pop(future)
@@ -61,19 +64,6 @@ def _connect(distributed: Any, scheduler: str) -> Any:
         client.close()
         raise InputError(f"The Dask scheduler at {scheduler} has no workers.") from None
     return client
-
-
-def _by_value() -> Callable[[bytes], Any]:
-    """Return a function that runs a pickled task.
-
-    The scheduler unpickles what is submitted, and may lack sdpbench. A local function is sent as code, and the
-    bytes stay closed until they reach a worker.
-    """
-
-    def sdpbench_job(task: bytes) -> Any:
-        return pickle.loads(task)()
-
-    return sdpbench_job
 
 
 def _task(job: Job, sharing: dict[str | None, int], code: str) -> Row | None:

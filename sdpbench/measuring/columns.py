@@ -11,17 +11,7 @@ from sdpbench.formats.parsing.numerals import is_number
 from sdpbench.formats.parsing.text import COMMENTS
 from sdpbench.formats.tabular.odd_rows import TOTAL
 from sdpbench.measuring import sheets
-from sdpbench.measuring.case import (
-    DECLINED,
-    FAILED,
-    MACHINE,
-    NOT_INSTALLED,
-    OPTIMUM,
-    SKIPPED,
-    TRIAL,
-    UNREADABLE,
-    Row,
-)
+from sdpbench.measuring.case import FAILED, OPTIMUM, SKIP_CAUSES, SKIPPED, TRIAL, Row
 from sdpbench.measuring.errors import ERRORS, EXPECTED, LATE, PROOF, THEOREM
 from sdpbench.result import Proof, Status
 from sdpbench.support.errors import InputError
@@ -62,26 +52,16 @@ _CHOICES = {
         "status": (*Status, FAILED, SKIPPED),
         "sense": ("max", "min"),
         "proof": tuple(Proof),
-        "skip_cause": (NOT_INSTALLED, DECLINED, UNREADABLE, MACHINE),
+        "skip_cause": SKIP_CAUSES,
         "origin": ("built-in", "outside", "user"),
         "judged_by": tuple(ERRORS),
     }.items()
 } | dict.fromkeys(("claimed_solved", "positive_weights", "on_trial"), _TRUTHS)
 
 _POSITIVE = ("n", "eps", "time_limit", "threads", "jobs", "budget", "tuning_runs", "planned_runs", "format_version")
-_NOT_NEGATIVE = (
-    "m",
-    "seed",
-    "seconds",
-    "certify_seconds",
-    "matvecs",
-    "iterations",
-    "scale",
-    "peak_mb",
-    "process_mb",
-    "error_uncertainty",
-)
-_FINITE = ("eps", "value", "seconds", "certify_seconds", "matvecs", "scale")  # A bound or a limit may be infinite.
+_AMOUNTS = ("seconds", "certify_seconds", "matvecs", "scale")
+_NOT_NEGATIVE = (*_AMOUNTS, "m", "seed", "iterations", "peak_mb", "process_mb", "error_uncertainty")
+_FINITE = (*_AMOUNTS, "eps", "value")  # A bound or a limit may be infinite.
 _INTEGER_LIMIT = 2**63  # The table's integers have 64 bits.
 _ROUNDING = 1e-9  # Rounding errors may take a gap this far below zero.
 _NOISE_OF_AN_ERROR, _UNCERTAINTIES = 1e-4, 5  # The judge may understate an error by this, and by so many of those.

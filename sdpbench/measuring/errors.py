@@ -6,17 +6,11 @@ from sdpbench.support.errors import unknown
 
 
 class Error(NamedTuple):
-    """One way to judge a run. Each is a share of Σ|C_ij|.
+    """One way to judge a run. Each is a share of Σ|C_ij|."""
 
-    Attributes:
-        name: What the user calls it.
-        column: The column of the rows that holds it.
-        words: What a report calls it.
-    """
-
-    name: str
-    column: str
-    words: str
+    name: str  # what the user calls it
+    column: str  # of the rows
+    words: str  # what a report calls it
 
 
 GAP = Error("gap", "gap", "certified gap")

@@ -97,18 +97,9 @@ def make_job(
 ) -> Job:
     """Return the job for a case. `judged_by` is the error that a user has chosen, if any."""
     code = sources.hash_with_imports(*_modules(case, variant, instance))
-    probe = case.probe and case.probe.__qualname__
-    machine = provenance.machine_hash()
     case = replace(case, error=MEASURED_WITH.get(case.error, case.error))
-    identity = (
-        replace(case, probe=None),
-        probe,
-        instance.contents,
-        instance.optimum,
-        version.fingerprint,
-        code,
-        machine,
-    )
+    asked = replace(case, probe=None), case.probe and case.probe.__qualname__
+    identity = *asked, instance.contents, instance.optimum, version.fingerprint, code, provenance.machine_hash()
     return Job(
         key=hashlib.sha256(repr(identity).encode()).hexdigest(),
         case=case,

@@ -15,11 +15,7 @@ from sdpbench.support.errors import InputError
 
 
 class Judging:
-    """It measures the errors that a case asks for.
-
-    Attributes:
-        sample: What is to be shown the solver's iterates, if their mean errors are wanted.
-    """
+    """It measures the errors that a case asks for. If there is a `sample`, it must be shown the iterates."""
 
     def __init__(self, case: Case, problem: Problem, optimum: tuple[float, float] | None) -> None:
         self._case, self._problem, self._optimum = case, problem, optimum

@@ -13,8 +13,8 @@ from typing import Any
 from sdpbench.certificate.history import Point
 from sdpbench.instances.loading import load
 from sdpbench.measuring import memory
-from sdpbench.measuring.case import DECLINED, FAILED, MACHINE, NOT_INSTALLED, SKIPPED, Case, Row
-from sdpbench.measuring.errors import EXPECTED
+from sdpbench.measuring.case import CUT_COLUMNS, DECLINED, FAILED, MACHINE, NOT_INSTALLED, SKIPPED, Case, Row
+from sdpbench.measuring.errors import EXPECTED, LATE, PROOF, THEOREM
 from sdpbench.measuring.judging import Judging
 from sdpbench.problems.problem import Problem, trace
 from sdpbench.result import Result
@@ -36,16 +36,7 @@ _EXERCISE_INSTANCE, _EXERCISE_EPS = "regular:n=2000,degree=4", 0.1
 _SHORTAGES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.ENOMEM, errno.EMFILE, errno.ENFILE)
 _FULL_DISK_BYTES = 2**16  # A file system may refuse to fill its last few blocks.
 _CERTIFIED = ("value", "lower_bound", "upper_bound", "gap", "relative_gap", "certify_seconds")
-_PROBED_COLUMNS = (
-    "cut",
-    "mean_rounded",
-    "positive_weights",
-    "proof_error",
-    "theorem_error",
-    "expected_proof_error",
-    "late_proof_error",
-    "error_uncertainty",
-)
+_PROBED_COLUMNS = (*CUT_COLUMNS, PROOF.column, THEOREM.column, EXPECTED.column, LATE.column, "error_uncertainty")
 _OF_A_PROGRAM = ("claimed_value", "claimed_solved", "program_mb", "no_solution")  # details that repeat a column
 
 _FOR_OTHER_SOLVERS = ("mixing", "lee-padmanabhan-adaptive")  # Between them, these two use all the shared kernels.
@@ -73,7 +64,12 @@ def measure(
             # A history is judged off the clock, so it needs a warm-up only to load its kernels.
             is_loaded = variant.solver.origin == "built-in" and variant.name in _loaded
             _warm_up(variant, threads=case.threads, history=case.history and not is_loaded, budget=case.budget)
-        _fill(row, case, problem, optimum, variant, before_solve)
+        idle_mb = memory.restart_peak() - memory.library_mb()
+        problem = problem or load(case.instance)
+        row.update(n=problem.n, m=problem.m, scale=problem.scale, sense=problem.sense)
+        row["identity_value"] = trace(problem)
+        before_solve(row)
+        _fill(row, case, problem, Judging(case, problem, optimum), variant, idle_mb)
     except Declined as reason:
         cause = NOT_INSTALLED if isinstance(reason, NotInstalled) else DECLINED
         row.update(status=SKIPPED, reason=str(reason), skip_cause=cause)
@@ -138,20 +134,9 @@ def _warm_up(variant: Variant, *, threads: int, history: bool, budget: int | Non
     return False
 
 
-def _fill(
-    row: Row,
-    case: Case,
-    problem: Problem | None,
-    optimum: tuple[float, float] | None,
-    variant: Variant,
-    before_solve: Callable[[Row], None],
-) -> None:
-    idle_mb = memory.restart_peak() - memory.library_mb()
-    problem = problem or load(case.instance)
-    row.update(n=problem.n, m=problem.m, scale=problem.scale, sense=problem.sense, identity_value=trace(problem))
-    before_solve(row)
-
-    judging, points = Judging(case, problem, optimum), []
+def _fill(row: Row, case: Case, problem: Problem, judging: Judging, variant: Variant, idle_mb: float) -> None:
+    """Make the timed solve. The row is filled as it goes, so that it keeps what came before an error."""
+    points = []
 
     def keep(point: Point) -> None:
         points.append([*point[:4], *judging.of_an_offer(point.implicit)])
@@ -190,9 +175,8 @@ def _fill(
         probed |= case.probe(problem, result)
     row.update({name: probed.pop(name) for name in _PROBED_COLUMNS if name in probed})
     repeated = _OF_A_PROGRAM if result.program_mb is not None or variant.solver.origin == "outside" else ()
-    row["details"] = _as_json(
-        {name: value for name, value in (result.details | probed).items() if name not in repeated}
-    )
+    details = {str(name): value for name, value in (result.details | probed).items() if name not in repeated}
+    row["details"] = json.loads(json.dumps(details, skipkeys=True, default=_plain))
 
 
 def _outcome(result: Result, counts_work: bool) -> Row:
@@ -206,11 +190,6 @@ def _outcome(result: Result, counts_work: bool) -> Row:
     return row
 
 
-def _as_json(details: dict[str, Any]) -> dict[str, Any]:
-    """Return the details with NumPy's values as plain ones and any other object as text."""
-    shown = {str(name): value for name, value in details.items()}
-    return json.loads(json.dumps(shown, skipkeys=True, default=_plain))
-
-
 def _plain(value: Any) -> Any:
+    """Return NumPy's values as plain ones, and any other object as text."""
     return value.tolist() if hasattr(value, "tolist") else str(value)

@@ -9,21 +9,9 @@ import pandas as pd
 from sdpbench.formats.packing import archives
 from sdpbench.formats.packing.unpack import read_bytes
 from sdpbench.formats.parsing.text import errors_named
-from sdpbench.measuring import journal, namesakes, sheets
-from sdpbench.measuring.case import (
-    Row,
-)
-from sdpbench.measuring.columns import (
-    COLUMNS,
-    FORMAT_VERSION,
-    JSON_COLUMNS,
-    NAMES,
-    NUMERIC,
-    REQUIRED,
-    checked_journal_row,
-    checked_row,
-    is_a_run,
-)
+from sdpbench.measuring import columns, journal, namesakes, sheets
+from sdpbench.measuring.case import CUT_COLUMNS, NOT_INSTALLED, SKIPPED, Row
+from sdpbench.measuring.columns import COLUMNS, FORMAT_VERSION, JSON_COLUMNS, NAMES, NUMERIC, REQUIRED
 from sdpbench.support.errors import InputError, notify
 from sdpbench.support.output import write_csv
 
@@ -32,8 +20,38 @@ TRIALS_FILE = "trials.csv"  # It has the same columns, for the runs that searche
 
 
 def to_frame(rows: Iterable[Row]) -> pd.DataFrame:
-    """Return the rows as a table with every known column. Their details and histories become JSON text."""
-    return _with_types(_flat(rows))
+    """Return the rows as a table with every known column, in order and with its type, and then any others."""
+    frame = pd.DataFrame([_with_newer_columns(_filled_cells(row)) for row in rows], dtype=object)
+    frame = frame.reindex(columns=list(dict.fromkeys([*COLUMNS, *frame.columns])))
+    for name, kind in COLUMNS.items():
+        if kind is str:
+            frame[name] = pd.array(["" if pd.isna(cell) else str(cell) for cell in frame[name]], dtype=object)
+        elif kind is int:
+            frame[name] = pd.array([None if pd.isna(cell) else int(float(cell)) for cell in frame[name]], "Int64")
+        else:
+            frame[name] = frame[name].astype(float)
+    return frame
+
+
+def _filled_cells(row: Row) -> Row:
+    """Return a row without the blank cells of the known columns, and with its details and history as JSON text."""
+    for name in JSON_COLUMNS:
+        if not isinstance(cell := row.get(name), str):
+            row = row | {name: json.dumps(cell) if cell else ""}
+    return {name: cell for name, cell in row.items() if name not in COLUMNS or not (pd.isna(cell) or cell == "")}
+
+
+def _with_newer_columns(row: Row) -> Row:
+    """Add the columns that older rows lack, from what they kept elsewhere. Those rows all maximise."""
+    row = {"format_version": FORMAT_VERSION, "sense": "max", **row}
+    if row["sense"] == "max":
+        row.setdefault("lower_bound", row.get("value"))
+    if row.get("origin") != "user":  # A user's keys mean what they like.
+        details = json.loads(row.get("details", "{}"))
+        row = _filled_cells({name: details.get(name) for name in CUT_COLUMNS}) | row
+    if row.get("status") == SKIPPED and "is not installed" in row.get("reason", ""):
+        row.setdefault("skip_cause", NOT_INSTALLED)
+    return row
 
 
 def write(frame: pd.DataFrame, path: Path) -> None:
@@ -73,23 +91,9 @@ def joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
     return rows.assign(instance=names).reset_index(drop=True)
 
 
-def _flat(rows: Iterable[Row]) -> pd.DataFrame:
-    return pd.DataFrame(
-        [row | {name: _as_json(row.get(name)) for name in JSON_COLUMNS} for row in rows], dtype=object
-    )
-
-
-def _as_json(cell: object) -> str:
-    if not cell:
-        return ""
-    if isinstance(cell, str):
-        return cell
-    return json.dumps(cell)
-
-
 def _read_journal(path: Path) -> pd.DataFrame:
     """Return each case's latest row. A journal also keeps those of earlier code, which must not be mixed in."""
-    frame = to_frame(journal.best_of_each_study(path.parent, path.name, checked_journal_row))
+    frame = to_frame(journal.best_of_each_study(path.parent, path.name, columns.checked_journal_row))
     case = ["study", "solver", "origin", "instance", "eps", "seed", "budget", "space"]
     return frame.drop_duplicates(case, keep="last").reset_index(drop=True)
 
@@ -124,13 +128,13 @@ def _checked_table(table: pd.DataFrame, unit: str, notes: list[str]) -> pd.DataF
         raise InputError(f"It has no column {', '.join(missing)}.")
     known = table[[name for name in COLUMNS if name in table]].astype(object)
     rows = [dict(zip(known, cells, strict=True)) for cells in known.where(known.notna(), "").to_numpy()]
-    is_run = [is_a_run(row) for row in rows]
+    is_run = [columns.is_a_run(row) for row in rows]
     decimals = sheets.decimal_marks(known.loc[is_run].filter(NUMERIC).to_numpy().ravel())
     runs = []
     for place, row, is_kept in zip(table.index, rows, is_run, strict=True):
         try:
             if is_kept:
-                runs.append(checked_row(row, decimals))
+                runs.append(columns.checked_row(row, decimals))
             elif text := " ".join(filter(None, map(str, row.values()))):
                 notes.append(f"Skipped {unit} {place} as a note or a row of totals: {sheets.shown(text)}.")
         except InputError as error:
@@ -141,36 +145,4 @@ def _checked_table(table: pd.DataFrame, unit: str, notes: list[str]) -> pd.DataF
                 f"Took {twins[0]!r} and {twins[1]!r} for different {name} names. Respell one if they are not."
             )
     added = table.loc[is_run].drop(columns=known.columns).reset_index(drop=True).infer_objects()
-    return _with_types(pd.concat([_flat(runs), added], axis=1))
-
-
-def _fill_from_older_rows(frame: pd.DataFrame) -> None:
-    """Fill, in place, the columns that older rows lack, from what they kept elsewhere. Those rows all maximise."""
-    frame["sense"] = _where_blank(frame["sense"], ["max"] * len(frame))
-    frame["lower_bound"] = _where_blank(frame["lower_bound"], list(frame["value"].where(frame["sense"] == "max")))
-    of_ours = frame["details"].astype(object).where(frame["origin"] != "user")  # A user's keys mean what they like.
-    details = [json.loads(text or "{}") for text in of_ours.fillna("")]
-    for name in ("cut", "mean_rounded", "positive_weights"):
-        frame[name] = _where_blank(frame[name], [entry.get(name) for entry in details])
-    missing = (frame["status"] == "skipped") & frame["reason"].astype(str).str.contains("is not installed")
-    frame["skip_cause"] = _where_blank(frame["skip_cause"], list(missing.map({True: "not-installed", False: ""})))
-
-
-def _where_blank(cells: pd.Series, fallbacks: list[object]) -> pd.Series:
-    blank = cells.isna() | (cells == "")
-    return cells.astype(object).mask(blank, pd.Series(fallbacks, cells.index, dtype=object))
-
-
-def _with_types(frame: pd.DataFrame) -> pd.DataFrame:
-    """Return every known column, in order and with its type, and then any that the user added."""
-    frame = frame.reindex(columns=list(dict.fromkeys([*COLUMNS, *frame.columns])))
-    _fill_from_older_rows(frame)
-    for name, kind in COLUMNS.items():
-        cells = [None if pd.isna(cell) or cell == "" else cell for cell in frame[name]]
-        if kind is str:
-            frame[name] = pd.array(["" if cell is None else str(cell) for cell in cells], dtype=object)
-        elif kind is int:
-            frame[name] = pd.array([None if cell is None else int(float(cell)) for cell in cells], dtype="Int64")
-        else:
-            frame[name] = pd.Series([None if cell is None else float(cell) for cell in cells], frame.index, float)
-    return frame.fillna({"format_version": FORMAT_VERSION})
+    return pd.concat([to_frame(runs), added], axis=1)

@@ -10,9 +10,7 @@ from sdpbench.solvers.registry import SOLVERS
 from sdpbench.support.output import atomic, make_folder, write_text
 
 SCRIPT = Path("sdpbench-recipe", "repeat.sh")
-COMMAND: ContextVar[Sequence[str]] = ContextVar(
-    "command", default=()
-)  # the words after `sdpbench`, if there are any
+COMMAND: ContextVar[Sequence[str]] = ContextVar("command", default=())  # the words after `sdpbench`, if any
 
 _HEAD = """\
 # Give this script a new folder. Run it where the commands were first run, so that it finds your graphs.

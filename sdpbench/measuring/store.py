@@ -1,6 +1,6 @@
 """The one owner of the rows. It decides whether a stored row can be reused, for asv and every command alike."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import partial
@@ -57,7 +57,7 @@ class Store:
         # A row is kept again when it joins a batch or another plan, so that the journal shows those to be complete.
         for job in (job for job in jobs if job.key in found):
             if self._batch or found[job.key].get("plan_digest") != self._rows[job.key].get("plan_digest"):
-                self._keep([(job, found[job.key])])
+                self._keep(job, found[job.key])
         missing = self._with_optima(list({job.key: job for job in jobs if job.key not in found}.values()))
         for done, (job, row) in enumerate(self._run(missing), 1):
             if changed := job.version.changed_file():  # The row would pass for that of the code in the job's key.
@@ -65,7 +65,7 @@ class Store:
                 notify(f"No further run of {job.case.solver} counts: {reason}")
                 row = lost(job, reason)
             found[job.key] = row | job.columns
-            self._keep([(job, found[job.key])])
+            self._keep(job, found[job.key])
             if after_each_run:
                 after_each_run([found[job.key] for job in jobs if job.key in found], done / len(missing))
         return [found[job.key] | job.columns for job in jobs]  # Two searches may ask for one row.
@@ -77,32 +77,29 @@ class Store:
         ]
         instances = {(job.instance.name, job.instance.contents): job.instance for job in needy}
         solves = {name: _tight_solve(instance) for name, instance in instances.items()}
-        if missing := [solve for solve in solves.values() if solve.key not in self._rows]:
-            self._keep(self._run(missing))
+        for solve, row in self._run([solve for solve in solves.values() if solve.key not in self._rows]):
+            self._keep(solve, row)
 
         def with_optimum(job: Job) -> Job:
             solve = solves.get((job.instance.name, job.instance.contents))
             if solve is None or "upper_bound" not in (row := self._rows.get(solve.key, {})):
                 return job
-            return replace(
-                job, instance=replace(job.instance, found_optimum=(row["lower_bound"], row["upper_bound"]))
-            )
+            bracket = row["lower_bound"], row["upper_bound"]
+            return replace(job, instance=replace(job.instance, found_optimum=bracket))
 
         return list(map(with_optimum, jobs))
 
-    def _keep(self, finished: Iterable[tuple[Job, Row]]) -> None:
-        for job, row in finished:
-            if _is_final(row):
-                self._rows[job.key] = row
-            if self.folder is None:
-                continue
-            if (
-                self._batch and job.case.study != OPTIMUM
-            ):  # A batch has one row for each case, and the same row may be in several batches.
-                place = f"{self._batch} {job.case.label} {row.get('space')}"
-                journal.append(self.folder, place, row | {"batch": self._batch, "identity": job.key})
-            else:
-                journal.append(self.folder, job.key, row)
+    def _keep(self, job: Job, row: Row) -> None:
+        if _is_final(row):
+            self._rows[job.key] = row
+        if self.folder is None:
+            return
+        # A batch has one row for each case, and the same row may be in several batches.
+        if self._batch and job.case.study != OPTIMUM:
+            place = f"{self._batch} {job.case.label} {row.get('space')}"
+            journal.append(self.folder, place, row | {"batch": self._batch, "identity": job.key})
+        else:
+            journal.append(self.folder, job.key, row)
 
 
 @contextmanager
