@@ -54,6 +54,7 @@ class Benchmark(Tracked, ABC):
             return
         with chdir(folder_of(cls)):
             instances = {instance.name: instance for instance in expanded(cls.instances)}
+            conditions = {f"graph {name}": _contents(instance) for name, instance in instances.items()}
         accuracies = [convert("eps", value, Positive) for value in listed(cls.eps, "eps")]
         limit = convert("time_limit", cls.time_limit, Positive | None)
         threads = convert("threads", cls.threads, Count)
@@ -70,11 +71,8 @@ class Benchmark(Tracked, ABC):
         judged_by = "" if error is errors.GAP else error.name
         plan = Plan(["solver", "instance", "eps"], work, instances, judged_by=judged_by, may_miss=exempt)
         super().__init_subclass__(plan=plan)
-        with chdir(folder_of(cls)):
-            contents = {f"graph {name}": _contents(instance) for name, instance in instances.items()}
-        cls.version = asv_project.series_version(
-            cls._results, cls, contents | {"runs": repr((seeds, limit, threads))}
-        )
+        conditions["runs"] = repr((seeds, limit, threads))
+        cls.version = asv_project.series_version(cls._results, cls, conditions)
 
     def track_seconds(self, *_: Any) -> float:
         """Return the solver's seconds, or 10¹² if a run that should be certified is not."""

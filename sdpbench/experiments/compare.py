@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -98,20 +99,10 @@ def compare(
     read = [instance.read(request) for instance in expanded(instances)]
     cases = read, accuracies, budgets, listed_seeds(seeds)
     require_few_runs(math.prod(map(len, cases)) * len(variants))
+    make_case = partial(Case, "compare", time_limit=time_limit, threads=threads, history=True, error=error)
     for instance, accuracy, matvecs, seed in product(*cases):
         for variant, version, own in zip(variants, versions, own_eps, strict=True):
-            case = Case(
-                "compare",
-                variant.name,
-                instance.name,
-                own or accuracy,
-                seed,
-                time_limit,
-                threads,
-                matvecs,
-                history=True,
-                error=error,
-            )
+            case = make_case(variant.name, instance.name, own or accuracy, seed, budget=matvecs)
             job = make_job(case, variant, instance, version, judged_by="" if error == "gap" else error)
             planned[job.key] = job
 

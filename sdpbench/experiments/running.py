@@ -4,7 +4,7 @@ import os
 import sys
 import textwrap
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,6 +21,7 @@ from sdpbench.solvers.registry import Variant, is_scheduled
 from sdpbench.support.errors import InputError, harmless, notify
 from sdpbench.support.options import Count, convert
 from sdpbench.support.processes import require_posix
+from sdpbench.task import Progress
 
 _FIRST_COLUMNS = ("solver", "instance", "status", "gap", "seconds", "matvecs", "eps", "seed")  # for a notebook
 _FINEST_SCHEDULE = 0.0005  # At this ε the paper's schedule takes 5·10¹¹ matvecs.
@@ -37,16 +38,11 @@ class Runner:
     slots: int
     scheduler: str | None
     rerun: Rerun | None
-    progress: Callable[[float], None] | None
+    progress: Progress | None
 
     @classmethod
     def checked(
-        cls,
-        command: str,
-        jobs: int,
-        scheduler: str | None,
-        rerun: str | None,
-        progress: Callable[[float], None] | None,
+        cls, command: str, jobs: int, scheduler: str | None, rerun: str | None, progress: Progress | None
     ) -> "Runner":
         """Return the runner for a user's arguments."""
         if not scheduler:
@@ -91,9 +87,8 @@ class Runner:
 def _warn_of_long_schedules(jobs: list[Job]) -> None:
     """A run has a process of its own, from which its own forecast would not reach the user."""
     cases = [job.case for job in jobs if job.columns["origin"] == "built-in" and job.case.budget is None]
-    if long := [
-        case for case in cases if case.eps < _FINEST_SCHEDULE and is_scheduled(case.solver.partition(":")[0])
-    ]:
+    long = [case for case in cases if case.eps < _FINEST_SCHEDULE and is_scheduled(case.solver.partition(":")[0])]
+    if long:
         notify(
             f"At ε = {long[0].eps:g}, the fixed schedule of {long[0].solver} takes hours or more. "
             "The time limit will end it first. A larger ε, or the solver mixing, is far quicker."

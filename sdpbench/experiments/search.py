@@ -3,7 +3,7 @@
 import math
 import statistics
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -16,6 +16,7 @@ from sdpbench.measuring.jobs import Instance, Job, Version, make_job
 from sdpbench.measuring.store import Store
 from sdpbench.solvers.registry import Variant
 from sdpbench.support.errors import InputError, SolverFailed
+from sdpbench.task import Progress
 
 FIRST_TUNING_SEED = 1_000_000  # The fresh seeds count from 0, so the search never sees one of them.
 _RANDOM_TRIALS = 10  # Optuna draws this many settings at random, before it has enough to learn from.
@@ -98,13 +99,8 @@ class Search:
         )
 
 
-def search_and_test(
-    searches: Sequence[Search],
-    store: Store,
-    progress: Callable[[float], None] | None = None,
-    plan: Row | None = None,
-) -> tuple[list[Row], list[Row]]:
-    """Return the rows of the searches, and those of their best settings on the fresh seeds.
+def search_and_test(searches: Sequence[Search], store: Store, progress: Progress | None, plan: Row) -> list[Row]:
+    """Return the rows of the searches' best settings on the fresh seeds, and then those of their trials.
 
     In each round every search tries one setting. So several jobs can run at a time, and change no result.
     """
@@ -118,10 +114,10 @@ def search_and_test(
         rows = iter(measure([job for jobs in asked for job in jobs]))
         for search, jobs in zip(searches, asked, strict=True):
             search.tell([next(rows) for _ in jobs])
-    tests = measure([job for search in searches for job in search.test(plan or {})])
+    tests = measure([job for search in searches for job in search.test(plan)])
     if progress:
         progress(1.0)
-    return [row for search in searches for row in search.trials], tests
+    return tests + [row for search in searches for row in search.trials]
 
 
 def _require_success(tuning: Tuning, rows: list[Row], error: Error) -> None:

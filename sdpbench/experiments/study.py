@@ -154,8 +154,8 @@ def study(
         searches = [choices.applied_to_a_search(search) for search in chosen.searches(full)]
         with runner.store(out) as store:
             others = _other_studies(store.folder, [TUNED_ALIKE], [space.spec for space in spaces])
-            tests, trials = tune_alike(searches, spaces, choices.instances or {}, store, progress)
-            return report(store, [*tests, *trials], labels, others)
+            rows = tune_alike(searches, spaces, choices.instances or {}, store, progress)
+            return report(store, rows, labels, others)
     plan = _Plan(chosen, choices, runner)
     climb = chosen.climb if choices.on_trial or choices.instances or choices.eps else None
     plan.add_first(replace(chosen, cases=climb.first_cases) if climb else chosen, full)
@@ -256,8 +256,7 @@ def _search(searches: list[Tuning], store: Store, progress: Callable[[float], No
     from sdpbench.experiments.space import Space
 
     running = [Search(search, Space(OURS + search.solver), {}) for search in searches]
-    trials, tests = search_and_test(running, store, progress, plan)
-    return [*tests, *trials]
+    return search_and_test(running, store, progress, plan)
 
 
 def _other_studies(out: Path | None, own_names: list[str], own_spaces: list[str]) -> pd.DataFrame | None:

@@ -20,7 +20,7 @@ from typing import Any
 from sdpbench.experiments.instances import Listed
 from sdpbench.formats.request import Request
 from sdpbench.measuring import asv_project, journal
-from sdpbench.measuring.case import SKIPPED, Case, Row, Tuning
+from sdpbench.measuring.case import SKIPPED, TRIAL, Case, Row, Tuning
 from sdpbench.measuring.figure import Figure
 from sdpbench.measuring.jobs import Version, make_job
 from sdpbench.measuring.measure import load_kernels
@@ -37,29 +37,17 @@ _BROKEN = re.compile("update=zero|update=wrong-sign|updates=false|resets=false|l
 
 @dataclass(frozen=True)
 class Plan:
-    """What one of asv's classes measures.
+    """What one of asv's classes measures."""
 
-    Attributes:
-        param_names: The names of asv's parameters.
-        work: The cases and searches, for each combination of values that has any. A figure is their median.
-        instances: The instances that they name.
-        profile: The name of the profile. Rows of different profiles are never mixed.
-        rerun: Which stored rows are measured again.
-        only_ours: Whether each solver's name means sdpbench's own solver, even if a user has taken that name.
-        judged_by: The error that a user has chosen, if any.
-        may_miss: The solvers whose runs need not be certified.
-        columns: What each row records of the study's whole plan, which may span several classes.
-    """
-
-    param_names: list[str]
-    work: dict[tuple[Any, ...], list[Case | Tuning]]
-    instances: dict[str, Listed]
-    profile: str = "default"
-    rerun: Rerun = "all"
-    only_ours: bool = False
-    judged_by: str = ""
-    may_miss: Collection[str] = ()
-    columns: Row = field(default_factory=dict)
+    param_names: list[str]  # of asv's parameters
+    work: dict[tuple[Any, ...], list[Case | Tuning]]  # by those values that have any. A figure is their median.
+    instances: dict[str, Listed]  # which the work names
+    profile: str = "default"  # Rows of different profiles are never mixed.
+    rerun: Rerun = "all"  # which stored rows are measured again
+    only_ours: bool = False  # whether a solver's name means sdpbench's own, even if a user has taken that name
+    judged_by: str = ""  # the error that a user has chosen, if any
+    may_miss: Collection[str] = ()  # the solvers whose runs need not be certified
+    columns: Row = field(default_factory=dict)  # on the study's whole plan, which may span several classes
 
 
 class Tracked:
@@ -140,14 +128,11 @@ class Tracked:
             names = work.instances if isinstance(work, Tuning) else [work.instance]
             instances = {name: self._plan.instances[name].read(Request(), is_checked=True) for name in names}
         if isinstance(work, Tuning):
-            from sdpbench.experiments.search import (  # Only a search pays for importing Optuna.
-                Search,
-                search_and_test,
-            )
-            from sdpbench.experiments.space import Space
+            from sdpbench.experiments import search, space  # Only a search pays for importing Optuna.
 
-            _, tests = search_and_test([Search(work, Space(solver), instances)], store, plan=self._plan.columns)
-            return [row for row in tests if row["instance"] != work.also_on]
+            running = search.Search(work, space.Space(solver), instances)
+            rows = search.search_and_test([running], store, progress=None, plan=self._plan.columns)
+            return [row for row in rows if row["study"] != TRIAL and row["instance"] != work.also_on]
         variant = resolve(solver)
         commit = asv_project.commit(folder)
         if not all(asv_project.is_from_commit(home.resolve(), folder) for home in variant.solver.homes()):

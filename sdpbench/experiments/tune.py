@@ -16,7 +16,7 @@ from sdpbench.experiments.search import FIRST_TUNING_SEED, Search, search_and_te
 from sdpbench.experiments.space import Space
 from sdpbench.formats.request import Request
 from sdpbench.measuring import errors, measurements
-from sdpbench.measuring.case import Row, Tuning
+from sdpbench.measuring.case import TRIAL, Row, Tuning
 from sdpbench.measuring.jobs import Instance
 from sdpbench.measuring.store import Store
 from sdpbench.problems.weights import AUTO
@@ -115,8 +115,9 @@ def tune(
         for pool, matvecs in product(pools, budgets)
     ]
     with runner.store(out) as store:
-        tests, trials = tune_alike(searches, spaces, searched | tested, store, progress)
-        report(store, [*tests, *trials], labels)
+        rows = tune_alike(searches, spaces, searched | tested, store, progress)
+        report(store, rows, labels)
+    tests = [row for row in rows if row["study"] != TRIAL]
     return tuning.settings(prepare(measurements.to_frame(tests)))
 
 
@@ -135,13 +136,13 @@ def tune_alike(
     instances: Mapping[str, Instance],
     store: Store,
     progress: Callable[[float], None] | None,
-) -> tuple[list[Row], list[Row]]:
+) -> list[Row]:
     """Give each space each of the searches. Return the rows of the best settings, and those of the trials."""
     _require_unseen(searches[0], instances)
     running = [
         Search(replace(search, solver=space.spec), space, instances) for space, search in product(spaces, searches)
     ]
-    trials, tests = search_and_test(running, store, progress)
+    rows = search_and_test(running, store, progress, plan={})
     for search in running:
         variant, eps = search.best
         if edges := search.space.at_an_edge(variant.name, eps):
@@ -150,7 +151,7 @@ def tune_alike(
                 f"{variant.name} at ε = {eps:g}. That is at the edge of the range of {' and '.join(edges)}, "
                 "so a wider one may do better."
             )
-    return tests, trials
+    return rows
 
 
 def _readable(instances: Any, request: Request) -> dict[str, Instance]:
@@ -162,10 +163,8 @@ def _readable(instances: Any, request: Request) -> dict[str, Instance]:
 
 def _require_unseen(search: Tuning, instances: Mapping[str, Instance]) -> None:
     """A graph of the test must not be one of the search, even as a file of another name."""
-    known = {
-        name: (name in instances and instances[name].contents) or name
-        for name in (*search.instances, *search.tested_on)
-    }
+    contents = {name: instance.contents or name for name, instance in instances.items()}
+    seen = {contents.get(name, name) for name in search.instances}
     for name in search.tested_on:
-        if known[name] in map(known.get, search.instances):
+        if contents.get(name, name) in seen:
             raise InputError(f"The search sees {name}, so it cannot be a graph of the test.")
