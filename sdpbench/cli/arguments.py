@@ -44,6 +44,7 @@ Error = Annotated[
 Label = Annotated[
     list[str] | None, Option(help="SOLVER=LABEL: what the tables and figures call a solver. Repeat for each.")
 ]
+Out = Annotated[Path, Option(help="The folder for rows, tables and plots. Repeat the command to resume.")]
 Jobs = Annotated[int, Option(help="Runs at a time on this machine.")]
 Scheduler = Annotated[str | None, Option(help="The address of a Dask scheduler.")]
 Rerun = Annotated[str | None, Option(help="Run again the stored cases that 'failed', or 'all'.")]

@@ -10,8 +10,9 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
+import sdpbench
 from sdpbench.cli import terminal
-from sdpbench.cli.arguments import Error, Jobs, Label, Load, Reading, Rerun, Scheduler, reads_files
+from sdpbench.cli.arguments import Error, Jobs, Label, Load, Out, Reading, Rerun, Scheduler, reads_files
 from sdpbench.support.errors import InputError
 from sdpbench.support.options import Count, convert
 from sdpbench.support.output import exclusive
@@ -24,7 +25,7 @@ def compare(
         list[str],
         Argument(help="Names, ranges (G1..G10), groups (gset, gset:planar_union), families, files or folders."),
     ],
-    out: Annotated[Path, Option(help="The folder for rows, tables and plots. Repeat the command to resume.")],
+    out: Out,
     solver: Annotated[
         list[str] | None, Option(help="Repeat for each. Default: mixing and lee-padmanabhan.")
     ] = None,
@@ -65,15 +66,12 @@ def compare(
             progress=progress,
             **reading,
         )
-    rows = (analysis := _analysis(frame)).rows
+    analysis = _analysis(frame)
     _say(out, _words("comparison", analysis), _words("remarks", analysis, True))
-    runs = rows[rows["status"] != "skipped"]
-    # A run within a budget need not reach its ε.
-    succeeded = (
-        runs["finished"] & ~(runs["matvecs"] > runs["budget"].astype(float))
-        if budget
-        else runs["status"] == "solved"
-    )
+    runs = analysis.rows[analysis.rows["status"] != "skipped"]
+    succeeded = runs["status"] == "solved"
+    if budget:  # A run within a budget need not reach its ε.
+        succeeded = runs["finished"] & ~(runs["matvecs"] > runs["budget"].astype(float))
     raise typer.Exit(0 if len(runs) and succeeded.all() else 1)
 
 
@@ -92,9 +90,7 @@ def study(
     error: Annotated[str | None, Option(help="As for compare. Default: the study's own.")] = None,
     files: Load = None,
     full: Annotated[bool, Option("--full", help="Run the full profile, which is the published one.")] = False,
-    out: Annotated[
-        Path, Option(help="The folder for rows, tables and plots. Repeat the command to resume.")
-    ] = Path("out/study"),
+    out: Out = Path("out/study"),
     label: Label = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
@@ -103,12 +99,11 @@ def study(
     reading: Reading,
 ) -> None:
     """Run one of the published studies, with your solver beside ours, and give its verdicts."""
-    from sdpbench.experiments import study as studying
-    from sdpbench.measuring.case import FAILED
-    from sdpbench.paper.study import Outcome
-
-    chosen = studying.find(name)
     with _measuring(name, files) as progress:
+        from sdpbench.experiments import study as studying
+        from sdpbench.measuring.case import FAILED
+        from sdpbench.paper.study import Outcome
+
         frame = studying.study(
             name,
             solver,
@@ -130,7 +125,7 @@ def study(
     if (frame["study"] == studying.TUNED_ALIKE).any():
         _say(out, _words("tuning", analysis), _words("remarks", analysis))
     else:
-        _say(out, _words("study", Outcome(chosen, analysis.rows)), _words("remarks", analysis))
+        _say(out, _words("study", Outcome(studying.find(name), analysis.rows)), _words("remarks", analysis))
     raise typer.Exit(1 if (frame["status"] == FAILED).any() else 0)
 
 
@@ -166,7 +161,7 @@ def tune(
         ),
     ],
     budget: Annotated[list[float], Option(help="The most matvecs that a run may use. Repeat for each.")],
-    out: Annotated[Path, Option(help="The folder for rows, tables and plots. Repeat the command to resume.")],
+    out: Out,
     test: Annotated[
         list[str] | None,
         Option(help="Graphs that no search sees, on which the solvers are compared. Repeat for each."),
@@ -187,10 +182,9 @@ def tune(
     reading: Reading,
 ) -> None:
     """Search each solver's options for the smallest error within a budget of matvecs."""
-    import sdpbench
-    from sdpbench.measuring import measurements
-
     with _measuring("tune", files) as progress:
+        from sdpbench.measuring import measurements
+
         best = sdpbench.tune(
             instances,
             solver,
@@ -216,7 +210,10 @@ def tune(
 
 @contextmanager
 def _measuring(title: str, files: list[Path] | None) -> Iterator[Callable[[float], None]]:
-    """Load a user's files, have the folder keep the command, and yield the function that shows the progress."""
+    """Load a user's files, have the folder keep the command, and yield the function that shows the progress.
+
+    A worker starts meanwhile, so the slow imports belong inside the block.
+    """
     from sdpbench.measuring import recipe, workers
     from sdpbench.solvers import registry
 

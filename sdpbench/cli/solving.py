@@ -1,28 +1,16 @@
 """`sdpbench solve`, `sdpbench verify` and `sdpbench score`."""
 
-import json
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
+import sdpbench
 from sdpbench.cli.arguments import Eps, Instance, Json, Load, Reading, Rtol, Start, TimeLimit, reads_files
 from sdpbench.support.errors import InputError, notify
 from sdpbench.support.options import Positive, convert
 from sdpbench.support.output import check_writable
-
-_NEEDS_A_SOLUTION = (
-    "value",
-    "lower_bound",
-    "upper_bound",
-    "gap",
-    "relative_gap",
-    "proof",
-    "best",
-    "cut",
-    "cut_ratio",
-)
 
 
 @reads_files
@@ -50,11 +38,8 @@ def solve(
     reading: Reading,
 ) -> None:
     """Solve one instance, and print a certified bound and, for a graph or a QUBO, the best answer found."""
-    from sdpbench import load, round_cut
-    from sdpbench.cli.summary import answer_fields, problem_fields, summary
-    from sdpbench.cli.watching import solve_in_view
+    from sdpbench.cli import summary, watching
     from sdpbench.formats import cuts, solution
-    from sdpbench.result import scalars
     from sdpbench.solvers import registry
     from sdpbench.solving.solve import checked_settings
 
@@ -70,24 +55,22 @@ def solve(
         raise InputError("The instance, --out and --cut must be different files.")
     for path in outputs:
         check_writable(path)
-    problem = load(instance, **reading)
-    result = solve_in_view(problem, variant, settings, earlier)
+    problem = sdpbench.load(instance, **reading)
+    result = watching.solve_in_view(problem, variant, settings, earlier)
 
-    fields: dict[str, Any] = problem_fields(problem) | scalars(result)
+    fields = summary.result_fields(problem, result)
     if settings.budget:
         fields["budget"] = settings.budget
-    if not result.has_solution:
-        fields |= dict.fromkeys(_NEEDS_A_SOLUTION)
-        if outputs:
-            notify(f"{variant.name} returned no solution, so nothing was written to --out or --cut.")
+    if outputs and not result.has_solution:
+        notify(f"{variant.name} returned no solution, so nothing was written to --out or --cut.")
     if result.has_solution and out:
         solution.save(result, out)
     if result.has_solution and (problem.is_graph or problem.model or cut):
-        rounded = round_cut(problem, result.factor, seed, local_search=local_search, effort=effort)
-        fields |= answer_fields(problem, rounded.value, result)
+        rounded = sdpbench.round_cut(problem, result.factor, seed, local_search=local_search, effort=effort)
+        fields |= summary.answer_fields(problem, rounded.value, result)
         if cut:
             cuts.write(problem, rounded.assignment, cut)
-    print(json.dumps(fields) if as_json else summary(instance, fields))
+    summary.show(instance, fields, as_json)
     raise typer.Exit(0 if result.status == "solved" else 1)
 
 
@@ -101,21 +84,19 @@ def verify(
     reading: Reading,
 ) -> None:
     """Recheck a saved solution without trusting it."""
-    from sdpbench import load
-    from sdpbench.cli.summary import problem_fields, summary
+    from sdpbench.cli import summary
     from sdpbench.formats import solution
     from sdpbench.result import scalars
-    from sdpbench.solving import verify as verifying
 
     stored = solution.read(file)
     eps = convert("eps", eps, Positive | None)
-    problem = load(instance, **reading)
+    problem = sdpbench.load(instance, **reading)
     try:
-        found = verifying.verify(problem, stored, eps=eps)
+        found = sdpbench.verify(problem, stored, eps=eps)
     except InputError as error:
         raise InputError(f"{file} is not a solution of {instance}. {error}") from None
-    fields = {**problem_fields(problem), "sense": problem.sense, "eps": found.eps, **scalars(found)}
-    print(json.dumps(fields) if as_json else summary(instance, fields))
+    fields = {**summary.problem_fields(problem), "sense": problem.sense, "eps": found.eps, **scalars(found)}
+    summary.show(instance, fields, as_json)
     raise typer.Exit(0 if found else 1)
 
 
@@ -138,11 +119,8 @@ def score(
     reading: Reading,
 ) -> None:
     """Weigh a cut or an assignment of your own, and compare it with a certified bound on the optimum."""
-    from sdpbench import load
-    from sdpbench.cli.summary import answer_fields, problem_fields, summary
-    from sdpbench.cli.watching import solve_in_view
+    from sdpbench.cli import summary, watching
     from sdpbench.formats import cuts, solution
-    from sdpbench.result import scalars
     from sdpbench.rounding.hyperplanes import objective
     from sdpbench.solvers import registry
     from sdpbench.solving.solve import checked_settings
@@ -150,13 +128,14 @@ def score(
     variant = registry.resolve("mixing")
     settings = checked_settings(variant, eps=eps, rtol=rtol, time_limit=time_limit)
     earlier = solution.read(start) if start else None
-    problem = load(instance, **reading)
+    problem = sdpbench.load(instance, **reading)
     sides, layout = cuts.read(file, problem)
-    result = solve_in_view(problem, variant, settings, earlier)
+    result = watching.solve_in_view(problem, variant, settings, earlier)
 
     value = objective(problem, sides)
-    fields = problem_fields(problem) | scalars(result)
+    fields = summary.result_fields(problem, result)
     shortfall = result.upper_bound - value if problem.sense == "max" else value - result.lower_bound
-    fields |= answer_fields(problem, value, result) | {"shortfall": max(shortfall, 0.0), "cut_read_as": layout}
-    print(json.dumps(fields) if as_json else summary(instance, fields))
+    fields |= summary.answer_fields(problem, value, result)
+    fields |= {"shortfall": max(shortfall, 0.0), "cut_read_as": layout}
+    summary.show(instance, fields, as_json)
     raise typer.Exit(0 if result.status == "solved" else 1)

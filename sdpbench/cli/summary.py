@@ -1,20 +1,27 @@
 """An answer in plain words, from the same fields that --json prints."""
 
+import json
 import math
 from typing import Any
 
 from sdpbench.certificate.accuracy import relative_gap
 from sdpbench.formats import description
 from sdpbench.problems.problem import Problem, is_complex
-from sdpbench.result import Result
+from sdpbench.result import Result, scalars
 from sdpbench.support.errors import harmless
 
 _PROOFS = {"factorisation": "proved by factorisation", "probabilistic": "wrong with probability at most 1e-9"}
+_OF_A_SOLUTION = ("value", "lower_bound", "upper_bound", "gap", "relative_gap", "proof", "best", "cut", "cut_ratio")
 
 
 def problem_fields(problem: Problem) -> dict[str, Any]:
     """Return the size of the problem, and how its file was read if it had one."""
     return {"n": problem.n, "m": problem.m, **(description.facts(problem) if problem.file_format else {})}
+
+
+def result_fields(problem: Problem, result: Result) -> dict[str, Any]:
+    fields = problem_fields(problem) | scalars(result)
+    return fields if result.has_solution else fields | dict.fromkeys(_OF_A_SOLUTION)
 
 
 def answer_fields(problem: Problem, value: float, result: Result) -> dict[str, Any]:
@@ -24,7 +31,11 @@ def answer_fields(problem: Problem, value: float, result: Result) -> dict[str, A
     return {"best": value, "cut": value, "cut_ratio": proved_ratio(value, result.upper_bound)}
 
 
-def summary(instance: str, fields: dict[str, Any]) -> str:
+def show(instance: str, fields: dict[str, Any], as_json: bool) -> None:
+    print(json.dumps(fields) if as_json else _in_words(instance, fields))
+
+
+def _in_words(instance: str, fields: dict[str, Any]) -> str:
     lines = {"instance": f"{instance} (n = {fields['n']}, m = {fields['m']})"}
     if "format" in fields:
         lines["read as"] = description.sentence(fields["n"], fields)
