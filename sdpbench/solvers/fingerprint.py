@@ -30,22 +30,17 @@ _CALLS_SOLVE = re.compile(rb"sdpbench(\.| import .*)\bsolve\b")  # It may then h
 
 def fingerprint(function: Callable[..., Any]) -> str:
     """Return a hash of the values that the function captures, and of the user's code that it may run."""
-    pickled, captured = _pickled(function)
-    digest = hashlib.sha256(pickled)
-    function = _unwrapped(function)
-    for part in sorted({_settings(function), *_code(function, captured)}):
-        digest.update(part)
-    return digest.hexdigest()
+    pickled, _ = _pickled(function)
+    parts = sorted({_settings(function), *_code(function)})
+    return hashlib.sha256(b"".join([pickled, *parts])).hexdigest()
 
 
 def source_hash(function: Callable[..., Any]) -> str:
     """Return a hash of the user's code that is the same wherever its files lie. A notebook's code has no files."""
-    files, _ = _dependencies(_unwrapped(function), captured=_pickled(function)[1])
     if _home_of(function) is None:
         return fingerprint(function)
-    return hashlib.sha256(
-        b"".join([_settings(_unwrapped(function)), *sorted(map(Path.read_bytes, files))])
-    ).hexdigest()
+    files, _ = _dependencies(function)
+    return hashlib.sha256(b"".join([_settings(function), *sorted(map(Path.read_bytes, files))])).hexdigest()
 
 
 def _pickled(function: Callable[..., Any]) -> tuple[bytes, list[Any]]:
@@ -64,7 +59,7 @@ def homes_of(function: Callable[..., Any]) -> list[Path]:
 
 def _home_of(value: Any) -> Path | None:
     """Return the folder of the package that defines a value, or its file if it is in no package."""
-    module = inspect.getmodule(_unwrapped(value))
+    module = inspect.getmodule(unwrapped(value))
     top = sys.modules.get(getattr(module, "__name__", "").partition(".")[0])
     places = [*getattr(top, "__path__", []), getattr(top, "__file__", None)]
     return next((Path(place) for place in places if place and os.path.exists(place)), None)
@@ -76,7 +71,7 @@ def is_installed(home: Path) -> bool:
     return bool(in_packages) or home.is_relative_to(sysconfig.get_path("stdlib"))
 
 
-def _unwrapped(function: Any) -> Any:
+def unwrapped(function: Any) -> Any:
     while isinstance(function, functools.partial):
         function = function.func
     return function
@@ -84,6 +79,7 @@ def _unwrapped(function: Any) -> Any:
 
 def _settings(function: Any) -> bytes:
     """Return the plain values in the function's module, which it may have read from a file or the environment."""
+    function = unwrapped(function)
     used = getattr(getattr(function, "__code__", None), "co_names", ())
     variables = getattr(function, "__globals__", {})
     settings = {name: value for name, value in variables.items() if name.isupper() or name in used}
@@ -95,13 +91,13 @@ def _settings(function: Any) -> bytes:
 def files_of(function: Callable[..., Any]) -> list[Path]:
     """Return the files that a run of the function imports. Its process does not import the caller's script."""
     script = _home_of(sys.modules["__main__"])
-    files, _ = _dependencies(_unwrapped(function), captured=_pickled(function)[1])
+    files, _ = _dependencies(function)
     return [path for path in files if path != script]
 
 
-def _code(function: Any, captured: list[Any]) -> Iterator[bytes]:
+def _code(function: Any) -> Iterator[bytes]:
     """Yield the text of the user's files that the function may run, and the versions of their libraries."""
-    files, libraries = _dependencies(function, captured)
+    files, libraries = _dependencies(function)
     for path in files:
         yield path.name.encode() + (source := path.read_bytes())
         if _CALLS_SOLVE.search(source):
@@ -112,11 +108,12 @@ def _code(function: Any, captured: list[Any]) -> Iterator[bytes]:
             yield f"{name} {version(name)}".encode()
 
 
-def _dependencies(function: Any, captured: list[Any]) -> tuple[list[Path], list[str]]:
+def _dependencies(function: Any) -> tuple[list[Path], list[str]]:
     """Return the user's files that the function's own reach by their imports, and the libraries that they reach."""
+    _, captured = _pickled(function)
     own = _home_of(function)
     # A notebook has no file, so the modules that it has imported are found through its globals.
-    waiting = [own, *map(_home_of, [*captured, *getattr(function, "__globals__", {}).values()])]
+    waiting = [own, *map(_home_of, [*captured, *getattr(unwrapped(function), "__globals__", {}).values()])]
     seen = {None, _PACKAGE}  # A row records sdpbench's own code by other means.
     files, libraries = [], []
     while waiting:

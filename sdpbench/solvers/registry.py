@@ -14,7 +14,7 @@ from sdpbench.mirror.adaptive_solvers import arora_kale_adaptive, lee_padmanabha
 from sdpbench.mirror.arora_kale import arora_kale, arora_kale_chebyshev
 from sdpbench.mirror.lee_padmanabhan import lee_padmanabhan
 from sdpbench.solvers import custom
-from sdpbench.solvers.fingerprint import files_of, fingerprint, homes_of, source_hash
+from sdpbench.solvers.fingerprint import files_of, fingerprint, homes_of, source_hash, unwrapped
 from sdpbench.solvers.low_rank.mixing import mixing
 from sdpbench.solvers.low_rank.trust_region import trust_region
 from sdpbench.solvers.peers import interior_point, low_rank, splitting
@@ -48,9 +48,7 @@ class Solver:
     origin: Literal["built-in", "outside", "user"] = "built-in"
     fingerprint: Callable[[], str] = str  # identifies code that is not sdpbench's, or says "missing"
     homes: Callable[[], list[Path]] = list  # the files and packages that hold a user's code
-    code_files: Callable[[], list[Path]] = (
-        list  # the files, other than sdpbench's, whose code each run loads afresh
-    )
+    code_files: Callable[[], list[Path]] = list  # the files, not sdpbench's, whose code each run loads afresh
     scheduled: bool = False  # It works out all its steps from ε, before it has seen any value.
     takes_start: bool = False
     file: custom.SolverFile | None = None  # Another process has to run this file before it can call the function.
@@ -231,7 +229,7 @@ def resolve_all(specs: Iterable[Spec]) -> list[Variant]:
 
 
 def _name_of(function: Callable[..., Any]) -> str:
-    function = function.func if isinstance(function, functools.partial) else function
+    function = unwrapped(function)
     return str(getattr(function, "__name__", type(function).__name__)).strip("<>")
 
 

@@ -60,24 +60,21 @@ def trace(
         raise InputError(f"steps must be a range or a list of steps, such as range(500, 600), not {steps!r}.")
     problem, variant = instance if isinstance(instance, Problem) else load(instance), resolve(solver)
     settings = checked_settings(variant, eps=eps, seed=seed, budget=budget)
-    tracer = _Tracer(PaperJudge(problem, settings.seed, optimum_of(problem)), steps)
-    if solve_variant(problem, variant, replace(settings, recorder=tracer.add)).interrupted:
-        raise KeyboardInterrupt
-    if not (lines := tracer.lines()):
-        raise InputError(f"{variant.name} recorded no iterate. Its loop should call task.record once in each step.")
     name = "problem" if isinstance(instance, Problem) else os.fspath(instance)
     case = {"solver": variant.name, "instance": name, "eps": settings.eps, "seed": settings.seed}
-    return pd.DataFrame(_with_figures(case | line, figures) for line, figures in lines)
-
-
-def _with_figures(line: dict[str, Any], figures: dict[str, Any]) -> dict[str, Any]:
-    return line | {f"own_{name}" if name in line else name: value for name, value in figures.items()}
+    tracer = _Tracer(PaperJudge(problem, settings.seed, optimum_of(problem)), steps, case)
+    if solve_variant(problem, variant, replace(settings, recorder=tracer.add)).interrupted:
+        raise KeyboardInterrupt
+    tracer.judge_the_latest()  # The last step always gets a line.
+    if not tracer.lines:
+        raise InputError(f"{variant.name} recorded no iterate. Its loop should call task.record once in each step.")
+    return pd.DataFrame(tracer.lines)
 
 
 class _Tracer:
-    def __init__(self, judge: PaperJudge, steps: Container[int]) -> None:
-        self._judge, self._steps = judge, steps
-        self._lines: list[tuple[dict[str, Any], dict[str, Any]]] = []
+    def __init__(self, judge: PaperJudge, steps: Container[int], case: dict[str, Any]) -> None:
+        self._judge, self._steps, self._case = judge, steps, case
+        self.lines: list[dict[str, Any]] = []
         self._step, self._next_step = 0, 1.0
         self._waiting: Record | None = None  # the latest record, unless it has been judged
 
@@ -89,19 +86,14 @@ class _Tracer:
         if is_due:
             self._next_step = _SPACING * self._step
         if is_due or self._step in self._steps:
-            self._judge_the_latest()
+            self.judge_the_latest()
 
-    def lines(self) -> list[tuple[dict[str, Any], dict[str, Any]]]:
-        """Return our columns and the solver's own figures for each step that was judged, and for the last."""
-        self._judge_the_latest()
-        return self._lines
-
-    def _judge_the_latest(self) -> None:
+    def judge_the_latest(self) -> None:
         if (record := self._waiting) is None:
             return
         self._waiting, judged = None, self._judge.of_an_iterate(record.beta, record.d)
         has_estimate = record.estimate is not None
-        line = {
+        line = self._case | {
             "step": self._step,
             "matvecs": record.matvecs,
             "proof_error": judged.errors.proof,
@@ -110,4 +102,5 @@ class _Tracer:
             "error_uncertainty": judged.noise,
             "diagonal_uncertainty": judged.diagonal_noise,
         }
-        self._lines.append((line, dict(record.figures)))
+        figures = {f"own_{name}" if name in line else name: value for name, value in record.figures.items()}
+        self.lines.append(line | figures)

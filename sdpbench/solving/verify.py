@@ -81,10 +81,15 @@ def verify(
     eps = convert("eps", eps, Positive | None) or solution.eps
     form = StandardForm(problem)
     factor, dual = form.standard_factor(solution.factor), form.standard_dual(solution.dual)
+    factor, scaled = np.ascontiguousarray(factor, float), ScaledProblem(form.problem)
     try:
-        value, bound, proof = recheck(form.problem, factor, dual)
+        _check_row_lengths(form.problem, factor)
+        proof, slack = _prove_dual(scaled, dual)
     except Invalid as reason:
         return Verification("invalid", eps, reason=str(reason))
+    with np.errstate(over="ignore"):
+        value = float(diagonal_values(form.problem, factor).sum())
+        bound = float(dual.sum()) + slack * scaled.weight
     gap = max(bound - value - 2 * form.rounding, 0) / (problem.scale or 1)
     lower_bound, upper_bound = form.posed_bracket(value, bound)
     return Verification(
@@ -100,18 +105,6 @@ def verify(
 
 class Invalid(Exception):
     """The solution does not prove what it says."""
-
-
-def recheck(problem: Problem, factor: np.ndarray, dual: np.ndarray) -> tuple[float, float, Proof]:
-    """Return the factor's value, the dual vector's bound and its proof. Raise `Invalid` if either is infeasible."""
-    factor = np.ascontiguousarray(factor, float)
-    _check_row_lengths(problem, factor)
-    scaled = ScaledProblem(problem)
-    proof, slack = _prove_dual(scaled, dual)
-    with np.errstate(over="ignore"):
-        value = float(diagonal_values(problem, factor).sum())
-        bound = float(dual.sum()) + slack * scaled.weight
-    return value, bound, proof
 
 
 def _check_row_lengths(problem: Problem, factor: np.ndarray) -> None:

@@ -41,11 +41,10 @@ class NewtonSteps:
         """Begin from the factor as it now is."""
         scaled, factor = self._scaled, self._factor
         factor.use_float64()
-        self._has_slack = scaled.has_slack
-        self._columns = factor.rank + self._has_slack
+        self._columns = factor.rank + scaled.has_slack
         point = self._new_block()
         point[:, : factor.rank] = factor.used
-        if self._has_slack:
+        if scaled.has_slack:
             unused = np.maximum(scaled.rho - _row_products(point, point), _LEAST_SLACK**2 * scaled.rho)
             point[:, factor.rank] = np.where(scaled.diagonal < 0, np.sqrt(unused), 0)
         self._radius, self.age = _FIRST_RADIUS * math.sqrt(scaled.n), 0

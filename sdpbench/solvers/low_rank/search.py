@@ -53,7 +53,7 @@ class _Search:
                 return
             if self._method.age < self._settled_at:
                 continue
-            if self._check_is_due():
+            if self._check_is_due(wanted):
                 check = self._check()
                 if check.certified or task.expired() or not self._recover(check):
                     return
@@ -74,9 +74,9 @@ class _Search:
         self._failed_residual, self._failed_at = math.inf, 0
         self._reviewed_residual, self._next_review = math.inf, _FIRST_REVIEW
 
-    def _check_is_due(self) -> bool:
+    def _check_is_due(self, wanted: float) -> bool:
         residual, age, allowed = self._method.residual, self._method.age, self._allowed
-        if self._exhausted or residual <= min(_PLAIN_CHECK * allowed, self._failed_residual / 2, 0.1):
+        if self._exhausted or residual <= wanted:
             return True
         lift_may_pass = residual**2 <= _LIFTED_CHECK * allowed
         return lift_may_pass and age >= max(_CHECK_SWEEPS / math.sqrt(allowed), _CHECK_SPACING * self._failed_at)

@@ -1,7 +1,5 @@
 """CSDP (Borchers, 1999) and DSDP (Benson, Ye and Zhang, 2000): dense interior-point methods."""
 
-from pathlib import Path
-
 import numpy as np
 
 from sdpbench.problems.problem import Problem
@@ -27,7 +25,7 @@ def csdp(problem: Problem, task: Task, *, tolerance: Positive | None = None) -> 
             return session.no_answer()
         session.note_version(r"CSDP \d[\d.]*")
         session.claim(session.printed("Primal objective value"), "Success: SDP solved" in session.output)
-        return _read_solution(session, session.result_file("solution"))
+        return _read_solution(session)
 
 
 def dsdp(problem: Problem, task: Task, *, tolerance: Positive | None = None) -> Candidate:
@@ -41,12 +39,12 @@ def dsdp(problem: Problem, task: Task, *, tolerance: Positive | None = None) -> 
         if not session.execute(session.write("problem.dat-s"), "-save", "solution", *gap):
             return session.no_answer()
         session.claim(-session.printed("P Objective"), "DSDP Converged" in session.output)
-        return _read_solution(session, session.result_file("solution"))
+        return _read_solution(session)
 
 
-def _read_solution(session: Session, path: Path) -> Candidate:
+def _read_solution(session: Session) -> Candidate:
     """Read y from the first line, and X from the lines `matrix block i j value` in which matrix is 2."""
-    with path.open() as file:
+    with session.result_file("solution").open() as file:
         dual = np.array(file.readline().split(), float)
         entries = np.loadtxt(file, ndmin=2)
     _, _, i, j, values = entries[(entries[:, 0] == 2) & (entries[:, 1] == 1)].T

@@ -46,7 +46,8 @@ def annealed_scaling(
         tolerance: The error at which the exponential's series is cut.
         probes: The random vectors: signs or gaussian.
     """
-    annealing = _Annealing(task, RandProj(ChebyExp(task, tolerance), probes), min(damping, _MAX_BETA), _logarithm)
+    rand_proj = RandProj(ChebyExp(task, tolerance), probes)
+    annealing = _Annealing(task, rand_proj, min(damping, _MAX_BETA), _logarithm)
     scaled, y = task.scaled, annealing.y
     goal = min(max(1 / scaled.accuracy(task.eps), 1) * 2, _MAX_BETA)
     with within_budget():
@@ -55,11 +56,11 @@ def annealed_scaling(
             annealing.hold(hold, gain=lambda step: damping)
             if task.expired() or goal == _MAX_BETA:
                 break
-            vectors = annealing.sketch()
+            vectors = rand_proj.factor(y.exponent(), annealing.columns())
             if task.check(vectors, y.multipliers(scaled), scaled=True).certified or task.expired():
                 return y.candidate(scaled, vectors)
             goal = min(_GOAL_GROWTH * goal, _MAX_BETA)
-    return y.candidate(scaled, annealing.last_sketch())
+    return annealing.answer()
 
 
 def averaged_scaling(
@@ -136,14 +137,11 @@ class _Annealing:
             if len(late) and average:
                 self.y.d = late.mean()
 
-    def sketch(self) -> np.ndarray:
-        return self._rand_proj.factor(self.y.exponent(), self._columns())
-
-    def last_sketch(self) -> np.ndarray:
+    def answer(self) -> Candidate:
         """Return the answer of a run that ends without being certified."""
-        return final_sketch(self._rand_proj, self.y.exponent(), self._columns())
+        return self.y.candidate(self._task.scaled, final_sketch(self._rand_proj, self.y.exponent(), self.columns()))
 
-    def _columns(self) -> float:
+    def columns(self) -> float:
         if self._task.expired():
             return WIDTH
         return min(self.y.beta / 2, most_columns(self._task.scaled.n))
@@ -165,4 +163,4 @@ class _Annealing:
         y.observe_trace(x.sum())
         y.log_trace -= min(change.min(), 0)
         self._task.iterations += 1
-        self._task.offer(lambda: y.candidate(scaled, self.last_sketch()))
+        self._task.offer(self.answer)
