@@ -70,9 +70,8 @@ def slope(
 
     Each combination of the columns `curves` has its own c. The columns `beside` get powers of their own.
     """
-    logs = _logarithms(points, [y, x, *beside])
     curve = points.groupby(list(curves), dropna=False).ngroup() if curves else 0
-    logs = logs.assign(curve=curve, instance=points["instance"]).dropna()
+    logs = _logarithms(points, [y, x, *beside]).assign(curve=curve).dropna()
     logs = logs.groupby(["instance", "curve", x, *beside], as_index=False)[y].mean()  # The seeds are averaged.
     logs = logs[logs.groupby("curve")[x].transform("nunique") > 1]  # One point says nothing of a slope.
     if logs.empty:
@@ -82,7 +81,8 @@ def slope(
     radius = stdtrit(freedom, 1 - chance / 2) * math.sqrt(variance)
     # Each graph has a slope of its own, so more points on it add little. The jackknife leaves out whole graphs. It
     # has no result if the slope rests on a single one.
-    others = [(logs["instance"] != graph).to_numpy() for graph in logs["instance"].unique()]
+    on_graph, graphs = pd.factorize(logs["instance"])
+    others = [on_graph != graph for graph in range(len(graphs))]
     if (freedom := len(others) - 1) > 0:
         without_one = [_least_squares(values[kept], on_curve[kept])[0] for kept in others]
         radius = np.maximum(radius, stdtrit(freedom, 1 - chance / 2) * np.sqrt(freedom * np.var(without_one)))
@@ -91,8 +91,7 @@ def slope(
 
 def slopes(points: pd.DataFrame, y: str, x: str) -> pd.Series:
     """Fit y = c·xᵃ to each graph alone, and return its a."""
-    logs = _logarithms(points, [y, x]).assign(instance=points["instance"]).dropna()
-    graphs = logs.groupby("instance", sort=False)
+    graphs = _logarithms(points, [y, x]).dropna().groupby("instance", sort=False)
     found = {name: np.polyfit(own[x], own[y], 1)[0] for name, own in graphs if own[x].nunique() > 1}
     return pd.Series(found, dtype=float)
 
@@ -115,8 +114,9 @@ def span(values: pd.Series) -> float:
 
 
 def _logarithms(points: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
-    values = points[columns].astype(float)
-    return np.log(values.where((values > 0) & np.isfinite(values)))
+    values = points[columns].astype(float).to_numpy()
+    logs = np.log(np.where((values > 0) & np.isfinite(values), values, np.nan))
+    return pd.DataFrame(logs, points.index, columns).assign(instance=points["instance"])
 
 
 def _least_squares(values: np.ndarray, on_curve: np.ndarray) -> tuple[float, float, int]:
@@ -125,7 +125,8 @@ def _least_squares(values: np.ndarray, on_curve: np.ndarray) -> tuple[float, flo
     means = np.array([np.bincount(on_curve, column) / np.maximum(sizes, 1) for column in values.T]).T
     centred = values - means[on_curve]  # This takes the place of a constant for each curve.
     others = centred[:, 2:][:, np.abs(centred[:, 2:]).max(axis=0) > _ROUNDING]
-    y, x = (centred[:, :2] - others @ np.linalg.pinv(others) @ centred[:, :2]).T  # what the others do not explain
+    explained = others @ np.linalg.lstsq(others, centred[:, :2])[0]
+    y, x = (centred[:, :2] - explained).T
     if np.abs(x).max() <= _ROUNDING:
         return math.nan, math.nan, 0
     value = float(x @ y / (x @ x))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import isotonic_regression
+import scipy  # It loads `optimize` on first use, which most reports never make.
 
 from sdpbench.analysis import fits
 from sdpbench.analysis.fits import CHANCE
@@ -152,7 +152,7 @@ def _falling(curve: pd.DataFrame, cost: str) -> _Curve:
     costs, errors = np.log(curve[cost].to_numpy(float)), np.log(curve["reached"].to_numpy(float))
     if len(curve) == 0:
         return costs, errors
-    fitted = isotonic_regression(errors, increasing=False)
+    fitted = scipy.optimize.isotonic_regression(errors, increasing=False)
     starts = fitted.blocks[:-1]
     return np.add.reduceat(costs, starts) / np.diff(fitted.blocks), fitted.x[starts]
 

@@ -1,7 +1,8 @@
 """Two solvers compared at equal ε, on the cases that both ran. A case is an instance, an ε and a seed."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import astuple
+from functools import cached_property
 from itertools import combinations, permutations, product
 from typing import NamedTuple
 
@@ -10,10 +11,12 @@ import pandas as pd
 from scipy.special import bdtr
 
 from sdpbench.analysis import fits
+from sdpbench.analysis.points import only_machine
 from sdpbench.analysis.ratios import LEAST_GRAPHS, Lead, Ratio, is_clearly_below_one
 
 CASE = ["instance", "eps", "seed"]
 MEASURES = ("seconds", "matvecs")
+_NAMES = ["solver", "other", "eps", "measure"]  # of one pair
 
 # A pair is tested by its mean ratio, on each graph, and by how often it is certified. The first test says the most,
 # and so gets the largest share of the pair's chance of a false verdict.
@@ -34,9 +37,6 @@ class Pair(NamedTuple):
     ratio: Ratio
     solved: np.ndarray
     are_schedules: bool
-
-    def reversed(self) -> "Pair":
-        return Pair(self.ratio.inverse(), -self.solved, self.are_schedules)
 
     def is_better(self, chance: float) -> bool:
         """Tell whether the first solver is certified more often, or else as often and for less."""
@@ -68,47 +68,41 @@ class Pair(NamedTuple):
 
 
 class Pairs:
-    """Every pair of solvers at every ε, by each measure of cost.
-
-    Attributes:
-        chance: The chance of error that one of these may have, so that all of them together have 5%.
-    """
+    """Every pair of solvers at every ε, by each measure of cost."""
 
     def __init__(self, rows: pd.DataFrame) -> None:
-        self._solvers, self._pairs = {}, {}
-        for eps, at_eps in costs(rows).groupby("eps", sort=False):
-            solvers = self._solvers[eps] = dict(iter(at_eps.groupby("solver", sort=False)))
-            for (solver, other), measure in product(combinations(solvers, 2), MEASURES):
-                self._pairs[solver, other, eps, measure] = pair(solvers[solver], solvers[other], measure)
-        self.chance = fits.chance_for_each([both.differs_on_average for both in self._pairs.values()])
+        self._costs = {eps: by_solver(at_eps) for eps, at_eps in costs(rows).groupby("eps", sort=False)}
+
+    def of(self, solver: str, other: str, eps: float, measure: str) -> Pair:
+        return pair(self._costs[eps][solver], self._costs[eps][other], measure)
+
+    @cached_property
+    def chance(self) -> float:
+        """The chance of error that one pair may have, so that all of them together have 5%."""
+        return fits.chance_for_each([both.differs_on_average for _, both in self._each(combinations)])
 
     def table(self) -> pd.DataFrame:
         """Return a line for each ordered pair that shares a case, with its interval over the graphs."""
         lines = []
-        for names, both in self._in_order():
-            cases, verdict = sum(map(len, both.ratio.logs.values())), both.verdict(self.chance).value
-            lines.append([*names, cases, *astuple(both.ratio.over_graphs()), len(both.ratio), verdict])
-        columns = ["solver", "other", "eps", "measure", "cases", "ratio", "low", "high", "graphs", "verdict"]
-        return pd.DataFrame(lines, columns=columns)
+        for names, both in self._each(permutations):
+            if cases := sum(map(len, both.ratio.logs.values())):
+                verdict = both.verdict(self.chance).value
+                lines.append([*names, cases, *astuple(both.ratio.over_graphs()), len(both.ratio), verdict])
+        return pd.DataFrame(lines, columns=[*_NAMES, "cases", "ratio", "low", "high", "graphs", "verdict"])
 
     def by_instance(self) -> pd.DataFrame:
         """Return the same ratios for each graph. An interval is over the seeds, and holds for that graph."""
         lines = [
             [*names, graph, len(both.ratio.logs[graph]), *astuple(ratio)]
-            for names, both in self._in_order()
+            for names, both in self._each(permutations)
             for graph, ratio in both.ratio.on_each_graph().items()
         ]
-        columns = ["solver", "other", "eps", "measure", "instance", "cases", "ratio", "low", "high"]
-        return pd.DataFrame(lines, columns=columns)
+        return pd.DataFrame(lines, columns=[*_NAMES, "instance", "cases", "ratio", "low", "high"])
 
-    def of(self, solver: str, other: str, eps: float, measure: str) -> Pair:
-        return self._pairs.get((solver, other, eps, measure)) or self._pairs[other, solver, eps, measure].reversed()
-
-    def _in_order(self) -> Iterator[tuple[list[object], Pair]]:
-        for eps, solvers in self._solvers.items():
-            for (solver, other), measure in product(permutations(solvers, 2), MEASURES):
-                if (both := self.of(solver, other, eps, measure)).ratio:
-                    yield [solver, other, eps, measure], both
+    def _each(self, choose: Callable[..., Iterable[tuple[str, str]]]) -> Iterator[tuple[list[object], Pair]]:
+        for eps, solvers in self._costs.items():
+            for (solver, other), measure in product(choose(solvers, 2), MEASURES):
+                yield [solver, other, eps, measure], self.of(solver, other, eps, measure)
 
 
 def costs(rows: pd.DataFrame) -> pd.DataFrame:
@@ -122,41 +116,34 @@ def costs(rows: pd.DataFrame) -> pd.DataFrame:
         seconds=np.log(seconds.where(seconds > 0)),  # A time of zero was not measured, and has no ratio.
         matvecs=np.log(rows["matvecs"].where(rows["certified"] & (rows["matvecs"] > 0))),
     )
-    repeats = lines.groupby(["solver", *CASE], sort=False, as_index=False)  # Two studies may hold the same case.
-    return repeats.agg(
-        {
-            "certified": "all",
-            "scheduled": "any",
-            "limit": "max",
-            "stopped": "any",
-            "seconds": "mean",
-            "matvecs": "mean",
-            "machine": _only_machine,
-        }
-    )
+    repeats = lines.groupby(["solver", *CASE], sort=False)  # Two studies may hold the same case.
+    merged = {"certified": "all", "scheduled": "any", "limit": "max", "stopped": "any"}
+    found = repeats.agg(merged | dict.fromkeys(MEASURES, "mean"))
+    return found.assign(machine=only_machine(repeats)).reset_index()
 
 
-def pair(own: pd.DataFrame, theirs: pd.DataFrame, measure: str) -> Pair:
-    """Set two solvers' `costs` side by side."""
-    both = own.merge(theirs, on=CASE)
-    first, second = both["certified_x"].to_numpy(bool), both["certified_y"].to_numpy(bool)
-    logs = (both[f"{measure}_x"] - both[f"{measure}_y"]).to_numpy(float)
+def by_solver(lines: pd.DataFrame) -> dict[str, np.recarray]:
+    """Return each solver's `costs`, with a number for each `case`. Arrays are paired far sooner than frames."""
+    records = lines.assign(case=lines.groupby(CASE, sort=False).ngroup()).to_records(index=False)
+    return {solver: records[records.solver == solver] for solver in lines["solver"].unique()}
+
+
+def pair(own: np.recarray, theirs: np.recarray, measure: str) -> Pair:
+    """Set two solvers' costs side by side."""
+    are_schedules = bool(own.scheduled.any() and theirs.scheduled.any())
+    _, in_own, in_theirs = np.intersect1d(own.case, theirs.case, return_indices=True)
+    first, second = own[in_own], theirs[in_theirs]
+    logs = first[measure] - second[measure]
     # A time limit is only a lower bound on a cost. It says something only if the other was certified in less.
-    usable = (first | second) & (first | (logs > 0)) & (second | (logs < 0)) & ~np.isnan(logs)
+    usable = (first.certified | (logs > 0)) & (second.certified | (logs < 0)) & ~np.isnan(logs)
     if measure == "seconds":
-        usable &= ((both["machine_x"] == both["machine_y"]) & both["machine_x"].notna()).to_numpy(bool)
+        usable &= (first.machine == second.machine) & pd.notna(first.machine)
     # A run that was stopped sooner than the other solver's would have been has not lost to it.
-    unfair = (both["stopped_x"] & (both["limit_x"] < both["limit_y"])) | (
-        both["stopped_y"] & (both["limit_y"] < both["limit_x"])
-    )
-    wins = np.where(unfair, 0, first.astype(int) - second)
-    graphs = both.groupby("instance", sort=False).indices
+    unfair = (first.stopped & (first.limit < second.limit)) | (second.stopped & (second.limit < first.limit))
+    wins = np.where(unfair, 0, first.certified.astype(int) - second.certified)
+    graphs = {graph: first.instance == graph for graph in pd.unique(first.instance)}
     return Pair(
-        ratio=Ratio({graph: logs[cases][usable[cases]] for graph, cases in graphs.items() if usable[cases].any()}),
+        ratio=Ratio({graph: logs[cases & usable] for graph, cases in graphs.items() if usable[cases].any()}),
         solved=np.array([wins[cases].mean() for cases in graphs.values()]),
-        are_schedules=bool(own["scheduled"].any() and theirs["scheduled"].any()),
+        are_schedules=are_schedules,
     )
-
-
-def _only_machine(names: pd.Series) -> str | None:
-    return names.iloc[0] if names.nunique() == 1 else None

@@ -5,6 +5,7 @@ on one graph.
 """
 
 import pandas as pd
+from pandas.api.typing import DataFrameGroupBy
 
 from sdpbench.measuring.errors import NO_ERROR, Error
 
@@ -55,8 +56,12 @@ def points(rows: pd.DataFrame, error: Error) -> pd.DataFrame:
         trivial=("trivial", "any"),
         **{column: (column, "mean") for column in (*COSTS, "reached")},
     )
-    found["machine"] = by_point["machine"].first().where(by_point["machine"].nunique() == 1)
-    return found.reset_index()
+    return found.assign(machine=only_machine(by_point)).reset_index()
+
+
+def only_machine(groups: DataFrameGroupBy) -> pd.Series:
+    """Return the machine of each group of runs, unless it has several."""
+    return groups["machine"].first().where(groups["machine"].nunique() == 1)
 
 
 def on_one_machine(points: pd.DataFrame) -> pd.DataFrame:

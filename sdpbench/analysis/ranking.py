@@ -1,12 +1,12 @@
 """Solvers ranked on the cases that they share. Those that cannot be told apart share a rank."""
 
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
 
-from sdpbench.analysis import pairs
+from sdpbench.analysis import fits, pairs
 from sdpbench.analysis.rows import geometric_mean
 from sdpbench.measuring.case import DECLINED, MACHINE, NOT_INSTALLED
 
@@ -54,13 +54,11 @@ def table(rows: pd.DataFrame, chance: float) -> pd.DataFrame:
 
 
 def _ranked(runs: pd.DataFrame, cost: str, chance: float) -> pd.DataFrame:
-    costs = dict(iter(pairs.costs(runs).groupby("solver")))
+    costs = pairs.by_solver(pairs.costs(runs))
     ranks = dict.fromkeys(costs, 1)
-    for first, second in combinations(costs, 2):
-        both = pairs.pair(costs[first], costs[second], cost)
-        ranks[first] += both.reversed().is_better(chance)
-        ranks[second] += both.is_better(chance)
-    solved = {solver: own["certified"].sum() for solver, own in costs.items()}
+    for solver, other in permutations(costs, 2):
+        ranks[solver] += pairs.pair(costs[other], costs[solver], cost).is_better(chance)
+    solved = {solver: own.certified.sum() for solver, own in costs.items()}
     # A solver that often fails has few costs to lose by. That must not lift it above one that solves more.
     ranks = {
         solver: max(ranks[other] for other in costs if other == solver or solved[other] > solved[solver])
@@ -74,10 +72,10 @@ def _ranked(runs: pd.DataFrame, cost: str, chance: float) -> pd.DataFrame:
             "runs": len(costs[solver]),  # A case that was run again counts once.
             "solved": solved[solver],
             "claimed": own["claimed_solved"].str.lower().map({"true": 1.0, "false": 0.0}).sum(min_count=1),
-            "success": costs[solver]["certified"].mean(),
-            "shifted mean s": geometric_mean(np.exp(costs[solver]["seconds"]) + SHIFT) - SHIFT,
+            "success": costs[solver].certified.mean(),
+            "shifted mean s": geometric_mean(np.exp(costs[solver].seconds) + SHIFT) - SHIFT,
             "median s": own["total_seconds"].dropna().median(),
-            "matvecs": np.exp(costs[solver]["matvecs"].mean()),
+            "matvecs": np.exp(fits.mean(costs[solver].matvecs).value),
             "worst gap": own["gap"].max(),
             "peak MB": own["peak_mb"].max(),
         }

@@ -138,6 +138,8 @@ def unlimited(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[rows["budget"].isna()]
 
 
-def geometric_mean(values: pd.Series) -> float:
+def geometric_mean(values: pd.Series | np.ndarray) -> float:
     """Return the geometric mean of the positive values, or NaN if there are none."""
-    return float(np.exp(np.log(values[values > 0].astype(float)).mean()))
+    numbers = np.asarray(values, float)
+    logs = np.log(numbers[numbers > 0])
+    return float(np.exp(logs.mean())) if len(logs) else np.nan
