@@ -40,11 +40,10 @@ def missing_runs(rows: pd.DataFrame) -> int:
 
 def about_solver(runs: pd.DataFrame) -> list[Doubt]:
     """Return the doubts about the finished runs of one solver in one study."""
-    finished = runs[runs["finished"]]
     # A run within a budget need not reach its ε. Any other run whose answer is not certified is a wrong answer.
-    found = [Doubt("uncertified", (finished["budget"].isna() & ~finished["certified"]).sum())]
-    if len(users := finished[(finished["origin"] == "user") & (finished["matvecs"] > 0)]):
-        found += _about_counts(users)
+    found = [Doubt("uncertified", (runs["finished"] & runs["budget"].isna() & ~runs["certified"]).sum())]
+    if (is_users := runs["finished"] & (runs["origin"] == "user") & (runs["matvecs"] > 0)).any():
+        found += _about_counts(runs[is_users])
     return [doubt for doubt in found if doubt.value > doubt.limit]
 
 

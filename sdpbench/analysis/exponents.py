@@ -86,11 +86,12 @@ def of_cost(rows: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
 def _line(runs: pd.DataFrame, sweep: Sweep) -> dict[str, object]:
     counted, timed = (sweep.exponent(runs, cost) for cost in (sweep.counted, "seconds"))
     fitted = runs[runs["finished"]]
+    on_times = note_on_times(fitted)
     notes = {
         _UNCOUNTED: math.isnan(counted.value),
         _NO_INTERVAL: any(math.isnan(found.low) and not math.isnan(found.value) for found in (counted, timed)),
         _SEVERAL_MACHINES: fitted["machine"].nunique() > 1,
-        note_on_times(fitted): bool(note_on_times(fitted)),
+        on_times: bool(on_times),
     }
     return {
         "solver": runs["solver"].iloc[0],
@@ -133,7 +134,7 @@ def in_error(points: pd.DataFrame, cost: str) -> Estimate:
     return Estimate(*(math.inf if r <= SMALLEST_ERROR else 1 / r for r in (rate.value, rate.high, rate.low)))
 
 
-def of_cost_in_error(points: pd.DataFrame) -> pd.DataFrame:
+def of_cost_in_error(points: pd.DataFrame, on_times: str) -> pd.DataFrame:
     """Return a line for each solver that has a curve, with the exponents of both its costs.
 
     A slope depends on the range over which it is taken. So only the points that all curves on a graph have count.
@@ -146,7 +147,8 @@ def of_cost_in_error(points: pd.DataFrame) -> pd.DataFrame:
         counted, timed = (in_error(own, cost) for cost in COSTS)
         if not (math.isnan(counted.value) and math.isnan(timed.value)):
             ranges = own[["eps", "reached"]].agg(["min", "max"]).to_numpy().T.ravel()
-            note = _STALLS if math.inf in (counted.value, counted.high) else ""
+            stalls = _STALLS if math.inf in (counted.value, counted.high) else ""
+            note = "; ".join(filter(None, (stalls, on_times)))
             lines.append([solver, *astuple(counted), *astuple(timed), own["instance"].nunique(), *ranges, note])
     covers = ["instances", "eps_min", "eps_max", "error_min", "error_max"]
     return pd.DataFrame(lines, columns=["solver", *FITTED_COLUMNS, *covers, "note"])
@@ -156,15 +158,11 @@ def between_neighbours(rows: pd.DataFrame) -> pd.DataFrame:
     """Return each solver's local slopes between two neighbouring ε, as means over the graphs."""
     lines = []
     for solver, own in rows.groupby("solver", sort=False):
-        in_matvecs = fits.local_slopes(own, "matvecs")
-        for (coarser, eps), timed in fits.local_slopes(on_one_machine(own), "seconds").groupby(
-            ["coarser", "eps"], sort=False
-        ):
+        in_matvecs, in_seconds = (fits.local_slopes(on_one_machine(own), cost) for cost in COSTS)
+        for (coarser, eps), timed in in_seconds.groupby(["coarser", "eps"], sort=False):
             counted = in_matvecs[(in_matvecs["coarser"] == coarser) & (in_matvecs["eps"] == eps)]
             by_graph = counted.groupby("instance")["slope"].mean()
-            unfinished = (~timed["finished"]).sum()
-            lines.append(
-                [solver, coarser, eps, fits.mean(by_graph), by_graph.max(), timed["slope"].mean(), unfinished]
-            )
+            seconds, unfinished = timed["slope"].mean(), (~timed["finished"]).sum()
+            lines.append([solver, coarser, eps, fits.mean(by_graph), by_graph.max(), seconds, unfinished])
     columns = ["solver", "from ε", "to ε", "matvecs", "steepest graph", "seconds", "unfinished"]
     return pd.DataFrame(lines, columns=columns)

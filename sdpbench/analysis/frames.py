@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from sdpbench.analysis import doubts, exponents, history, points, ranking, tuning
@@ -60,9 +61,7 @@ class Analysis:
     def _with_notes(self, ratios: pd.DataFrame) -> pd.DataFrame:
         """Add a column `note` to a frame of ratios, if those of the seconds need one."""
         note = note_on_times(self.rows)
-        return (
-            ratios.assign(note=[note * (measure == "seconds") for measure in ratios["measure"]]) if note else ratios
-        )
+        return ratios.assign(note=np.where(ratios["measure"] == "seconds", note, "")) if note else ratios
 
     # Solvers compared at equal ε
 
@@ -151,10 +150,7 @@ class Analysis:
 
     @cached_property
     def exponents_in_error(self) -> pd.DataFrame:
-        found = exponents.of_cost_in_error(self.points())
-        return found.assign(
-            note=["; ".join(filter(None, (own, note_on_times(self.rows)))) for own in found["note"]]
-        )
+        return exponents.of_cost_in_error(self.points(), note_on_times(self.rows))
 
     # Searches
 

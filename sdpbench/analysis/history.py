@@ -26,9 +26,8 @@ def history_of(rows: pd.DataFrame) -> pd.DataFrame:
     ε, so its own bound can be looser than an earlier one, which still holds.
     """
     histories = [_parse(text) for text in rows["history"]]
-    runs = rows.loc[
-        rows.index.repeat([len(history) for history in histories]), [*_RUN, "scale", "sense", "value", "error"]
-    ]
+    places = rows.index.repeat([len(history) for history in histories])
+    runs = rows.loc[places, [*_RUN, "scale", "sense", "value", "error"]]
     numbers = np.vstack([np.empty((0, len(_POINT + _FURTHER))), *histories])
     table = runs.assign(**dict(zip(_POINT + _FURTHER, numbers.T, strict=True)))
     lower, upper, maximises = table["lower_bound"], table["upper_bound"], table["sense"] == "max"

@@ -34,6 +34,15 @@ class _Line(NamedTuple):
     ratio: Ratio
     is_main: bool
 
+    def inverse(self) -> "_Line":
+        return self._replace(solver=self.other, other=self.solver, ratio=self.ratio.inverse())
+
+    def verdict(self, chance: float) -> Lead:
+        if not self.ratio.is_clear(chance):
+            return self.ratio.no_lead()
+        less, more = (Lead.SMALLER_ERROR, Lead.LARGER_ERROR) if self.measure == "error" else (Lead.LESS, Lead.MORE)
+        return less if self.ratio.over_graphs().value < 1 else more
+
 
 class Leads:
     """All the comparisons of the solvers that have these points. Each pair with a subject has main ones."""
@@ -41,32 +50,18 @@ class Leads:
     def __init__(self, points: pd.DataFrame, subjects: list[str]) -> None:
         self._points, self._subjects = points, subjects
         lines = list(_lines(points, subjects))
-        self._chances = {
-            is_main: fits.chance_for_each(
-                [line.ratio.is_clear for line in lines if line.is_main == is_main], chance
-            )
-            for is_main, chance in (
-                (True, _SHARE_OF_THE_MAIN_LINES * CHANCE),
-                (False, (1 - _SHARE_OF_THE_MAIN_LINES) * CHANCE),
-            )
-        }
-        inverses = [
-            line._replace(solver=line.other, other=line.solver, ratio=line.ratio.inverse()) for line in lines
-        ]
-        self._lines = [*lines, *inverses]
+        main = [line.ratio.is_clear for line in lines if line.is_main]
+        others = [line.ratio.is_clear for line in lines if not line.is_main]
+        self._main_chance = fits.chance_for_each(main, _SHARE_OF_THE_MAIN_LINES * CHANCE)
+        self._other_chance = fits.chance_for_each(others, (1 - _SHARE_OF_THE_MAIN_LINES) * CHANCE)
+        self._lines = lines + [line.inverse() for line in lines]
 
     def table(self) -> pd.DataFrame:
         """Return the ratios for each ordered pair of solvers, with their intervals over the graphs."""
-        cells = [
-            [
-                *line[:5],
-                *astuple(line.ratio.over_graphs()),
-                len(line.ratio),
-                self._verdict(line).value,
-                line.is_main,
-            ]
-            for line in self._lines
-        ]
+        cells = []
+        for line in self._lines:
+            verdict = line.verdict(self._main_chance if line.is_main else self._other_chance).value
+            cells.append([*line[:5], *astuple(line.ratio.over_graphs()), len(line.ratio), verdict, line.is_main])
         return pd.DataFrame(cells, columns=[*_Line._fields[:6], "low", "high", "graphs", "verdict", "main"])
 
     def by_instance(self) -> pd.DataFrame:
@@ -85,12 +80,6 @@ class Leads:
         return [
             (one, other) for place, one in enumerate(about, 1) for other in present if other not in about[:place]
         ]
-
-    def _verdict(self, line: _Line) -> Lead:
-        if not line.ratio.is_clear(self._chances[line.is_main]):
-            return line.ratio.no_lead()
-        less, more = (Lead.SMALLER_ERROR, Lead.LARGER_ERROR) if line.measure == "error" else (Lead.LESS, Lead.MORE)
-        return less if line.ratio.over_graphs().value < 1 else more
 
 
 def most_telling(lines: pd.DataFrame) -> pd.DataFrame:

@@ -66,25 +66,21 @@ def only_machine(groups: DataFrameGroupBy) -> pd.Series:
 
 def on_one_machine(points: pd.DataFrame) -> pd.DataFrame:
     """Return one solver's points or runs, without the seconds of the graphs that were timed on several machines."""
-    machines = points["machine"].fillna("several").groupby(points["instance"])
-    return points.assign(
-        seconds=points["seconds"].where(points["machine"].notna() & (machines.transform("nunique") == 1))
-    )
+    machines = points.groupby("instance")["machine"].transform("nunique", dropna=False)
+    return points.assign(seconds=points["seconds"].where(points["machine"].notna() & (machines == 1)))
 
 
 def overview(rows: pd.DataFrame) -> pd.DataFrame:
     """Return a line for each solver, graph and ε that counts failed runs too: medians, and worst errors."""
-    lines = rows.groupby(["solver", "instance", "eps"], sort=False).agg(
-        **{
-            "m": ("m", "max"),
-            "runs": ("seed", "size"),
-            "certified": ("certified", "sum"),
-            "seconds, with checks": ("total_seconds", "median"),
-            "matvecs": ("matvecs", "median"),
-            "gap / ε": ("gap_over_eps", "max"),
-            "true error": ("error", "max"),
-            "error of X = I": ("identity_error", "max"),
-            "peak MB": ("peak_mb", "max"),
-        }
-    )
-    return lines.reset_index()
+    columns = {
+        "m": ("m", "max"),
+        "runs": ("seed", "size"),
+        "certified": ("certified", "sum"),
+        "seconds, with checks": ("total_seconds", "median"),
+        "matvecs": ("matvecs", "median"),
+        "gap / ε": ("gap_over_eps", "max"),
+        "true error": ("error", "max"),
+        "error of X = I": ("identity_error", "max"),
+        "peak MB": ("peak_mb", "max"),
+    }
+    return rows.groupby(["solver", "instance", "eps"], sort=False).agg(**columns).reset_index()

@@ -39,20 +39,16 @@ def prepare(measurements: pd.DataFrame) -> pd.DataFrame:
     rows["inverse_eps"] = 1 / rows["eps"]
     # With signed weights, a schedule works as hard as it would at this smaller ε with positive ones.
     working = pd.Series([details.get("working_eps") for details in rows["details"]], dtype=object)
-    rows["working_eps"] = pd.to_numeric(
-        working.where(rows["proof_error"].notna() | rows["late_proof_error"].notna())
-    ).fillna(rows["eps"])
+    has_proof_error = rows["proof_error"].notna() | rows["late_proof_error"].notna()
+    rows["working_eps"] = pd.to_numeric(working.where(has_proof_error)).fillna(rows["eps"])
     rows["gap_over_eps"] = rows["gap"] / rows["eps"]
     rows["work"] = rows["matvecs"] * rows["m"]
     rows["total_seconds"] = rows["seconds"] + rows["certify_seconds"].fillna(0)
-    rows["scheduled"] = [
-        _is_schedule(*run) for run in rows[["solver", "origin", "details"]].itertuples(index=False)
-    ]
+    rows["scheduled"] = list(map(_is_schedule, rows["solver"], rows["origin"], rows["details"]))
     _add_optima(rows)
     tight = rows["optimum_high"] - rows["optimum"] <= _TIGHT * rows["eps"] * rows["scale"]
-    rows["error"] = rows["error"].fillna(
-        _shortfall(rows, "value").fillna(_shortfall(rows, "claimed_value")).where(tight)
-    )
+    shortfall = _shortfall(rows, "value").fillna(_shortfall(rows, "claimed_value"))
+    rows["error"] = rows["error"].fillna(shortfall.where(tight))
     # A run whose error was measured knows the optimum, even if no run came near it.
     gain = (rows["value"] - rows["identity_value"]) * np.where(rows["sense"] == "max", 1, -1) / rows["scale"]
     measured = (rows["error"] + gain).where(rows["error_uncertainty"].notna())
