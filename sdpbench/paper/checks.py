@@ -91,22 +91,15 @@ def each_at_most(
     name: str, estimators: Mapping[str, Estimator], limit: float, *, can_fail: bool = True, passes_by: End = "high"
 ) -> Check:
     """Return the worst of several checks against one limit. By Holm's rule, they share the chance of a false no."""
-    checks = (
-        at_most(name, estimator(CHANCE / len(estimators)), limit, can_fail=can_fail, passes_by=passes_by)._replace(
-            where=where
-        )
-        for where, estimator in estimators.items()
-    )
     # One failure is enough, so only the first step of that rule is needed.
-    if failed := [check for check in checks if check.estimate.low > limit]:
-        return max(failed, key=lambda check: check.estimate.low)
-    # A pass needs every one to pass, so those chances do not add up.
-    found = {where: estimator(CHANCE) for where, estimator in estimators.items()}
-    ends = {where: getattr(estimate, passes_by) for where, estimate in found.items()}
+    found = {where: estimator(CHANCE / len(estimators)) for where, estimator in estimators.items()}
+    ends = {where: estimate.low for where, estimate in found.items() if estimate.low > limit}
+    if not ends:  # A pass needs every one to pass, so those chances do not add up.
+        found, can_fail = {where: estimator(CHANCE) for where, estimator in estimators.items()}, False
+        ends = {where: getattr(estimate, passes_by) for where, estimate in found.items()}
     where = max(ends, key=lambda where: (math.isnan(ends[where]), ends[where]), default="")
-    return at_most(name, found.get(where, Estimate()), limit, can_fail=False, passes_by=passes_by)._replace(
-        where=where
-    )
+    check = at_most(name, found.get(where, Estimate()), limit, can_fail=can_fail, passes_by=passes_by)
+    return check._replace(where=where)
 
 
 def each_above_one(ratios: Mapping[str, Estimator], *, can_fail: bool = True) -> dict[str, Check]:

@@ -78,13 +78,12 @@ def claims(analysis: Analysis, solver: str) -> list[Claim]:
     """A schedule costs the same whether it works or not. So a low cost counts only if the errors keep up."""
     runs = analysis.runs_of(solver)
     error = deciding_error(runs)
-    points = shares(analysis, solver)
+    points = shares(analysis, solver, error)
     rungs, families = ladder.finest_rungs(points), _growing_families(points)
     controls = _controls_fail(analysis, set(rungs["instance"]))
     is_deep = needs("ladder", rungs["instance"].nunique(), LEAST_GRAPHS)
-    is_wide = needs(
-        "family", max(families.groupby("family")["m"].agg(fits.span), default=1), _LEAST_SPAN_OF_A_FAMILY
-    )
+    widest = max(families.groupby("family")["m"].agg(fits.span), default=1)
+    is_wide = needs("family", widest, _LEAST_SPAN_OF_A_FAMILY)
 
     def claim(name: str, *checks: Check, by: Error = error) -> Claim:
         return Claim(name, solver, (*checks, controls), runs, by)
@@ -189,35 +188,11 @@ def schedules(analysis: Analysis, subject: str) -> pd.DataFrame:
         if len(rungs := _rungs_of_a_rival(analysis, solver, graphs)):
             check = _follows_eps("late", rungs, _DRIFT_IN_EPS)
             costs = [exponents.in_error(rungs, cost) for cost in COSTS]
-            lines.append(
-                [
-                    solver,
-                    rungs["instance"].nunique(),
-                    rungs["eps"].min(),
-                    check.estimate,
-                    check.outcome.value,
-                    *costs,
-                ]
-            )
+            depth = rungs["instance"].nunique(), rungs["eps"].min()
+            lines.append([solver, *depth, check.estimate, check.outcome.value, *costs])
     return pd.DataFrame(lines, columns=["solver", "graphs", "finest ε", "p", "keeps up", *COSTS])
 
 
 def cheaper_ones_keep_up(table: pd.DataFrame) -> bool:
     """Tell from the table of `schedules` whether one of them keeps up with less work than its theorem asks for."""
     return bool((table.loc[table["solver"].isin(CHEAPER), "keeps up"] == Verdict.YES).any())
-
-
-def reach(analysis: Analysis, solver: str) -> dict[str, object]:
-    """Return the figures that say how far a solver's runs reach, and what an error cost on its ladder."""
-    points = shares(analysis, solver)
-    rungs = ladder.finest_rungs(points)
-    return {
-        "graphs": rungs["instance"].nunique(),
-        "m_on_the_ladder": rungs["m"].max(),
-        "finest": rungs["working_eps"].min(),
-        **{cost: exponents.in_error(rungs, cost) for cost in COSTS},
-        "least_m": points["m"].min(),
-        "largest_m": max(points["m"], default=0),
-        "least_share": points["share"].min(),
-        "largest_share": points["share"].max(),
-    }
