@@ -83,13 +83,8 @@ def update(frame: pd.DataFrame, out: Path) -> None:
 def _digest(frame: pd.DataFrame, out: Path) -> str:
     """Return a hash of the code, the templates, the rows and the report's files as they are now."""
     digest = hashlib.sha256(f"{sources.package_hash()} {frame.to_csv()}".encode(errors="replace"))
-    for name in (
-        *_BEGINNINGS,
-        _second_page(out).name,
-        measurements.FILE_NAME,
-        str(recipe.SCRIPT),
-        *sorted(_earlier_files(out)),
-    ):
+    always = [*_BEGINNINGS, _second_page(out).name, measurements.FILE_NAME, str(recipe.SCRIPT)]
+    for name in always + sorted(_earlier_files(out)):
         if (out / name).is_file():
             digest.update((out / name).read_bytes())
     return digest.hexdigest()
@@ -99,11 +94,8 @@ def check_for_report(frame: pd.DataFrame, out: Path) -> None:
     """Raise `InputError` if a report of these measurements would replace what is not an earlier report."""
     _check(out)
     path = out / measurements.FILE_NAME
-    if (
-        path.exists()
-        and not _has_report(out)
-        and len(measurements.joined([frame, measurements.read(path)])) > len(frame)
-    ):
+    is_foreign = path.exists() and not _has_report(out)
+    if is_foreign and len(measurements.joined([frame, measurements.read(path)])) > len(frame):
         raise InputError(f"{path} holds other measurements. Choose another folder, or give --force.")
 
 
@@ -157,9 +149,7 @@ def _second_page(out: Path) -> Path:
 
 
 def _text_of(path: Path) -> str:
-    if not path.is_file():
-        return ""
-    return path.read_text(encoding="utf-8", errors="replace")
+    return path.read_text(encoding="utf-8", errors="replace") if path.is_file() else ""
 
 
 def _save(page: Page, first: list[str], second: list[str], out: Path) -> None:

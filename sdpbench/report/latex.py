@@ -2,20 +2,13 @@
 
 import re
 import unicodedata
+from html.entities import codepoint2name
 
 from sdpbench.report.text import printable
 
-_GREEK = dict(
-    zip(
-        "αβγδεϵζηθικλμµνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ",
-        [
-            *("alpha", "beta", "gamma", "delta", "varepsilon", "epsilon", "zeta", "eta", "theta", "iota", "kappa"),
-            *("lambda", "mu", "mu", "nu", "xi", "pi", "rho", "sigma", "tau", "upsilon", "phi", "chi", "psi"),
-            *("omega", "Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Phi", "Psi", "Omega"),
-        ],
-        strict=True,
-    )
-)
+# LaTeX knows these letters by the names that HTML gives them.
+_GREEK = {letter: codepoint2name[ord(letter)] for letter in "αβγδζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"}
+_GREEK |= {"ε": "varepsilon", "ϵ": "epsilon", "µ": "mu"}
 _MATHEMATICS = {
     "≤": r"\leq", "≥": r"\geq", "·": r"\cdot", "−": "-", "×": r"\times", "±": r"\pm", "≈": r"\approx",
     "∞": r"\infty", "→": r"\to", "‖": r"\|", "<": "<", ">": ">", "|": "|", "⁻": "^{-}",

@@ -1,6 +1,6 @@
 """What a template calls to add a table, a figure or a log. Each call keeps the file, and returns its Markdown."""
 
-import re
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -10,31 +10,29 @@ from sdpbench.analysis.rows import untuned
 from sdpbench.paper.findings import Findings
 from sdpbench.paper.studies.kernels import STEPS
 from sdpbench.report import labels, tables, views, wording
-from sdpbench.report.figures import catalogue, render
+from sdpbench.report.figures import catalogue
 from sdpbench.report.figures.catalogue import OF_OUR_STUDIES
-from sdpbench.report.tables import Link
 from sdpbench.report.text import slug
+
+if TYPE_CHECKING:
+    from sdpbench.report.figures.render import Renderer
 
 _LONG_TABLE = 24  # rows; about what one screen shows
 
 
-def renderer(findings: Findings, given: dict[str, str] | None = None) -> render.Renderer:
+def renderer(findings: Findings, given: dict[str, str] | None = None) -> "Renderer":
     """Return a renderer that has a colour for everything in these rows."""
+    from sdpbench.report.figures.render import Renderer  # A command that draws nothing need not load Matplotlib.
+
     rows = findings.everything
-    solvers = [
-        *untuned(rows.rows)["solver"],
-        *rows.tuned["method"],
-        *(STEPS if "kernels" in findings.outcomes else ()),
-    ]
+    steps = STEPS if "kernels" in findings.outcomes else ()
+    solvers = [*untuned(rows.rows)["solver"], *rows.tuned["method"], *steps]
     said = wording.of("figures.j2")
     # A user's solver may have the name of one of ours, and is then not described as ours.
     users = set(rows.rows.loc[rows.rows["origin"] == "user", "solver"])
     ours = {name: label for name, label in said.schedules.items() if name not in users}
-    return render.Renderer(
-        solvers,
-        said.words,
-        ours | labels.short(rows.tuned["method"].unique()) | labels.of(rows.rows) | (given or {}),
-    )
+    named = ours | labels.short(rows.tuned["method"].unique()) | labels.of(rows.rows) | (given or {})
+    return Renderer(solvers, said.words, named)
 
 
 class Page:
@@ -82,9 +80,8 @@ class Page:
         """Add the main table for one budget. That of the largest has the plain name."""
         table = views.main(analysis, budget, self.labels)
         name = "main" if budget == max(main_table.budgets(analysis), default=None) else f"main-{budget or 0:.0f}"
-        return self.table(
-            name, table.reset_index(allow_duplicates=True), views.with_the_best_marked(table), is_narrow=True
-        )
+        shown = views.with_the_best_marked(table)
+        return self.table(name, table.reset_index(allow_duplicates=True), shown, is_narrow=True)
 
     def figure(self, kind: str, analysis: Analysis, study: str = "") -> str:
         """Add a figure of these rows with its caption, if they can support it. It is saved as PNG and as PDF."""
@@ -92,7 +89,7 @@ class Page:
             return ""
         name = self._free_name(kind, "figures/{}.png")
         png, pdf = f"figures/{name}.png", f"figures/{name}.pdf"
-        self.files[png], self.files[pdf] = render.as_png_and_pdf(self._renderer.on_new_figure(panels))
+        self.files[png], self.files[pdf] = self._renderer.as_files(panels)
         captions = wording.of("figures.j2").captions
         return f"\n\n![{name}]({png})\n\n{captions.get(f'{study}: {kind}') or captions[kind]} ([PDF]({pdf}))\n\n"
 
@@ -102,18 +99,12 @@ class Page:
         for run in runs[runs["log"] != ""].itertuples():
             # The row's number keeps apart the runs whose names have the same slug.
             path = f"logs/{run.Index + 1:04d}-{slug(run.solver)}-{slug(run.instance)}.txt"
-            self.files[path], links[run.Index] = run.log.encode(errors="backslashreplace"), Link("log", path)
-        return (
-            runs.assign(log=[links.get(place, "") for place in runs.index]) if links else runs.drop(columns="log")
-        )
+            self.files[path], links[run.Index] = run.log.encode(errors="backslashreplace"), tables.Log(path)
+        cells = [links.get(place, "") for place in runs.index]
+        return runs.assign(log=cells) if links else runs.drop(columns="log")
 
     def _free_name(self, name: str, path: str) -> str:
         """A user's comparison comes first and keeps the plain name. Each study after it gets a longer one."""
         while path.format(name) in self.files:
             name += OF_OUR_STUDIES
         return name
-
-
-def anchor(title: str) -> str:
-    """Return the name under which a repository's page links to a heading."""
-    return re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-")

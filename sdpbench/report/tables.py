@@ -19,10 +19,9 @@ _WIDTH_OF_A_GRAPH = 12  # characters of its name, which leave room for four solv
 
 
 @dataclass(frozen=True)
-class Link:
-    """A cell that points to a file of the report. Outside Markdown it is the file's path."""
+class Log:
+    """A cell that points to a log in the report's folder. Outside Markdown it is the file's path."""
 
-    label: str
     path: str
 
     def __str__(self) -> str:
@@ -44,7 +43,7 @@ def as_text(table: pd.DataFrame, formats: Formats) -> str:
 
 def as_markdown(table: pd.DataFrame, formats: Formats) -> str:
     """Return the table as Markdown, with its text escaped."""
-    cells = _cells(table, formats, escape, lambda link: f"[{link.label}]({link.path})", "**{}**")
+    cells = _cells(table, formats, escape, bold="**{}**", link="[log]({})")
     rule = ["--:" if side == "right" else ":--" for side in _sides(table)]
     return "\n".join(f"| {' | '.join(line)} |" for line in (cells.columns, rule, *cells.to_numpy()))
 
@@ -54,27 +53,17 @@ def as_latex(table: pd.DataFrame, formats: Formats, is_narrow: bool = False) -> 
 
     A narrow table is a main one. Its names are broken to fit one column of a paper, and a rule sets off its ratios.
     """
-    cells = _cells(table, formats, latex.escape, lambda link: latex.escape(link.path), r"\textbf{{{}}}")
+    cells = _cells(table, formats, latex.escape, bold=r"\textbf{{{}}}")
     sides, heads = "".join(side[0] for side in _sides(table)), list(cells.columns)
     if is_narrow:
-        sides, heads = (
-            "@{}" + "@{\\hspace{0.5em}}".join(sides) + "@{}",
-            [latex.stacked(name, "r") for name in table.columns],
-        )
+        sides = "@{}" + r"@{\hspace{0.5em}}".join(sides) + "@{}"
+        heads = [latex.stacked(name, "r") for name in table.columns]
         cells.iloc[:, 0] = [latex.stacked(name, "l", _WIDTH_OF_A_GRAPH) for name in table.iloc[:, 0]]
     head, *body = (" & ".join(line) + r" \\" for line in (heads, *cells.to_numpy()))
     if is_narrow:
         body.insert(-len(RATIO_LINES), r"\midrule")
-    lines = [
-        rf"\begin{{tabular}}{{{sides}}}",
-        r"\toprule",
-        head,
-        r"\midrule",
-        *body,
-        r"\bottomrule",
-        r"\end{tabular}",
-    ]
-    return "\n".join(lines) + "\n"
+    ruled = "\n".join([r"\toprule", head, r"\midrule", *body, r"\bottomrule"])
+    return f"\\begin{{tabular}}{{{sides}}}\n{ruled}\n\\end{{tabular}}\n"
 
 
 def for_csv(table: pd.DataFrame) -> pd.DataFrame:
@@ -94,17 +83,13 @@ def for_csv(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _cells(
-    table: pd.DataFrame,
-    formats: Formats,
-    safe: Callable[[str], str],
-    link: Callable[[Link], str] = str,
-    bold: str = "{}",
+    table: pd.DataFrame, formats: Formats, safe: Callable[[str], str], bold: str = "{}", link: str = ""
 ) -> pd.DataFrame:
-    """Turn every cell and heading into text. `safe` escapes text for the output, and `link` writes a link."""
+    """Turn every cell and heading into text. `safe` escapes text for the output, and the forms mark it up."""
 
     def cell(value: Any, column: str) -> str:
-        if isinstance(value, Link):
-            return link(value)
+        if isinstance(value, Log) and link:
+            return link.format(value.path)
         if isinstance(value, Best):
             return bold.format(cell(value.value, column))
         if isinstance(value, Estimate) and not pd.isna(value.value):  # Its brackets need no escaping.

@@ -54,9 +54,8 @@ def for_terminal(markdown: str) -> str:
             shown.append(block.removeprefix("```\n").removesuffix("\n```"))
         else:
             lines = re.sub(r"\\(.)|[*`]", lambda found: found[1] or "", block).splitlines()
-            shown.append(
-                "\n".join(wrapped(line.removeprefix("- "), "  " * line.startswith("- ")) for line in lines)
-            )
+            filled = (wrapped(line.removeprefix("- "), "  " * line.startswith("- ")) for line in lines)
+            shown.append("\n".join(filled))
     return "\n\n".join(shown)
 
 

@@ -153,17 +153,14 @@ def best_settings(analysis: Analysis) -> pd.DataFrame:
     error = tuning.column_of(analysis.tuned)
     if is_held_out(analysis):  # One setting stands for all the graphs, and the main table has its errors.
         return analysis.settings.drop_duplicates(["budget", "method"])[["budget", "setting", "eps", "tuning_runs"]]
-    return analysis.settings[
-        ["instance", "budget", "setting", "eps", error, "seeds", "within_budget", "out_of_time"]
-    ]
+    columns = ["instance", "budget", "setting", "eps", error, "seeds", "within_budget", "out_of_time"]
+    return analysis.settings[columns]
 
 
 def is_held_out(analysis: Analysis) -> bool:
     """Tell whether the best settings were tested only on graphs that their searches had not seen."""
-    runs = analysis.tuned
-    return all(
-        run.searched_on and f" + {run.instance} + " not in f" + {run.searched_on} + " for run in runs.itertuples()
-    )
+    runs = analysis.tuned.itertuples()
+    return all(run.searched_on and f" + {run.instance} + " not in f" + {run.searched_on} + " for run in runs)
 
 
 def provenance(rows: pd.DataFrame) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from markdown_it import MarkdownIt
 from PIL import Image
 
 from sdpbench.report import wording
-from sdpbench.report.page import Page, anchor
+from sdpbench.report.page import Page
 
 
 def render(page: Page, first: list[str], second: list[str]) -> str:
@@ -24,8 +24,6 @@ def _block(parser: MarkdownIt, block: str, page: Page) -> str:
         summary, table = parser.renderInline(block), parser.render(page.folded[block])
         return f"<details><summary>{summary}</summary>\n{table}</details>\n"
     tokens = parser.parse(block)
-    if tokens[0].type == "heading_open":
-        tokens[0].attrSet("id", anchor(tokens[1].content))
     for token in tokens:
         for child in token.children or ():
             if child.type == "image":

@@ -23,12 +23,9 @@ def _environment() -> jinja2.Environment:
     )
     # Every name that a user may have chosen goes through `name`.
     environment.filters.update(name=text.escape, number=text.number, counted=text.counted)
-    environment.globals.update(
-        doubts=doubts, exponents=exponents, growth=growth, ladder=ladder, ranking=ranking, views=views
-    )
-    environment.globals.update(
-        main_table=main_table, proof_cost=proof_cost, YES=Verdict.YES, NO=Verdict.NO, OPEN=Verdict.OPEN
-    )
+    environment.globals.update(doubts=doubts, exponents=exponents, main_table=main_table, ranking=ranking)
+    environment.globals.update(growth=growth, ladder=ladder, proof_cost=proof_cost, views=views)
+    environment.globals.update(YES=Verdict.YES, NO=Verdict.NO, OPEN=Verdict.OPEN)
     return environment
 
 

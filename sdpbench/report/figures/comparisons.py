@@ -89,9 +89,7 @@ def _error_in_a_family(analysis: Analysis, runs: pd.DataFrame) -> list[Layer]:
     curves = fitted.groupby(["solver", "shape"])
     middle_m, middle_error = (curves[column].transform(geometric_mean) for column in ("m", error))
     fitted[error] = middle_error * (fitted["m"] / middle_m) ** fitted["exponent"]
-    free = (
-        runs[runs["identity_error"] > 0].groupby("m", as_index=False).agg(**{error: ("identity_error", "median")})
-    )
+    free = runs[runs["identity_error"] > 0].groupby("m")["identity_error"].median().reset_index(name=error)
     return [Layer(fitted, "dashed", "power-of-m", ["shape"]), Layer(free, "dotted", "identity")]
 
 
@@ -103,9 +101,8 @@ def cost_against_error(analysis: Analysis) -> Iterator[Panel]:
         points = every.dropna(subset=cost).sort_values(cost, kind="stable")
         curves = points.groupby(["solver", "instance"])
         length = curves["eps"].transform("size")
-        longest = points.assign(place=curves.cumcount())[
-            length == length.groupby(points["solver"]).transform("max")
-        ]
+        is_longest = length == length.groupby(points["solver"]).transform("max")
+        longest = points.assign(place=curves.cumcount())[is_longest]
         means = longest.groupby(["solver", "place"], as_index=False)[[error, cost]].agg(geometric_mean)
         means = every[["solver"]].drop_duplicates().merge(means)  # The legend keeps the order of the rows.
         means = _with_slopes(means, analysis.exponents_in_error.set_index("solver")["exponent"], "with-exponent")

@@ -44,21 +44,17 @@ def marker(place: int) -> Any:
 
 
 def assign(solvers: Iterable[str]) -> dict[str, Look]:
-    """Return a look for each solver. The only variant of a solver has that solver's look."""
-    present = list(dict.fromkeys(solvers))
-    plain = {name: name if name in _FIXED else bare for name, bare in short(present).items()}
-    looks = _distinct(plain.values())
-    return looks | {name: looks[plain[name]] for name in present}
+    """Return a look for each solver. The only variant of a solver has that solver's look.
 
-
-def _distinct(solvers: Iterable[str]) -> dict[str, Look]:
-    """A solver without a fixed look gets the colour that is least like those in use."""
-    present = list(solvers)
-    looks, others = dict(_FIXED), [name for name in present if name not in _FIXED]
-    in_use = [*_GREYS, *(_FIXED[name][0] for name in present if name in _FIXED)]
+    A solver without a fixed look gets the colour that is least like those in use.
+    """
+    plain = {name: name if name in _FIXED else bare for name, bare in short(dict.fromkeys(solvers)).items()}
+    looks, others = dict(_FIXED), [name for name in plain.values() if name not in _FIXED]
+    in_use = [*_GREYS, *(_FIXED[name][0] for name in plain.values() if name in _FIXED)]
     palette = np.stack(np.meshgrid(_LEVELS, _LEVELS, _LEVELS), axis=-1).reshape(-1, 3)
     for name, marker in zip(others, cycle(_MARKERS)):
         distances = np.linalg.norm(palette[:, None] - np.array([to_rgb(colour) for colour in in_use]), axis=2)
         in_use.append(to_hex(palette[distances.min(axis=1).argmax()]))
         looks[name] = in_use[-1], marker
+    looks |= {name: looks[bare] for name, bare in plain.items()}
     return {name: {"color": colour, "marker": marker} for name, (colour, marker) in looks.items()}

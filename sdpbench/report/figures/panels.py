@@ -76,9 +76,8 @@ def by_graph(rows: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, dict[str, objec
     """Yield the rows and the title of each graph that has room, evenly from the smallest m to the largest."""
     sizes = rows.groupby("instance", sort=False)["m"].max()
     if len(sizes) > MOST_GRAPHS:
-        sizes = sizes.sort_values(kind="stable").iloc[
-            np.linspace(0, len(sizes) - 1, MOST_GRAPHS).round().astype(int)
-        ]
+        places = np.linspace(0, len(sizes) - 1, MOST_GRAPHS).round().astype(int)
+        sizes = sizes.sort_values(kind="stable").iloc[places]
     for graph, title in titles(sizes.index).items():
         yield rows[rows["instance"] == graph], {"name": title}
 

@@ -99,6 +99,9 @@ class Renderer:
                 legends.below(figure, entries, font, may_grow=size is None)
         return figure
 
+    def as_files(self, panels: Sequence[Panel]) -> tuple[bytes, bytes]:
+        return as_png_and_pdf(self.on_new_figure(panels))
+
     def on_axes(self, panels: Sequence[Panel], axes: Axes) -> Figure:
         """Draw all the panels that show what the first one does, and return the figure of the axes."""
         first = panels[0]
@@ -135,8 +138,9 @@ class Renderer:
             axes.update_datalim(corners * [[1 / 1.01], [1.01]], "x" in first.log, "y" in first.log)
             for guide in (guide for panel in panels for guide in panel.guides):
                 entries[self._text(guide.legend, {"slope": abs(guide.slope)})] = _guide(axes, guide)
+            room = inches / _ROW_HEIGHT * _FONT / font  # It is 1 for a panel of the usual width.
             for name in first.log:
-                _choose_ticks(getattr(axes, f"{name}axis"), inches / _ROW_HEIGHT * _FONT / font)
+                _choose_ticks(getattr(axes, f"{name}axis"), is_narrow=name == "x" and room < 0.9)
         axes.xaxis.set_inverted(first.falls)
         _typeset_without_latex(axes)
         return entries
@@ -152,10 +156,8 @@ class Renderer:
         for places in data.groupby(keys or np.zeros(len(data)), sort=False).indices.values():
             own, xs, ys = data.iloc[places], x.to_numpy(float)[places], y.to_numpy(float)[places]
             first = own.iloc[0].to_dict()
-            look = self._looks.get(first.get("solver", ""), {"color": GREY})
-            look = (
-                look | ({"marker": looks.marker(first["shape"])} if "shape" in own else {}) | _STYLES[layer.style]
-            )
+            shape = {"marker": looks.marker(first["shape"])} if "shape" in own else {}
+            look = self._looks.get(first.get("solver", ""), {"color": GREY}) | shape | _STYLES[layer.style]
             spacing = max(len(own) // _MARKS_ON_STEPS, 1) if layer.style == "steps" else None
             (line,) = axes.plot(xs, ys, **look, markevery=spacing)
             if layer.legend:
@@ -177,10 +179,17 @@ def _guide(axes: Axes, guide: Guide) -> Artist:
     return axes.plot(x, guide.y * (x / guide.x) ** guide.slope, color=GREY, linewidth=2.5, alpha=0.4)[0]
 
 
-def _choose_ticks(axis: Axis, room: float) -> None:
-    """Give a logarithmic axis the ticks that suit its limits. `room` is 1 for a panel of the usual width."""
+def _choose_ticks(axis: Axis, is_narrow: bool) -> None:
+    """Choose ticks for a logarithmic axis. The shorter its span, the more ticks a decade needs to show a few."""
     low, high = sorted(axis.get_view_interval())
-    axis.set_major_locator(_tick_places(high / low, is_narrow=room < 0.9 and axis.axis_name == "x"))  # type: ignore[attr-defined]
+    if high / low > (30 if is_narrow else 300):
+        axis.set_major_locator(ticker.LogLocator(numticks=5 if is_narrow else 8))
+    elif high / low > (4 if is_narrow else 12):
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 3), numticks=9))
+    elif high / low > 4:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5), numticks=9))
+    else:
+        axis.set_major_locator(ticker.MaxNLocator(4))
     axis.set_major_formatter(lambda value, _: _tick(value))
     axis.set_minor_locator(ticker.NullLocator())
 
@@ -203,17 +212,6 @@ def _typeset_without_latex(axes: Axes) -> None:
     ticks = [text for axis in shared for tick in axis.majorTicks for text in (tick.label1, tick.label2)]
     for text in (axes.title, axes.xaxis.label, axes.yaxis.label, *ticks):
         text.set(usetex=False, parse_math=True)
-
-
-def _tick_places(span: float, is_narrow: bool) -> ticker.Locator:
-    """Choose ticks for a logarithmic axis. The shorter its span, the more ticks a decade needs to show a few."""
-    if span > (30 if is_narrow else 300):
-        return ticker.LogLocator(numticks=5 if is_narrow else 8)
-    if span > (4 if is_narrow else 12):
-        return ticker.LogLocator(subs=(1, 3), numticks=9)
-    if span > 4:
-        return ticker.LogLocator(subs=(1, 2, 5), numticks=9)
-    return ticker.MaxNLocator(4)
 
 
 def _tick(value: float) -> str:

@@ -54,15 +54,13 @@ def error_against_eps(analysis: Analysis) -> Iterator[Panel]:
     if growth.ladder_graphs(analysis, solver):  # The ε of the breadth lie between the rungs.
         points = points[(points["rung"] - points["rung"].round()).abs() < 0.1]
     rungs = points.groupby(["solver", points["rung"].round()], sort=False)
-    means = (
-        rungs[["inverse_eps", "share"]].agg(geometric_mean).assign(graphs=rungs["instance"].nunique()).reset_index()
-    )
+    means = rungs[["inverse_eps", "share"]].agg(geometric_mean)
+    means = means.assign(graphs=rungs["instance"].nunique()).reset_index()
     means = means[means["graphs"] == means.groupby("solver")["graphs"].transform("max")]
     if len(means):
         quoted = {"error": growth.deciding_error(analysis.runs_of(solver)).words}
-        yield Panel(
-            "inverse_eps", "share", [Layer(points, "dots", legend=""), Layer(means)], _AT_EPS, values=quoted
-        )
+        layers = [Layer(points, "dots", legend=""), Layer(means)]
+        yield Panel("inverse_eps", "share", layers, _AT_EPS, values=quoted)
 
 
 def seconds_against_eps(analysis: Analysis) -> Iterator[Panel]:
@@ -116,9 +114,8 @@ def error_of_fixed_work(analysis: Analysis) -> Iterator[Panel]:
 def kernel_times(analysis: Analysis) -> Iterator[Panel]:
     times = kernels.nanoseconds(analysis).melt(["family", "m"], kernels.STEPS, "solver", "nanoseconds").dropna()
     for kind, own in times.groupby(_kind(times["family"])):
-        yield Panel(
-            "m", "nanoseconds", [Layer(own.assign(legend=own["solver"]))], title="name", values={"name": kind}
-        )
+        layers = [Layer(own.assign(legend=own["solver"]))]
+        yield Panel("m", "nanoseconds", layers, title="name", values={"name": kind})
 
 
 def four_laws(analysis: Analysis) -> Iterator[Panel]:
@@ -131,7 +128,6 @@ def four_laws(analysis: Analysis) -> Iterator[Panel]:
         means = own.groupby(["solver", x], sort=False)[y].agg(geometric_mean).reset_index()
         means["legend"] = means["solver"].map({PAPER: "measured", BROKEN[0]: "its-control"})
         if len(ours := means[means["solver"] == PAPER]):
-            guide = (
-                Guide("papers-power", ours[y].iloc[0] / 2, ours[x].iloc[0], slope) if slope else Guide("bounded", 1)
-            )
+            first = ours.iloc[0]
+            guide = Guide("papers-power", first[y] / 2, first[x], slope) if slope else Guide("bounded", 1)
             yield Panel(x, y, [Layer(own, "dots", legend=""), Layer(means)], [guide], f"{law}-title")
