@@ -132,7 +132,7 @@ def pair(own: np.recarray, theirs: np.recarray, measure: str) -> Pair:
     """Set two solvers' costs side by side."""
     are_schedules = bool(own.scheduled.any() and theirs.scheduled.any())
     _, in_own, in_theirs = np.intersect1d(own.case, theirs.case, return_indices=True)
-    first, second = own[in_own], theirs[in_theirs]
+    first, second = own[in_own].view(np.recarray), theirs[in_theirs].view(np.recarray)
     logs = first[measure] - second[measure]
     # A time limit is only a lower bound on a cost. It says something only if the other was certified in less.
     usable = (first.certified | (logs > 0)) & (second.certified | (logs < 0)) & ~np.isnan(logs)
