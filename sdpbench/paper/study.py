@@ -79,7 +79,6 @@ class Study:
         searches: The searches that it gives to every method, if a user's solver can get them too.
         is_published: Whether `make report` and `make full-report` run it.
         asv: The classes under which asv tracks its cases. A case that none takes is run only by `sdpbench study`.
-        sample: Whether asv's default profile runs a case. It keeps its time for the first page's questions.
         tracked: Further figures for asv.
     """
 
@@ -101,7 +100,6 @@ class Study:
     searches: Callable[[bool], Iterable[Tuning]] | None = None
     is_published: bool = True
     asv: tuple[AsvClass, ...] = ()
-    sample: Callable[[Any], bool] = lambda case: True
     tracked: Mapping[str, Figure] = field(default_factory=dict)
 
     def own(self, rows: pd.DataFrame) -> pd.DataFrame:
@@ -115,7 +113,7 @@ class Study:
     def asv_classes(self, full: bool) -> dict[AsvClass, list[Work]]:
         """Return our cases, by the class under which asv tracks them."""
         classes: dict[AsvClass, list[Work]] = {}
-        for case in filter(None if full else self.sample, self.our_cases(full)):
+        for case in self.our_cases(full):
             if home := next((home for home in self.asv if home.takes(case)), None):
                 classes.setdefault(home, []).append(case)
         return classes

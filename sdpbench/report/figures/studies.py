@@ -1,6 +1,6 @@
 """The figures of single studies. Each is given the analysis of its study's rows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import astuple
 
 import numpy as np
@@ -33,7 +33,7 @@ def _on_the_ladder(analysis: Analysis, solver: str) -> pd.DataFrame:
 
 
 def claim(analysis: Analysis) -> Iterator[Panel]:
-    """The two plots that the suite exists for: the cost of an error, and the error against m."""
+    """The plots that the suite exists for: the cost of an error, and the error against ε and against m."""
     solver = subject(analysis)
     if len(points := growth.shares(analysis, solver)):
         solvers = [solver] if analysis.on_trial else [solver, ARORA_KALE]
@@ -42,14 +42,18 @@ def claim(analysis: Analysis) -> Iterator[Panel]:
         quoted = {"error": growth.deciding_error(analysis.runs_of(solver)).words}
         layers = [Layer(curves, "thin", series=["instance"])]
         yield Panel("reached", "seconds", layers, guides, "cost-of-an-error", quoted, falls=True)
+        yield from _down_the_ladder(analysis, analysis.controls)
         yield Panel("m", "share", [Layer(points, "marks", legend="")], _AT_EPS, "error-against-m", quoted)
 
 
 def error_against_eps(analysis: Analysis) -> Iterator[Panel]:
-    """A line for each schedule. It joins the means of the rungs that all of that schedule's graphs have."""
+    return _down_the_ladder(analysis, [name for name in analysis.rows["solver"] if name not in analysis.controls])
+
+
+def _down_the_ladder(analysis: Analysis, others: Iterable[str]) -> Iterator[Panel]:
+    """A line for the subject and each other solver. It joins the means of the rungs that all its graphs have."""
     solver = subject(analysis)
-    solvers = dict.fromkeys([solver, *(analysis.controls if analysis.on_trial else analysis.rows["solver"])])
-    points = pd.concat([_on_the_ladder(analysis, name) for name in solvers])
+    points = pd.concat([_on_the_ladder(analysis, name) for name in dict.fromkeys([solver, *others])])
     points = points.assign(rung=np.log2(points["working_eps"].astype(float) / ladder.FIRST_RUNG))
     if growth.ladder_graphs(analysis, solver):  # The ε of the breadth lie between the rungs.
         points = points[(points["rung"] - points["rung"].round()).abs() < 0.1]
@@ -60,7 +64,7 @@ def error_against_eps(analysis: Analysis) -> Iterator[Panel]:
     if len(means):
         quoted = {"error": growth.deciding_error(analysis.runs_of(solver)).words}
         layers = [Layer(points, "dots", legend=""), Layer(means)]
-        yield Panel("inverse_eps", "share", layers, _AT_EPS, values=quoted)
+        yield Panel("inverse_eps", "share", layers, _AT_EPS, "error-against-eps", quoted)
 
 
 def seconds_against_eps(analysis: Analysis) -> Iterator[Panel]:
