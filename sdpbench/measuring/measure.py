@@ -61,9 +61,7 @@ def measure(
     row: Row = {"reason": "", "threads": min(case.threads, available_threads())}
     try:
         if warm_up:
-            # A history is judged off the clock, so it needs a warm-up only to load its kernels.
-            is_loaded = variant.solver.origin == "built-in" and variant.name in _loaded
-            _warm_up(variant, threads=case.threads, history=case.history and not is_loaded, budget=case.budget)
+            _warm_up(variant, threads=case.threads, history=case.history, budget=case.budget)
         idle_mb = memory.restart_peak() - memory.library_mb()
         problem = problem or load(case.instance)
         row.update(n=problem.n, m=problem.m, scale=problem.scale, sense=problem.sense)
