@@ -26,8 +26,7 @@ from sdpbench.task import Progress
 _FIRST_COLUMNS = ("solver", "instance", "status", "gap", "seconds", "matvecs", "eps", "seed")  # for a notebook
 _FINEST_SCHEDULE = 0.0005  # At this ε the paper's schedule takes 5·10¹¹ matvecs.
 _LONGEST_LIST = 300  # characters of a message
-_TABLES_WRITTEN = 20  # on the way, for the curious. The journal has every row as soon as it is measured.
-_SECONDS_BETWEEN_TABLES = 5.0  # Writing one takes longer than a short run.
+_SECONDS_BETWEEN_TABLES = 30  # on the way, for the curious. The journal has every row as soon as it is measured.
 
 
 @dataclass(frozen=True)
@@ -69,19 +68,28 @@ class Runner:
 
     def measure(self, store: Store, jobs: list[Job], beside: pd.DataFrame | None = None) -> list[Row]:
         """Return a row for each job. The folder's measurements.csv also keeps the rows `beside` them."""
-        not_before = time.monotonic()
+        done: list[Row] = []
+        not_before = time.monotonic() + _SECONDS_BETWEEN_TABLES
+
+        def write_table() -> None:
+            if store.folder is not None and done:
+                measurements.write(_table(done, beside), store.folder / measurements.FILE_NAME)
 
         def after_each_run(rows: list[Row], fraction: float) -> None:
-            nonlocal not_before
-            is_due = len(rows) % (1 + len(jobs) // _TABLES_WRITTEN) == 0 and time.monotonic() >= not_before
-            if store.folder is not None and is_due:
-                measurements.write(_table(rows, beside), store.folder / measurements.FILE_NAME)
+            nonlocal done, not_before
+            done = rows
+            if time.monotonic() >= not_before:
+                write_table()
                 not_before = time.monotonic() + _SECONDS_BETWEEN_TABLES
             if self.progress:
                 self.progress(fraction)
 
         _warn_of_long_schedules(jobs)
-        return store.rows(jobs, after_each_run)
+        try:
+            return store.rows(jobs, after_each_run)
+        except KeyboardInterrupt:
+            write_table()
+            raise
 
 
 def _warn_of_long_schedules(jobs: list[Job]) -> None:

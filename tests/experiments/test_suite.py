@@ -12,6 +12,7 @@ import pytest
 import sdpbench
 from sdpbench.experiments import quiet_asv, suite
 from sdpbench.measuring.case import Case
+from sdpbench.paper.studies import MAIN
 from sdpbench.paper.study import AsvClass, Study
 
 
@@ -30,7 +31,7 @@ def test_the_cases_of_one_figure_differ_only_in_their_seeds_or_graphs(entries):
 
 
 def test_both_commissioned_curves_have_plain_numbers_as_parameters(entries):
-    for name, axis in (("Guarantee", "eps"), ("FixedWork", "n"), ("RealisticAccuracy", "n"), ("AgainstM", "n")):
+    for name, axis in (("Guarantee", "eps"), ("FixedWork", "n"), ("RealisticAccuracy", "n")):
         place = entries[name]["param_names"].index(axis)
         values = {values[place] for values, _ in entries[name]["work"]}
         assert len(values) > 1 and all(type(value) in (int, float) for value in values)
@@ -43,6 +44,17 @@ def test_each_figure_has_a_title_of_its_own(entries):
     assert max(titles.values()) == 1
 
 
+def test_by_default_a_class_off_the_first_page_has_one_case():
+    sizes = {entry["name"]: len(entry["work"]) for entry in suite.listing("default") if entry["study"] not in MAIN}
+    assert set(sizes.values()) == {1} and "AgainstM" in sizes
+
+
+def test_without_a_terminal_each_phase_of_make_report_is_one_line(capsys):
+    with quiet_asv._phase("Measuring", planned=True) as show:
+        show(0.5)
+    assert capsys.readouterr().err == "Measuring\n"
+
+
 def test_the_two_profiles_are_different_series():
     assert not {entry["version"] for entry in suite.listing("default")} & {
         entry["version"] for entry in suite.listing("full")
@@ -53,7 +65,7 @@ def test_a_solver_with_and_without_a_budget_is_two_figures(monkeypatch):
     cases = [Case("two", "mixing", "G11", 1e-4, budget=budget) for budget in (None, 500)]
     study = Study("two", lambda full, solver: cases, asv=(AsvClass("Two", ""),))
     monkeypatch.setattr(suite, "STUDIES", {"two": study})
-    (entry,) = suite.listing("default")
+    (entry,) = suite.listing("full")
     assert len({tuple(values) for values, _ in entry["work"]}) == 2
 
 
