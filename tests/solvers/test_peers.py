@@ -42,7 +42,7 @@ def test_outside_solvers_are_certified_and_agree_with_ours(name, kind):
     for unit in (1, 1e-30):
         problem = sdpbench.Problem(posed.cost * unit, posed.diagonal)
         if (name, kind) == ("mixing-c", "negative diagonal"):
-            with pytest.raises(sdpbench.InputError, match="equality"):
+            with pytest.raises(sdpbench.InputError, match="cannot say that X_ii ≤ 1"):
                 sdpbench.solve(problem, name)
             continue
         theirs, ours = sdpbench.solve(problem, name, 0.01), sdpbench.solve(problem, eps=1e-7)
@@ -63,6 +63,15 @@ def test_a_program_that_ends_before_its_memory_is_read_has_none_in_its_row(fake_
     monkeypatch.setattr(psutil.Process, "memory_info", lambda _: SimpleNamespace(rss=0, vms=0, data=0))
     row = measured("lorads", "torus:n=16", 0.9)
     assert (row["status"], "peak_mb" in row) == ("unverified", False)
+
+
+def test_a_programs_memory_is_not_read_for_each_line_that_it_prints(fake_program, monkeypatch):
+    step = "print('1.Primal Objective: -3', flush=True); time.sleep(0.001)"
+    fake_program("lorads", f"import time\nfor _ in range(100): {step}")
+    looks, memory_info = [], psutil.Process.memory_info
+    monkeypatch.setattr(psutil.Process, "memory_info", lambda self: looks.append(self.pid) or memory_info(self))
+    row = measured("lorads", "torus:n=16", 0.9, warm_up=False)
+    assert 1 <= len(looks) - looks.count(os.getpid()) <= 1 + row["seconds"] / 0.02
 
 
 @pytest.mark.parametrize("variable", ["VECLIB_MAXIMUM_THREADS", "BLIS_NUM_THREADS", "OPENBLAS_NUM_THREADS"])

@@ -22,6 +22,8 @@ from sdpbench.support.processes import Pipe, require_posix
 from sdpbench.support.threads import thread_variables
 from sdpbench.task import Task
 
+_LOOK_SECONDS = 0.02  # between looks at a program's memory. A look at each line that it prints would slow it.
+
 
 @dataclass(frozen=True)
 class Program:
@@ -75,7 +77,7 @@ class Session(Exchange):
 
     def execute(self, *arguments: object) -> bool:
         """Run the program with these arguments. Return False if it had to be stopped at the time limit."""
-        task, peak = self._task, 0
+        task, peak, next_look = self._task, 0, 0.0
         task.details["settings"] = " ".join(map(str, arguments))
         with (
             clock.timed(),
@@ -92,9 +94,11 @@ class Session(Exchange):
             pipe = Pipe(process.stdout.fileno())
             try:
                 while not task.expired() and (not pipe.closed or _running(process)):
-                    pipe.read(timeout=0.02)
-                    with suppress(psutil.Error):
-                        peak = max(peak, psutil.Process(process.pid).memory_info().rss)
+                    pipe.read(timeout=_LOOK_SECONDS)
+                    if clock.now() >= next_look:
+                        next_look = clock.now() + _LOOK_SECONDS
+                        with suppress(psutil.Error):
+                            peak = max(peak, psutil.Process(process.pid).memory_info().rss)
             finally:
                 if process.poll() is None:  # A script may have started the real program.
                     with suppress(psutil.Error):
@@ -129,5 +133,5 @@ class Session(Exchange):
 
 def _running(process: "subprocess.Popen[bytes]") -> bool:
     with suppress(subprocess.TimeoutExpired):
-        process.wait(0.02)
+        process.wait(_LOOK_SECONDS)
     return process.returncode is None
