@@ -15,7 +15,7 @@ NAME = "peers"
 _EPS = 5e-5
 
 _GSET_GRAPHS = ("G1", "G14", "G22", "G32", "G55", "G67", "G81")
-# Each at its defaults, and with one setting for all graphs that suits the comparison's ε better.
+# Each at its defaults, and with one setting for all graphs that is meant to reach the comparison's ε on them all.
 _SPARSE_PEERS = (
     *("lorads", "lorads:tolerance=0.001", "sdplr", "sdplr:tolerance=0.001"),
     *("mixing-c", "mixing-c:rank=32,sweeps=100000,tolerance=2e-05"),
