@@ -38,8 +38,8 @@ def asv_run(start, tmp_path):
 
 @pytest.mark.slow
 def test_asv_asks_nothing_solves_once_and_saves(asv_run, tmp_path):
-    (row,) = asv_run("AllGset.*padmanabhan G14 |FileReading").itertuples()
-    assert (row.instance, row.status, 0 < row.error < row.gap <= row.eps) == ("G14", "solved", True)
+    (row,) = asv_run("AllGset.*padmanabhan.*G1\\b|FileReading").itertuples()
+    assert (row.instance, row.status, 0 < row.error < row.gap <= row.eps) == ("G1", "solved", True)
     (saved,) = (json.loads(file.read_text()) for file in tmp_path.glob(".asv/results/*/*-existing*.json"))
     assert row.seconds in saved["results"]["studies.AllGset.track_seconds"][0]
     assert row.matvecs in saved["results"]["studies.AllGset.track_matvecs"][0]

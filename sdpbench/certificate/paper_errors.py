@@ -24,6 +24,7 @@ from sdpbench.support.errors import InputError
 from sdpbench.support.threads import in_threads, thread_limit
 
 _GROUPS = 8  # A sketch is kept in this many independent groups, whose differences show its noise and its bias.
+_ROWS_FOR_THREADS = 300  # With fewer, starting the threads takes about as long as the work.
 _TRIAL_COLUMNS = 256  # This is enough to see how many are needed.
 _MOST_COLUMNS = 2**17  # A wider sketch would take hours. The uncertainty says what this limit costs.
 _SERIES_TOLERANCE = 1e-6  # This is about the rounding of float32.
@@ -210,5 +211,6 @@ class _Columns:
                     apply_series(*self._tiling, *self._series, probes, work, image)
                     add_outer_products(cost.indptr, cost.indices, image[0], sums[group])
 
-        in_threads(add_up, range(_GROUPS))
+        with thread_limit(1 if n < _ROWS_FOR_THREADS else None):
+            in_threads(add_up, range(_GROUPS))
         return sums

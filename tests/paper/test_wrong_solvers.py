@@ -68,10 +68,14 @@ def test_a_doubt_withholds_support(spoiled, doubts):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "claim", "choices"),
-    [("controls", "updates-matter", {"eps": 0.005}), ("race", "quickest", {"baselines": "mixing"})],
+    [
+        ("controls", "updates-matter", {"eps": 0.005, "instances": SMALL[:2]}),
+        # Over fewer graphs, the noise of a loaded machine could widen the interval of the seconds without limit.
+        ("race", "quickest", {"baselines": "mixing", "instances": [f"regular:n={n}" for n in range(20, 32, 2)]}),
+    ],
 )
 def test_the_other_studies_refute_a_wrong_solver(name, claim, choices):
-    rows = sdpbench.study(name, WRONG[:2], instances=SMALL[:2], **choices)
+    rows = sdpbench.study(name, WRONG[:2], **choices)
     assert {judged(rows, solver)[claim].verdict for solver in ("noise", "unrelated_factor")} == {"not-supported"}
 
 

@@ -21,7 +21,7 @@ _SECONDS = 20  # for each run. Many would not finish in any time that we can wai
 
 def cases(full: bool, solver: str) -> Iterator[Case]:
     """Yield the runs. The solvers take turns, so that the machine's noise falls on all alike."""
-    accuracies = (0.01, 0.003, 0.001) if full else (0.01,)
+    accuracies = (0.01, 0.003, 0.001) if full else (0.003,)  # At 0.01, the certificate is most of a run.
     for eps, graph, name in product(accuracies, SIX_GRAPHS, (solver, *UNTIL_CERTIFIED)):
         yield Case(NAME, name, graph, eps, time_limit=_SECONDS)
 
