@@ -45,12 +45,19 @@ def test_the_readmes_findings_are_those_of_the_published_rows():
     ratios = pd.read_csv(PUBLISHED / "tables/like-for-like.csv").set_index(["output", "rival"])
     race = pd.read_csv(PUBLISHED / "tables/pairs.csv").query("other == 'mixing' and measure == 'seconds'")
     slower = race.sort_values("eps").query("solver == 'lee-padmanabhan-adaptive'")["ratio"].iloc[0]
-    assert verdict["cost-vs-eps"] == verdict["cost-vs-m"] == "inconclusive"
+    schedules = pd.read_csv(PUBLISHED / "tables/schedules.csv").set_index("solver")
+    shares, older = grid["late proof error"] / grid["working_eps"], ratios.loc[("mean", "arora-kale-chebyshev")]
+    ours, theirs = schedules.loc[["lee-padmanabhan", "arora-kale-chebyshev"], "matvecs"]
+    assert verdict["cost-vs-eps"] == verdict["cost-vs-m"] == "supported"
+    assert older["400,000 low"] < 1 < older["400,000 high"] and verdict["beats-arora-kale-last"] == "inconclusive"
     for sentence in (
-        "The published rows cannot tell",
-        f"71 Gset graphs and {grid['instance'].nunique() - 71} others",
-        f"was {1 - ratios.loc[('mean', 'arora-kale-chebyshev'), '80,000']:.0%} lower within 80,000",
-        f"and {measured['beats-arora-kale-mean'] - 1:.0%} higher within 2 million",
+        "Our experiments support it",
+        f"between {shares.min():.2g}ε and {shares.max():.2g}ε on {grid['instance'].nunique()} problems",
+        f"with m from {grid['m'].min():,.0f} to {grid['m'].max():,.0f}",
+        f"with m up to {grid.query('eps < 0.01')['m'].max():,.0f}",
+        f"as δ^-{ours:.1f}, against δ^-{theirs:.1f}",
+        f"was {1 - older['80,000']:.0%} lower within 80,000",
+        f"and {measured['beats-arora-kale-mean'] - 1:.0%} higher within 10 million",
         f"was {1 - measured['beats-challenger-mean']:.0%} lower than",
         f"took {slower:.0f} times as long",
     ):

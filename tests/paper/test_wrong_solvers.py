@@ -7,6 +7,7 @@ from wrong_solvers import WRONG, right
 import sdpbench
 
 SMALL = [f"regular:n={n},degree=4" for n in (20, 48, 120)]
+SIX_SMALL = [f"regular:n={n},degree=4" for n in range(20, 32, 2)]
 
 
 def with_fixed_seconds(rows):
@@ -71,7 +72,7 @@ def test_a_doubt_withholds_support(spoiled, doubts):
     [
         ("controls", "updates-matter", {"eps": 0.005, "instances": SMALL[:2]}),
         # Over fewer graphs, the noise of a loaded machine could widen the interval of the seconds without limit.
-        ("race", "quickest", {"baselines": "mixing", "instances": [f"regular:n={n}" for n in range(20, 32, 2)]}),
+        ("race", "quickest", {"baselines": "mixing", "eps": 0.03, "instances": SIX_SMALL}),
     ],
 )
 def test_the_other_studies_refute_a_wrong_solver(name, claim, choices):

@@ -49,7 +49,8 @@ def test_the_published_report_is_what_its_measurements_give(command):
     assert len(links) > 20
     assert all((rebuilt / link).is_file() and (PUBLISHED / link).is_file() for link in links)
     shown = [re.findall(r"!\[.*?\]\(figures/(.*?)\.png", page) for page in (first, second)]
-    assert shown[0] == ["claim", "error-vs-eps", "like-for-like", "race"]
+    assert shown[0] == ["claim", "laws", "like-for-like", "race"]
+    assert len(first.split()) <= 1500
     assert sum(map(len, shown)) == len(list(rebuilt.glob("figures/*.png")))
 
 
