@@ -3,8 +3,10 @@
 import pytest
 from helpers import measured
 
+import sdpbench
+from sdpbench.paper.probes import mkl
 from sdpbench.paper.probes.cuts import rounded_cut
-from sdpbench.paper.probes.speed import command_seconds, product_seconds, step_seconds
+from sdpbench.paper.probes.speed import Recurrence, command_seconds, product_seconds, step_seconds
 
 
 @pytest.mark.parametrize(
@@ -25,3 +27,11 @@ def test_the_probe_of_cuts_fills_its_columns():
     row = measured("mixing", "torus:n=16", 1e-4, probe=rounded_cut)
     assert (row["cut"], row["positive_weights"]) == (32, True)
     assert 30 < row["mean_rounded"] <= 32
+
+
+@pytest.mark.skipif(bool(mkl.why_missing()), reason="It needs MKL.")
+def test_mkl_is_not_charged_for_working_out_types_in_each_series(monkeypatch):
+    recurrence = Recurrence(sdpbench.load("regular:n=10,degree=3"))
+    first = recurrence.mkl().copy()
+    monkeypatch.setattr(mkl, "add_terms", None)  # Its dispatcher does that, and must not be needed again.
+    assert (recurrence.mkl(calls=3) == first).all()

@@ -3,6 +3,7 @@
 import ctypes
 import os
 import platform
+from collections.abc import Callable
 from functools import cache
 from importlib import metadata
 
@@ -31,6 +32,7 @@ class Series:
 
     def __init__(self, matrix: sp.csr_array, threads: int) -> None:
         self._mkl, self._threads, self._handle = _library(), threads, ctypes.c_void_p()
+        self._add_terms: Callable[..., int] | None = None
         matrix = matrix.sorted_indices()
         indptr = matrix.indptr.astype(np.int32)
         # The handle points into these arrays.
@@ -54,8 +56,11 @@ class Series:
         self._mkl.MKL_Set_Num_Threads(self._threads)
         work[0] = block
         np.multiply(block, np.float32(weights[0]), out=out)
-        multiply, add = self._mkl.mkl_sparse_s_mm, self._mkl.cblas_saxpy
-        if status := add_terms(multiply, add, self._handle.value, weights, work, out):
+        arguments = self._mkl.mkl_sparse_s_mm, self._mkl.cblas_saxpy, self._handle.value, weights, work, out
+        # Numba would work out the types of MKL's functions in each call, which costs more than a small series.
+        if self._add_terms is None:
+            self._add_terms = add_terms.compile(tuple(map(add_terms.typeof_pyval, arguments)))
+        if status := self._add_terms(*arguments):
             raise RuntimeError(f"MKL's mkl_sparse_s_mm failed with the status {status}.")
 
     def _call(self, name: str, *arguments: object) -> None:
