@@ -31,7 +31,10 @@ def test_the_cases_of_one_figure_differ_only_in_their_seeds_or_graphs(entries):
 
 
 def test_both_commissioned_curves_have_plain_numbers_as_parameters(entries):
-    for name, axis in (("Guarantee", "eps"), ("FixedWork", "n"), ("RealisticAccuracy", "n")):
+    curves = [("Guarantee", "eps"), ("FixedWork", "n"), ("RealisticAccuracy", "n")]
+    if entries["AgainstM"]["profile"] == "full":  # By default this class has only one case.
+        curves.append(("AgainstM", "n"))
+    for name, axis in curves:
         place = entries[name]["param_names"].index(axis)
         values = {values[place] for values, _ in entries[name]["work"]}
         assert len(values) > 1 and all(type(value) in (int, float) for value in values)
