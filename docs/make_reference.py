@@ -26,11 +26,12 @@ _OPENING = """\
 # Python reference
 
 This page lists every public name of `sdpbench` and `sdpbench.toolkit`. All other submodules are private.
+Each function raises [`InputError`](#inputerror) for an argument or a file that it cannot use.
 [Terms](terms.md) defines the words and symbols, and [Solving](solvers.md#python) has an example."""
 
 # Users receive instances of these classes and never make one, so their constructors are not shown.
 _RECEIVED = {"Cut", "Result", "ScaledProblem", "Task", "Verification"}
-_SECTIONS = {"Args": "Arguments", "Attributes": "Attributes", "Returns": "Returns", "Raises": "Raises"}
+_SECTIONS = {"Args": "Arguments", "Attributes": "Attributes", "Returns": "Returns"}
 _PROPERTIES = (property, cached_property)
 _WIDTH = 100  # of a line in a signature
 
@@ -129,9 +130,9 @@ def _one_line(text: str) -> str:
 def _items(section: str) -> list[str]:
     """Return a list item for each `name: text` of a section. Names with the same text share one."""
     names_by_text: dict[str, list[str]] = {}
-    for name, text in re.findall(r"(?m)^    (\S+): (.*(?:\n {5,}.*)*)", section):
+    for name, text in re.findall(r"(?m)^    ([\w*]+(?:, \w+)*): (.*(?:\n {5,}.*)*)", section):
         if text != f"The {name}.":  # That would tell the reader nothing.
-            names_by_text.setdefault(_one_line(text), []).append(f"`{name}`")
+            names_by_text.setdefault(_one_line(text), []).append(f"`{name.replace(', ', '`, `')}`")
     return [f"- {', '.join(names)}: {text}" for text, names in names_by_text.items()]
 
 

@@ -109,11 +109,7 @@ class Task:
         return self._limit.left_for_solver()
 
     def multiply(self, block: np.ndarray) -> np.ndarray:
-        """Return `problem.cost @ block`, plus any low-rank term's product, and count one matvec for each column.
-
-        Args:
-            block: A vector of length n, or an array with n rows.
-        """
+        """Return C @ `block`, for a vector or an array with n rows, and count one matvec for each column."""
         image = self._product(block)
         self.matvecs += image.size // len(image)
         return image
@@ -188,21 +184,13 @@ class Task:
         return check
 
     def observe(self, value: float) -> None:
-        """Let `eps` follow the current value, as a relative tolerance needs. Each `check` does this too.
-
-        Args:
-            value: The objective that the solver has reached.
-        """
+        """Let `eps` follow the `value` reached so far, as a relative tolerance needs. Each `check` does so too."""
         self._judge.observe(value)
         if self._trusted:  # Nobody has checked this value.
             self._show_bracket()
 
     def progress(self, fraction: float) -> None:
-        """Tell whoever is waiting how far the solver is.
-
-        Args:
-            fraction: The share of the work that is done, from 0 to 1. What is shown never goes back.
-        """
+        """Tell whoever is waiting which `fraction` of the work is done. What is shown never goes back."""
         if self._settings.progress is not None:
             self._fraction_done = max(self._fraction_done, fraction)
             self._settings.progress(self._fraction_done)

@@ -118,4 +118,5 @@ def test_every_public_name_explains_its_arguments():
     ]
     for function in [*filter(inspect.isfunction, public), *methods]:
         for name in inspect.signature(function).parameters:
-            assert name in ("self", "_") or f"{name}:" in (function.__doc__ or ""), (function, name)
+            is_explained = re.search(rf"`{name}`|(?m:^)[\w*, ]*\b{name}(, \w+)*:", function.__doc__ or "")
+            assert name in ("self", "_") or is_explained, (function, name)

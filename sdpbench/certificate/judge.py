@@ -35,12 +35,7 @@ _FIXED_PRODUCTS = 100  # Copying and valuing a factor of rank 100 takes as long 
 
 
 class Check(NamedTuple):
-    """The answer to `Task.check`.
-
-    Attributes:
-        certified: Whether the answer would be certified if the solver returned it now.
-        gap: An estimate of its gap, in the units of ε.
-    """
+    """Whether an answer would be `certified` if the solver returned it now, and an estimate of its `gap`."""
 
     certified: bool
     gap: float

@@ -48,6 +48,8 @@ def compare(
 ) -> pd.DataFrame:
     """Run every solver on every instance, at every ε and seed, and return one certified row for each run.
 
+    A solver that fails costs its own row, and raises nothing.
+
     Args:
         instances: Names, ranges, groups, paths, folders or Problems, or a mapping from your own names to Problems.
         solvers: Names of solvers. Options may follow each, as in "mixing:rank=64". A function such as
@@ -66,19 +68,11 @@ def compare(
         threads: The threads of each run.
         rerun: "failed" runs again the cases whose stored runs failed or were killed, and "all" runs every case.
         progress: A function that is called after each run with the fraction that is done.
-        format: As for `load`, for every file.
-        read_as: As for `load`, for every file.
-        directions: As for `load`, for every file.
-        diagonal: As for `load`, for every file.
-        weight: As for `load`, for every file.
-        sense: As for `load`, for every file.
+        format, read_as, directions, diagonal, weight, sense: As for `load`, for every file.
 
     Returns:
         A pandas DataFrame with the columns of `measurements.csv`, the most telling ones first. Each key that a
         solver of yours has put in `task.details` is a further column, unless its name is taken.
-
-    Raises:
-        InputError: An argument cannot be used. A solver that fails costs its own row, and raises nothing.
     """
     runner = Runner.checked("compare", jobs, scheduler, rerun, progress)
     specs, own_eps = zip(*map(_without_eps, listed(solvers, "solvers")), strict=True)

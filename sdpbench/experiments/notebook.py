@@ -42,9 +42,6 @@ def pairs(rows: pd.DataFrame, by: Literal["instance"] | None = None, *, error: s
 
     Returns:
         The report's `tables/pairs.csv`, whose 95% intervals are over the graphs, or its `pairs-by-instance.csv`.
-
-    Raises:
-        InputError: The rows are not measurements.
     """
     by = convert("by", by, Literal["instance"] | None)
     findings = _findings(rows, "pairs", error)
@@ -78,9 +75,6 @@ def table(
     Returns:
         The report's `tables/main.csv`. Its last rows have each solver's ratio to the first, as a geometric mean
         over the graphs, and the ends of its 95% interval. A cell is NaN if one of its runs has no result.
-
-    Raises:
-        InputError: The rows are not measurements, or have no such error or budget.
     """
     every = _findings(rows, "table", error).everything
     analysis = every.tuned_methods if len(every.tuned) else every
@@ -103,16 +97,12 @@ def exponents(rows: pd.DataFrame, *, error: str | None = None) -> pd.DataFrame:
 
     Args:
         rows: As for `pairs`.
-        error: As for `pairs`. With any but "gap", the exponents are those of the cost in 1/error, and of that error
-            in m.
+        error: As for `pairs`. With any but "gap", the cost is fitted in 1/error, and that error in m.
 
     Returns:
         The lines of the report's `exponents-in-eps.csv` and `exponents-in-m.csv`. The column `against` is "eps" or
         "m". With an error, they are the lines of `tables/exponents-in-error.csv` and `tables/error-in-m.csv`, and
         `against` is "error" or "m". There are none if the runs do not span enough of either.
-
-    Raises:
-        InputError: The rows are not measurements.
     """
     findings = _findings(rows, "exponents", error)
     if by_error := _by_error(findings):
@@ -156,9 +146,6 @@ def plot(
     Returns:
         A Matplotlib figure, which a notebook shows and its `savefig` saves. It has your `figure.figsize`, if you
         have set one.
-
-    Raises:
-        InputError: The rows are not measurements, or do not have the runs that the figure needs.
     """
     if ax is not None and not isinstance(ax, Axes):
         raise InputError(f"ax must be one Matplotlib Axes, not {type(ax).__name__}.")

@@ -96,7 +96,7 @@ def study(
     weight: str | int | None = AUTO,
     sense: str | None = None,
 ) -> pd.DataFrame:
-    """Run one of the published studies, and return one certified row for each run.
+    """Run one of the published studies, and return its rows as `compare` does.
 
     Args:
         name: A name from `sdpbench list studies`, such as "runtime-vs-eps".
@@ -104,29 +104,12 @@ def study(
             figures and verdicts. In "like-for-like" they have ranges, as for `tune`.
         out: A folder for the report, which keeps the other studies that were run into it. Rows are stored there as
             they finish, and a repeated call runs only what is missing.
-        instances: As for `compare`, in place of the study's own.
-        eps: As for `compare`, in place of the study's own.
-        seeds: As for `compare`, in place of the study's own.
+        instances, eps, seeds: As for `compare`, in place of the study's own.
         baselines: The solvers to run beside those on trial, in place of the study's own. Its controls stay.
         error: As for `compare`. By default each study uses the errors that its question needs.
         full: Whether to run the full profile, which is the published one, and not the short default.
-        labels: As for `compare`.
-        jobs: As for `compare`.
-        scheduler: As for `compare`.
-        rerun: As for `compare`.
-        progress: As for `compare`.
-        format: As for `compare`.
-        read_as: As for `compare`.
-        directions: As for `compare`.
-        diagonal: As for `compare`.
-        weight: As for `compare`.
-        sense: As for `compare`.
-
-    Returns:
-        A pandas DataFrame with the columns of `measurements.csv`, the most telling ones first.
-
-    Raises:
-        InputError: An argument cannot be used. A solver that fails costs its own row, and raises nothing.
+        labels, jobs, scheduler, rerun, progress: As for `compare`.
+        format, read_as, directions, diagonal, weight, sense: As for `load`, for every file.
     """
     chosen, full = find(name), convert("full", full, bool)
     runner = Runner.checked("study", jobs, scheduler, rerun, progress)

@@ -82,11 +82,7 @@ class Tracked:
         return
 
     def setup(self, *values: Any) -> None:
-        """Measure a case, or recall it. asv calls this again, in a new process, for each figure that it tracks.
-
-        Args:
-            values: The values of asv's parameters.
-        """
+        """Measure or recall the case with these `values`. asv calls this for each figure, in a new process."""
         name = f"{type(self).__module__}.{type(self).__name__}"
         memo = Path(f"{name}-{list(self._plan.work).index(values)}.json")
         if not memo.exists():

@@ -53,6 +53,7 @@ def tune(
 
     Each solver, instance and budget gets a search of its own, unless the instances are `pooled`.
     Its best setting is then run on fresh seeds, and on the graphs of the `test` if there are any.
+    A solver must count its matvecs, and some run of each search must succeed.
 
     Args:
         instances: As for `compare`.
@@ -65,26 +66,15 @@ def tune(
             missing.
         test: Instances that no search sees, on which the solvers are compared. The searches are then pooled.
         baselines: Solvers of ours to tune alike, in the ranges that the study "like-for-like" gives them.
-        labels: As for `compare`.
-        jobs: As for `compare`.
+        labels, jobs, time_limit, progress: As for `compare`.
         error: The error to make small, as for `compare`.
         pooled: Whether to find one setting for all the instances, by the geometric mean of their errors.
         seed: The seed of the searches.
-        time_limit: The seconds that each run may take.
-        progress: A function that is called after each run with the fraction that is done.
-        format: As for `load`, for every file.
-        read_as: As for `load`, for every file.
-        directions: As for `load`, for every file.
-        diagonal: As for `load`, for every file.
-        weight: As for `load`, for every file.
-        sense: As for `load`, for every file.
+        format, read_as, directions, diagonal, weight, sense: As for `load`, for every file.
 
     Returns:
         A row for each solver, instance and budget, with the best `setting` and its `eps`. It has the medians of the
         `gap` and of the chosen error on the fresh seeds.
-
-    Raises:
-        InputError: An argument cannot be used, a solver does not count its matvecs, or no run of a search succeeds.
     """
     runner = Runner("tune", convert("jobs", jobs, Count), None, None, progress)
     spaces = spaces_of(solvers, baselines, labels)

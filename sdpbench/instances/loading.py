@@ -51,9 +51,6 @@ def load(
     Returns:
         The problem, whose `labels` are the file's own names for the vertices, or 1 to n for a generated graph.
         Any guess that was needed to read a file is reported as a `Notice`.
-
-    Raises:
-        InputError: If there is no such instance, an option does not apply, or the file cannot be read.
     """
     request = Request.checked(
         format=format, read_as=read_as, directions=directions, diagonal=diagonal, weight=weight, sense=sense

@@ -19,15 +19,10 @@ class ProofCost(NamedTuple):
 
 
 def proof_cost(n: float, eps: float) -> ProofCost:
-    """Return the work that the paper's proof asks for.
+    """Return the work that the paper's proof asks for, on a cost matrix with `n` rows and at the accuracy `eps`.
 
-    Args:
-        n: The number of rows of the cost matrix.
-        eps: The accuracy ε.
-
-    Returns:
-        The `epochs`, the `inner_steps` of each, the `projections` of an accurate step, the `degree` of a series,
-        and a lower bound on the `matvecs` that these come to.
+    It has the `epochs`, the `inner_steps` of each, the `projections` of an accurate step, the `degree` of a series,
+    and a lower bound on the `matvecs` that these come to.
     """
     if not (n >= 2 and 0 < eps < 1):
         raise InputError(f"The paper's constants need n ≥ 2 and 0 < ε < 1, not n = {n} and ε = {eps}.")

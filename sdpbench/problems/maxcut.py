@@ -33,10 +33,6 @@ def maxcut(adjacency: Any, *, weight: str | None = AUTO) -> Problem:
         The problem with C = L/4 for the graph's Laplacian L, and X_ii = 1. Its `labels` are the nodes of a
         networkx graph, the node indices of a rustworkx graph, the vertex names or indices of an igraph graph, or
         the index of a DataFrame.
-
-    Raises:
-        InputError: If the weights are not a square, real, finite and symmetric matrix, no edge has the attribute
-            `weight`, or the graph is too large.
     """
     weight = checked_weight(weight)
     notes: list[str] = []

@@ -45,10 +45,6 @@ class Problem:
         offset: The constant that was given to a model. It is a part of C's last entry, but not of `scale`.
         labels: A name for each row, such as the graph's own names for its vertices.
         file_format: What the problem's file was read as, such as "edge list", or None if it came from no file.
-
-    Raises:
-        InputError: If `cost` is not square, finite and symmetric or Hermitian, if it is too large, if `low_rank`
-            has the wrong shape, or if `diagonal` or `sense` is none of its choices.
     """
 
     labels: Sequence[Any]

@@ -33,9 +33,6 @@ def qubo(Q: Any, *, offset: float = 0.0, sense: Sense = "min") -> Problem:
     Returns:
         A problem with n + 1 rows, whose bounds are in the units of xᵀQx. `round_cut` gives x as its `assignment`,
         in the order of the first n `labels`.
-
-    Raises:
-        InputError: If `Q` is not square, real and finite.
     """
     if isinstance(Q, tuple) and len(Q) == 2 and isinstance(Q[1], Number):
         Q, offset = Q[0], _constant(Q[1]) + _constant(offset)
@@ -65,9 +62,6 @@ def ising(J: Any, h: Any = None, *, offset: float = 0.0, sense: Sense = "min") -
     Returns:
         A problem with n + 1 rows, whose bounds are energies. `round_cut` gives s as its `assignment`, in the order
         of the first n `labels`.
-
-    Raises:
-        InputError: If `J` is not square, real and finite, `h` does not fit it, or the two are swapped.
     """
     if _are_swapped(J, h):
         raise InputError(_ORDER)

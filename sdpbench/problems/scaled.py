@@ -23,6 +23,7 @@ class ScaledProblem:
 
     C′ is C without the part of its diagonal that only adds a constant (`offset`), and without the rows that
     no entry joins to another. The rest are listed in `order`, which is chosen for speed.
+    In the methods, `vectors` is a factor of the scaled problem, which need not be feasible.
 
     Attributes:
         problem: The problem as posed.
@@ -95,28 +96,16 @@ class ScaledProblem:
         return sp.csr_array((data.copy(), columns, indptr.astype(np.int32)), shape=(self.n, self.n))
 
     def accuracy(self, eps: float) -> float:
-        """Return the error ε·Σ|C_ij| as a fraction of Σ|C′_ij|, which is also the slack in an eigenvalue.
-
-        Args:
-            eps: The ε of the problem as posed.
-        """
+        """Return the error `eps`·Σ|C_ij| as a fraction of Σ|C′_ij|, which is also the slack in an eigenvalue."""
         return max(eps * self.problem.scale / self.weight, _FINEST_ACCURACY)
 
     def row_scaling(self, vectors: np.ndarray) -> np.ndarray:
-        """Return the paper's S: 1/√max(ρ_i, X_ii), or 1/√X_ii in rows where a longer vector costs nothing.
-
-        Args:
-            vectors: A factor of the scaled problem, which need not be feasible.
-        """
+        """Return the paper's S for `vectors`: 1/√max(ρ_i, X_ii), or 1/√X_ii where a longer row costs nothing."""
         floor = np.where(self.diagonal < 0, self.rho, _TINY_SQUARED_NORM)
         return np.maximum(squared_norms(vectors), floor) ** -0.5
 
     def row_values(self, vectors: np.ndarray) -> np.ndarray:
-        """Return diag(Ĉ·X)/ρ for the feasible X that rescaling `vectors` gives. At the optimum it is the dual z.
-
-        Args:
-            vectors: A factor of the scaled problem, which need not be feasible.
-        """
+        """Return diag(Ĉ·X)/ρ for the feasible X that rescaling `vectors` gives. At the optimum it is the dual z."""
         scaling = self.row_scaling(vectors)
         values = structure.row_values(*self.matrix[:3], vectors, scaling * np.sqrt(self.rho)) / self.rho
         if self.low_rank is not None:
@@ -127,11 +116,7 @@ class ScaledProblem:
         return values
 
     def factor(self, vectors: np.ndarray) -> np.ndarray:
-        """Convert a factor of the scaled problem to a feasible factor of the problem as posed.
-
-        Args:
-            vectors: A factor of the scaled problem, which need not be feasible.
-        """
+        """Convert `vectors` to a feasible factor of the problem as posed."""
         factor = np.zeros((self.problem.n, vectors.shape[1]), vectors.dtype)
         factor[:, 0] = self._wants_full_norm
         factor[self.order] = vectors
@@ -139,48 +124,26 @@ class ScaledProblem:
         return factor
 
     def vectors(self, factor: np.ndarray, rows: slice = slice(None)) -> np.ndarray:
-        """Convert a factor of the problem as posed to one of the scaled problem.
-
-        Args:
-            factor: A factor of the problem as posed.
-            rows: The rows of the scaled problem to return.
-        """
+        """Convert a `factor` of the problem as posed to one of the scaled problem, and return those `rows`."""
         return factor[self.order[rows]] * np.sqrt(self.rho[rows])[:, None]
 
     def value(self, row_values: np.ndarray) -> float:
-        """Return the objective of the problem as posed.
-
-        Args:
-            row_values: What the method of that name returns for a factor.
-        """
+        """Return the objective of the problem as posed, from what the method `row_values` has returned."""
         return float(self.offset.sum() + self.row_sums @ row_values)
 
     def dual(self, multipliers: np.ndarray) -> np.ndarray:
-        """Convert the scaled dual z to the dual y as posed, so that diag(y) − C ⪰ 0 if diag(z) − Ĉ ⪰ 0.
-
-        Args:
-            multipliers: The vector z.
-        """
+        """Convert the `multipliers` z to the dual y as posed, so that diag(y) − C ⪰ 0 if diag(z) − Ĉ ⪰ 0."""
         dual = self.offset.copy()
         # Rounding up keeps y feasible even where the offset swallows the rest.
         dual[self.order] = np.nextafter(dual[self.order] + self.row_sums * multipliers, np.inf)
         return dual
 
     def multipliers(self, dual: np.ndarray) -> np.ndarray:
-        """Convert the dual y of the problem as posed to the scaled dual z. This is the inverse of `dual`.
-
-        Args:
-            dual: The vector y.
-        """
+        """Convert the `dual` y of the problem as posed to the multipliers z. This undoes the method above."""
         return (dual - self.offset)[self.order] / self.row_sums
 
     def spread(self, values: np.ndarray, elsewhere: float | np.ndarray) -> np.ndarray:
-        """Return a vector with an entry for each row of the problem as posed.
-
-        Args:
-            values: The entries for the rows of the scaled problem.
-            elsewhere: A number or a full vector, for the rows that the scaled problem leaves out.
-        """
+        """Return the `values` of the scaled rows in the rows as posed, with a number or vector `elsewhere`."""
         result = np.full(self.problem.n, elsewhere, float)
         result[self.order] = values
         return result

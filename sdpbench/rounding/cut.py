@@ -46,7 +46,7 @@ def round_cut(
     local_search: bool = True,
     effort: float = 1.0,
 ) -> Cut:
-    """Round a solution of the SDP by Goemans and Williamson's random hyperplanes, and improve what they give.
+    """Round a solution of the SDP by Goemans and Williamson's random hyperplanes, and return the best `Cut`.
 
     Args:
         problem: The problem that was solved.
@@ -55,13 +55,6 @@ def round_cut(
         hyperplanes: How many hyperplanes to try. This is rounded up to a multiple of 64.
         local_search: Whether to improve the best cuts by simulated annealing, or phases by coordinate ascent.
         effort: The work of the local search, as a multiple of the default.
-
-    Returns:
-        The best answer that was found, in the problem's own sense.
-
-    Raises:
-        InputError: If `factor` is not a finite matrix with `problem.n` rows, `seed` is negative, or `hyperplanes`
-            or `effort` is not positive.
     """
     require_problem(problem)
     factor = solution_in_order(factor, problem.labels, "factor")

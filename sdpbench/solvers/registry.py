@@ -121,14 +121,12 @@ def register_solver(name: str, function: Callable[..., Any], *, default_eps: flo
 
     Args:
         name: The name to call it by. Registering a name of your own again replaces the solver. If a later version
-            of sdpbench has a solver of that name, yours keeps it, and that one is called "sdpbench/NAME".
+            of sdpbench has a solver of that name, yours keeps it, and that one is called "sdpbench/NAME". The
+            names that sdpbench's first release had are refused.
         function: `function(problem, task, *, options)`, which returns a factor V, or V and a dual vector. Neither
             has to be feasible. Its keyword-only parameters become its options, and the `Args:` section of its
             docstring their help.
         default_eps: The ε that it is asked for when the caller gives none.
-
-    Raises:
-        InputError: The name is not valid, or is one that sdpbench's first release had.
     """
     if not callable(function):
         raise InputError(f"register_solver takes a name and then a function, not {type(function).__name__}.")
@@ -145,9 +143,6 @@ def register_program(name: str, command: Iterable[Any], *, format: str = "gset",
             beside the calling file, and then in the working folder. Rows depend on the contents of those files.
         format: The format of `{problem}`: "gset", "mtx" or "sdpa".
         default_eps: The ε that it is asked for when the caller gives none.
-
-    Raises:
-        InputError: The name or the format is not valid, or the command is no list or has no `{factor}`.
     """
     words = tuple(map(str, listed(command, "words of the command")))
     if len(words) < 2 or "{factor}" not in " ".join(words):

@@ -44,9 +44,6 @@ def paper_errors(problem: Problem, result: Result, *, optimum: float | None = No
     Returns:
         The errors `proof`, `theorem` and `rescaled`, as shares of Σ|C_ij|. The manual's page on the method defines
         them. The paper's Lemma 1 says that the second never exceeds the first.
-
-    Raises:
-        InputError: The result has no `implicit`, or belongs to another problem.
     """
     require_problem(problem)
     if not isinstance(result, Result):

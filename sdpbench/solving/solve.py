@@ -42,7 +42,7 @@ def solve(
     on_interrupt: OnInterrupt | None = None,
     **options: Any,
 ) -> Result:
-    """Solve a problem, and return a certified bracket around its optimum.
+    """Solve a problem, and return a `Result` with a certified bracket around its optimum.
 
     Args:
         problem: The problem, from `load`, `maxcut`, `qubo`, `ising` or `Problem`.
@@ -59,12 +59,6 @@ def solve(
         on_interrupt: What Ctrl-C does. By default, or with "return", the best answer so far is returned with a
             `Notice`. With "raise", `KeyboardInterrupt` is raised, and its `result` attribute holds that answer.
         **options: The solver's options.
-
-    Returns:
-        A `Result`, whose `status` says whether the bracket is as narrow as was asked.
-
-    Raises:
-        InputError: An argument cannot be used, or the solver declines the problem.
     """
     require_problem(problem)
     # A user's solver may have options of its own with these names, and then they are its options.

@@ -38,9 +38,7 @@ def trace(
     Args:
         instance: A Problem, or whatever `load` takes.
         solver: As for `solve`. Options may follow its name, as in "lee-padmanabhan:projections=64".
-        eps: As for `solve`.
-        seed: As for `solve`.
-        budget: As for `solve`.
+        eps, seed, budget: As for `solve`.
         steps: Further steps to judge, such as range(500, 600). The usual ones grow by a tenth each.
 
     Returns:
@@ -50,9 +48,6 @@ def trace(
         that diagonal. Where a sketch is used, `error_uncertainty` is the standard error of the proof error, and
         `diagonal_uncertainty` is the most that the sketch's noise adds to the other two. Each of the solver's own
         figures is a further column, whose name begins with `own_` if it is taken.
-
-    Raises:
-        InputError: An argument cannot be used, or the solver records no iterate.
     """
     import pandas as pd  # A solve needs none of it.
 

@@ -59,17 +59,13 @@ def verify(
 ) -> Verification:
     """Recheck that a solution is feasible, and compute its value and its bound afresh. Nothing is repaired.
 
+    The `Verification` that it returns is true only if the solution is verified.
+
     Args:
         problem: The problem that the solution is said to solve.
         solution: A `Result`, the path of a file from `sdpbench solve --out`, or a factor V of X = V·Vᴴ.
         dual: The dual vector, if `solution` is a factor.
         eps: The gap to demand. The default is the ε that the solution was solved for, if it has one.
-
-    Returns:
-        A `Verification`, which is true only if the solution is verified.
-
-    Raises:
-        InputError: If the file cannot be read, or an array has the wrong shape or is not finite.
     """
     require_problem(problem)
     if isinstance(solution, str | os.PathLike):

@@ -9,12 +9,9 @@ _MOST_NAMES_LISTED = 30  # A longer list would bury the message.
 
 
 class InputError(ValueError):
-    """Raised when an argument, an option or a file cannot be used.
+    """Raised by any function here when an argument, an option or a file cannot be used.
 
-    It is a `ValueError`. The command line prints its message and exits with status 2.
-
-    Attributes:
-        args: The message, which says what is wrong in words that can be shown to a user.
+    It is a `ValueError`, whose message can be shown to a user. The command line prints it, and exits with status 2.
     """
 
     def __str__(self) -> str:
@@ -22,11 +19,7 @@ class InputError(ValueError):
 
 
 class Declined(InputError):
-    """Raised by a solver that will not attempt this problem. A comparison records the run as `skipped`.
-
-    Attributes:
-        args: The message, which gives the reason.
-    """
+    """Raised by a solver that will not attempt this problem. A comparison records the run as `skipped`."""
 
 
 class NotInstalled(Declined):
@@ -42,9 +35,6 @@ class Notice(UserWarning):
 
     For example, self-loops were dropped from a graph. It is a `UserWarning`, so
     `warnings.simplefilter("ignore", sdpbench.Notice)` silences it.
-
-    Attributes:
-        args: The message, which says what was assumed or changed.
     """
 
 

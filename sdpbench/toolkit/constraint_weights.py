@@ -25,11 +25,7 @@ class ConstraintWeights:
         self.z = self.mean = self._choice()
 
     def observe(self, diagonal: np.ndarray) -> None:
-        """End a round, and choose z for the next.
-
-        Args:
-            diagonal: The diagonal of the X that the other player chose.
-        """
+        """End a round in which the other player chose an X with this `diagonal`, and choose z for the next."""
         self._violations += diagonal / self._targets - 1
         self._round += 1
         self.z = self._choice()

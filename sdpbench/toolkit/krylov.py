@@ -51,9 +51,5 @@ class Krylov:
         return vector / np.linalg.norm(vector) * math.sqrt(len(vector))
 
     def apply(self, function_values: np.ndarray) -> np.ndarray:
-        """Return about f(A)·g.
-
-        Args:
-            function_values: f at each of the `values`.
-        """
+        """Return about f(A)·g, given the `function_values` of f at each of the `values`."""
         return self._vectors @ (function_values * self._vectors[0] * self._length) @ self._basis

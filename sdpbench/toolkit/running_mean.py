@@ -15,7 +15,6 @@ class RunningMean:
     """A matrix X of the scaled problem, which begins at zero. It takes O(n·k) memory for a sketch of k columns.
 
     Args:
-        task: The task.
         test_matrix: A matrix Ω, if the sketch is to be X·Ω. By default it is a random V whose V·Vᵀ has the mean X.
 
     Attributes:
@@ -35,24 +34,16 @@ class RunningMean:
 
     @staticmethod
     def enough_columns(task: Task) -> int:
-        """Return the default width of a sketch. With k columns, it loses about 0.1/k of the objective.
+        """Return the default width of a sketch for the `task`. With k columns, it loses about 0.1/k of the value.
 
         Under a time limit it is no wider than can be made into an answer, and checked, in a small share of that.
-
-        Args:
-            task: The task, whose ε decides.
         """
         in_time = math.sqrt(max(task.seconds_left() * _WORK_IN_A_SECOND / task.scaled.n, 1))
         in_time = 2 ** np.floor(np.log2(in_time))  # Rounded, so that the noise of the clock seldom changes it.
         return int(np.clip(min(2 / task.scaled.accuracy(task.eps), in_time), _FEWEST_COLUMNS, _MOST_COLUMNS))
 
     def mix_in(self, factor: np.ndarray, weight: float) -> np.ndarray:
-        """Replace X by (1 − weight)·X + weight·U·Uᵀ, and return the diagonal of U·Uᵀ.
-
-        Args:
-            factor: U, as one vector or as a few columns.
-            weight: A number from 0 to 1.
-        """
+        """Replace X by (1 − `weight`)·X + `weight`·U·Uᵀ for a thin `factor` U, and return the diagonal of U·Uᵀ."""
         factor = np.asarray(factor, float).reshape(len(self.diagonal), -1)
         squares = np.einsum("ij,ij->i", factor, factor)
         self.diagonal += weight * (squares - self.diagonal)

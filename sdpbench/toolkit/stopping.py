@@ -13,10 +13,9 @@ _CHECK_GROWTH = 1.2  # With checks this far apart, a run overshoots by a tenth o
 def until_certified(
     task: Task, steps: Iterator[np.ndarray], factor: Callable[[], np.ndarray], max_iterations: int | None = None
 ) -> Candidate:
-    """Take steps until the answer is certified or the time is up, and return what a solver returns.
+    """Take steps until the answer is certified or the `task` has expired, and return what a solver returns.
 
     Args:
-        task: The task.
         steps: A generator that takes one step for each item, and yields the scaled dual vector z.
         factor: A function that returns the current factor of the scaled problem.
         max_iterations: It stops after this many steps, if that is given.
