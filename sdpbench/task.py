@@ -29,11 +29,7 @@ _enforced = ContextVar("enforced", default=False)  # A user's own loop does not 
 
 @dataclass(frozen=True)
 class Settings:
-    """What the caller asks of one solve.
-
-    `watch` is told of each point of the convergence history. `show_bracket` is told of a lower and an upper bound
-    whenever they can be had cheaply. `recorder` is shown what the solver gives to `Task.record`.
-    """
+    """What the caller asks of one solve."""
 
     eps: float | None
     rtol: float | None = None
@@ -42,10 +38,10 @@ class Settings:
     threads: int | None = None
     start: Candidate | None = None
     progress: Progress | None = None
-    watch: Callable[[Point], None] | None = None
-    show_bracket: Callable[[float, float], None] | None = None
+    watch: Callable[[Point], None] | None = None  # It is told of each point of the convergence history.
+    show_bracket: Callable[[float, float], None] | None = None  # It is told of any bounds that come cheaply.
     budget: int | None = None  # of matvecs
-    recorder: Callable[[Record], None] | None = None
+    recorder: Callable[[Record], None] | None = None  # It is shown what the solver gives to `Task.record`.
 
 
 class Task:

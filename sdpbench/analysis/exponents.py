@@ -9,9 +9,9 @@ import pandas as pd
 
 from sdpbench.analysis import fits
 from sdpbench.analysis.fits import Estimate
-from sdpbench.analysis.points import COSTS, DEMAND, SMALLEST_ERROR, judged, on_one_machine
+from sdpbench.analysis.points import COSTS, DEMAND, judged, on_one_machine
 from sdpbench.analysis.rows import note_on_times
-from sdpbench.measuring.errors import Error
+from sdpbench.measuring.errors import SMALLEST_ERROR, Error
 
 FITTED_COLUMNS = ["exponent", "low", "high", "seconds_exponent", "seconds_low", "seconds_high"]
 
@@ -25,21 +25,13 @@ _STALLS = "its error may not fall at all"
 
 
 class Sweep(NamedTuple):
-    """A quantity against which cost is fitted.
+    """A quantity against which cost is fitted."""
 
-    Attributes:
-        name: The name of its table.
-        x: The column that varies.
-        curves: The columns that are constant along one curve.
-        counted: The column of the cost that does not depend on the machine.
-        least_span: The factor by which `x` must vary along one curve.
-    """
-
-    name: str
-    x: str
-    curves: list[str]
-    counted: str
-    least_span: float
+    name: str  # of its table
+    x: str  # the column that varies
+    curves: list[str]  # the columns that are constant along one curve
+    counted: str  # the column of the cost that does not depend on the machine
+    least_span: float  # the factor by which `x` must vary along one curve
 
     def along_curves(self, runs: pd.DataFrame) -> pd.DataFrame:
         """Return the runs whose curve has more than one point."""

@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+Columns = Sequence[str]
+
 CHANCE = 0.05  # that an interval misses its quantity
 _ROUNDING = 1e-9  # Logarithms that differ by less than this are equal.
 
@@ -59,12 +61,7 @@ def chance_for_each(tests: Collection[Callable[[float], bool]], chance: float = 
 
 
 def slope(
-    points: pd.DataFrame,
-    y: str,
-    x: str,
-    curves: Sequence[str] = (),
-    beside: Sequence[str] = (),
-    chance: float = CHANCE,
+    points: pd.DataFrame, y: str, x: str, curves: Columns = (), beside: Columns = (), chance: float = CHANCE
 ) -> Estimate:
     """Fit y = c·xᵃ to all the points, and return a, with its interval over the graphs.
 

@@ -15,16 +15,11 @@ from sdpbench.measuring.errors import GAP, TRUE, Error
 
 
 class Analysis:
-    """The frames of rows that `rows.prepare` has returned.
-
-    Attributes:
-        rows: The rows.
-        error: The error by which they are judged. Unless one is given, it is the one that the user chose.
-        controls: The solvers that are broken on purpose. They are fitted, but are not compared with the others.
-    """
+    """The frames of rows that `rows.prepare` has returned."""
 
     def __init__(self, rows: pd.DataFrame, error: Error | None = None, controls: Collection[str] = ()) -> None:
-        self.rows, self.error, self.controls = rows, error or chosen_error(rows), controls
+        self.rows, self.error = rows, error or chosen_error(rows)  # The rows are judged by this error.
+        self.controls = controls  # These solvers are broken on purpose. They are fitted, but never compared.
         self._points: dict[Error, pd.DataFrame] = {}
 
     def __len__(self) -> int:

@@ -77,9 +77,7 @@ class Leads:
         """Return each subject with each other solver. Two subjects make one pair."""
         present = list(self._points["solver"].unique())
         about = [solver for solver in self._subjects if solver in present] or present[:1]
-        return [
-            (one, other) for place, one in enumerate(about, 1) for other in present if other not in about[:place]
-        ]
+        return [(one, other) for n, one in enumerate(about, 1) for other in present if other not in about[:n]]
 
 
 def most_telling(lines: pd.DataFrame) -> pd.DataFrame:

@@ -26,17 +26,11 @@ _BEYOND_NOISE = 4
 
 
 class Pair(NamedTuple):
-    """One solver beside another at one ε.
+    """One solver beside another at one ε."""
 
-    Attributes:
-        ratio: The first one's cost divided by the second one's.
-        solved: For each graph, the share of the seeds that the first certified, minus that of the second.
-        are_schedules: Whether both follow schedules. Their costs then say nothing, because their answers differ.
-    """
-
-    ratio: Ratio
-    solved: np.ndarray
-    are_schedules: bool
+    ratio: Ratio  # the first one's cost divided by the second one's
+    solved: np.ndarray  # for each graph, the share of the seeds that the first certified, minus that of the second
+    are_schedules: bool  # If both follow schedules, their costs say nothing, because their answers differ.
 
     def is_better(self, chance: float) -> bool:
         """Tell whether the first solver is certified more often, or else as often and for less."""

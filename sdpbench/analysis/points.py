@@ -7,12 +7,10 @@ on one graph.
 import pandas as pd
 from pandas.api.typing import DataFrameGroupBy
 
-from sdpbench.measuring.errors import NO_ERROR, Error
+from sdpbench.measuring.errors import NO_ERROR, SMALLEST_ERROR, Error
 
 COSTS = ("matvecs", "seconds")
 DEMAND = ["eps", "budget"]  # These tell the points of a curve apart.
-
-SMALLEST_ERROR = 1e-16  # An error of zero has no logarithm.
 
 
 def judged(rows: pd.DataFrame, error: Error) -> pd.DataFrame:

@@ -110,9 +110,8 @@ def attempted(rows: pd.DataFrame) -> pd.DataFrame:
     A solver that declines a problem has not solved it. One that is not installed has not been tried. Neither has
     a run that the machine lost, or an instance that reached no solver, such as a file that is no graph.
     """
-    rows = rows[
-        ~rows["skip_cause"].isin([NOT_INSTALLED, MACHINE]) & ~rows["solver"].isin(list(not_installed(rows)))
-    ]
+    is_missing = rows["solver"].isin(list(not_installed(rows)))
+    rows = rows[~rows["skip_cause"].isin([NOT_INSTALLED, MACHINE]) & ~is_missing]
     reached = (rows["status"] != "skipped") | (rows["skip_cause"] == DECLINED)
     if not reached.any():
         return rows

@@ -75,10 +75,8 @@ def _tell_versions_apart(rows: pd.DataFrame) -> None:
         if len(versions) > 1:
             notify(f"The rows of {name} are from {len(versions)} versions of its code. Each counts as a solver.")
             for column in ("solver", "space"):
-                renamed = zip(own[column], numbers + 1, strict=True)
-                rows.loc[own.index, column] = [
-                    text.replace(name, f"{name} (version {n})", 1) for text, n in renamed
-                ]
+                cells = zip(own[column], numbers + 1, strict=True)
+                rows.loc[own.index, column] = [text.replace(name, f"{name} (version {n})", 1) for text, n in cells]
 
 
 def _is_schedule(solver: str, origin: str, details: dict[str, object]) -> bool:

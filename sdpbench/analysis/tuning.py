@@ -1,13 +1,13 @@
 """What tuning found: the best settings, and the errors that they reached on fresh seeds."""
 
+import re
 from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
-from sdpbench.analysis.points import SMALLEST_ERROR
 from sdpbench.analysis.rows import chosen_error
-from sdpbench.measuring.errors import TRUE
+from sdpbench.measuring.errors import SMALLEST_ERROR, TRUE
 from sdpbench.support.options import split_spec
 
 # A run that fails or overspends stays in the figures, with an error that X = I meets for nothing.
@@ -91,7 +91,5 @@ def choices(tuned: pd.DataFrame) -> pd.DataFrame:
 def _fixed_part(space: str) -> str:
     """Return a solver's name with the options that were not searched."""
     name, _, options = space.partition(":")
-    fixed = [
-        item for item in options.split(",") if item and not (".." in item or "|" in item or item[:4] == "eps=")
-    ]
+    fixed = [item for item in options.split(",") if item and not re.search(r"^eps=|\.\.|\|", item)]
     return f"{name}:{','.join(fixed)}" if fixed else name

@@ -32,15 +32,10 @@ _LARGEST_EIGENVALUE = 60  # If Y had a larger one, the rows of exp(Y/2) would ha
 
 
 class _Care(NamedTuple):
-    """How wide a sketch must be. With k columns, its diagonal has a relative noise of √(2/k).
+    """How wide a sketch must be. With k columns, its diagonal has a relative noise of √(2/k)."""
 
-    Attributes:
-        noise_share: That noise may be this share of the proof error.
-        fewest_columns: It has at least this many. So a problem with fewer rows is always judged exactly.
-    """
-
-    noise_share: float
-    fewest_columns: int
+    noise_share: float  # That noise may be this share of the proof error.
+    fewest_columns: int  # A problem with fewer rows than this is always judged exactly.
 
 
 _FOR_AN_ANSWER = _Care(0.35, 4096)
@@ -48,17 +43,11 @@ FOR_ONE_OF_MANY = _Care(0.7, _TRIAL_COLUMNS)  # The noise of many iterates avera
 
 
 class PaperErrors(NamedTuple):
-    """How far the matrix X = exp(Y) is from the optimum, by three measures. Each is a share of Σ|C_ij|.
+    """How far the matrix X = exp(Y) is from the optimum, by three measures. Each is a share of Σ|C_ij|."""
 
-    Attributes:
-        proof: The error of Ĉ • X − Σ(X_ii − ρ_i)⁺, which is the objective that the paper's proof bounds.
-        theorem: The error once the rows that are too long are shrunk, as in the paper's Theorem 1.
-        rescaled: The error once the rows that are too short are also stretched, as the certificate does.
-    """
-
-    proof: float
-    theorem: float
-    rescaled: float
+    proof: float  # the error of Ĉ • X − Σ(X_ii − ρ_i)⁺, which is the objective that the paper's proof bounds
+    theorem: float  # the error once the rows that are too long are shrunk, as in the paper's Theorem 1
+    rescaled: float  # the error once the rows that are too short are also stretched, as the certificate does
 
 
 class MeanErrors(NamedTuple):

@@ -4,13 +4,16 @@ import atexit
 import gc
 import io
 import sys
+import warnings
 from typing import Annotated
 
 import typer
 
 from sdpbench import __version__
-from sdpbench.cli import catalogue, reporting, solving, terminal
-from sdpbench.support.errors import InputError, SolverFailed
+from sdpbench.cli.catalogue import export, list_all
+from sdpbench.cli.reporting import compare, report, study, tune
+from sdpbench.cli.solving import score, solve, verify
+from sdpbench.support.errors import InputError, Notice, SolverFailed, say
 
 app = typer.Typer(
     help="Certified solvers and benchmarks for Max-Cut and other SDPs with diagonal constraints.",
@@ -20,33 +23,24 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (
-    solving.solve,
-    solving.verify,
-    solving.score,
-    reporting.compare,
-    reporting.study,
-    reporting.tune,
-    reporting.report,
-    catalogue.export,
-):
+for command in (solve, verify, score, compare, study, tune, report, export):
     app.command()(command)
-app.command("list")(catalogue.list_all)
+app.command("list")(list_all)
 
 
-def _print_version(asked: bool) -> None:
+@app.callback(invoke_without_command=True)
+def _version(asked: Annotated[bool, typer.Option("--version", help="Print the version and exit.")] = False) -> None:
     if asked:
         print(f"sdpbench {__version__}")
         raise typer.Exit
 
 
-@app.callback()
-def _common_options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version and exit.")
-    ] = False,
-) -> None:
-    pass
+def _show_notices() -> None:
+    usual = warnings.formatwarning
+    warnings.simplefilter("always", Notice)
+    warnings.formatwarning = lambda message, category, *rest: (  # type: ignore[assignment, misc]
+        f"Notice: {message}\n" if issubclass(category, Notice) else usual(message, category, *rest)
+    )
 
 
 def main() -> None:
@@ -55,12 +49,12 @@ def main() -> None:
     # Importing Numba makes a great many long-lived objects, and searching them for cycles slows a short command.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
-    terminal.show_notices()
+    _show_notices()
     try:
         try:
             app()
         finally:
             sys.stdout.flush()  # A full disk may show only now.
     except (InputError, SolverFailed, MemoryError, OSError) as error:
-        terminal.say(f"Error: {'Out of memory. ' * isinstance(error, MemoryError)}{error}")
+        say(f"Error: {'Out of memory. ' * isinstance(error, MemoryError)}{error}")
         sys.exit(1 if isinstance(error, SolverFailed) else 2)

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,10 +11,8 @@ import typer
 from typer import Argument, Option
 
 import sdpbench
-from sdpbench.cli import terminal
 from sdpbench.cli.arguments import Error, Jobs, Label, Load, Out, Reading, Rerun, Scheduler, reads_files
-from sdpbench.support.errors import InputError
-from sdpbench.support.options import Count, convert
+from sdpbench.support.errors import InputError, say
 from sdpbench.support.output import exclusive
 from sdpbench.support.progress import ProgressDisplay
 
@@ -26,16 +24,12 @@ def compare(
         Argument(help="Names, ranges (G1..G10), groups (gset, gset:planar_union), families, files or folders."),
     ],
     out: Out,
-    solver: Annotated[
-        list[str] | None, Option(help="Repeat for each. Default: mixing and lee-padmanabhan.")
-    ] = None,
+    solver: Annotated[list[str] | None, Option(help="Repeat for each. Default: mixing, lee-padmanabhan.")] = None,
     eps: Annotated[list[float] | None, Option(help="Repeat for each. Default: the solvers' coarsest.")] = None,
     seeds: Annotated[int, Option(help="How many seeds, from 0.")] = 1,
     time_limit: Annotated[float, Option(help="Seconds for each run.")] = 300,
     error: Error = "gap",
-    budget: Annotated[
-        list[float] | None, Option(help="The most matvecs that a run may use. Repeat for each.")
-    ] = None,
+    budget: Annotated[list[float] | None, Option(help="The most matvecs for a run. Repeat for each.")] = None,
     label: Label = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
@@ -46,26 +40,11 @@ def compare(
     reading: Reading,
 ) -> None:
     """Run solvers on instances, and rank them by certified results."""
-    with _measuring("compare", files) as progress:
-        from sdpbench.experiments import compare as comparing
+    with _measuring("compare", files, label, jobs) as options:
+        from sdpbench.experiments.compare import DEFAULT_SOLVERS
 
-        frame = comparing.compare(
-            instances,
-            solver or comparing.DEFAULT_SOLVERS,
-            eps or None,
-            seeds,
-            time_limit,
-            out,
-            error=error,
-            budget=[convert("budget", value, Count) for value in budget] if budget else None,
-            labels=_labels(label),
-            jobs=jobs,
-            scheduler=scheduler,
-            threads=threads,
-            rerun=rerun,
-            progress=progress,
-            **reading,
-        )
+        options.update(reading, error=error, budget=budget, scheduler=scheduler, threads=threads, rerun=rerun)
+        frame = sdpbench.compare(instances, solver or DEFAULT_SOLVERS, eps, seeds, time_limit, out, **options)
     analysis = _analysis(frame)
     _say(out, _words("comparison", analysis), _words("remarks", analysis, True))
     runs = analysis.rows[analysis.rows["status"] != "skipped"]
@@ -99,33 +78,19 @@ def study(
     reading: Reading,
 ) -> None:
     """Run one of the published studies, with your solver beside ours, and give its verdicts."""
-    with _measuring(name, files) as progress:
-        from sdpbench.experiments import study as studying
+    with _measuring(name, files, label, jobs) as options:
+        from sdpbench.experiments.study import TUNED_ALIKE, find
         from sdpbench.measuring.case import FAILED
         from sdpbench.paper.study import Outcome
 
-        frame = studying.study(
-            name,
-            solver,
-            out,
-            instances=instances or None,
-            eps=eps or None,
-            seeds=seeds,
-            baselines=baseline or None,
-            error=error,
-            full=full,
-            labels=_labels(label),
-            jobs=jobs,
-            scheduler=scheduler,
-            rerun=rerun,
-            progress=progress,
-            **reading,
-        )
+        options.update(reading, full=full, scheduler=scheduler, rerun=rerun)
+        options.update(instances=instances or None, eps=eps, seeds=seeds, baselines=baseline, error=error)
+        frame = sdpbench.study(name, solver, out, **options)
     analysis = _analysis(frame)
-    if (frame["study"] == studying.TUNED_ALIKE).any():
+    if (frame["study"] == TUNED_ALIKE).any():
         _say(out, _words("tuning", analysis), _words("remarks", analysis))
     else:
-        _say(out, _words("study", Outcome(studying.find(name), analysis.rows)), _words("remarks", analysis))
+        _say(out, _words("study", Outcome(find(name), analysis.rows)), _words("remarks", analysis))
     raise typer.Exit(1 if (frame["status"] == FAILED).any() else 0)
 
 
@@ -155,16 +120,12 @@ def report(
 def tune(
     instances: Annotated[list[str], Argument(help="As for compare.")],
     solver: Annotated[
-        list[str],
-        Option(
-            help="NAME:KEY=LOW..HIGH,KEY=A|B,KEY=VALUE. The key eps is 0.0001..0.5 by default. Repeat for each."
-        ),
+        list[str], Option(help="NAME:KEY=LOW..HIGH,KEY=A|B,KEY=VALUE, by default eps=0.0001..0.5. Repeat for each.")
     ],
-    budget: Annotated[list[float], Option(help="The most matvecs that a run may use. Repeat for each.")],
+    budget: Annotated[list[float], Option(help="The most matvecs for a run. Repeat for each.")],
     out: Out,
     test: Annotated[
-        list[str] | None,
-        Option(help="Graphs that no search sees, on which the solvers are compared. Repeat for each."),
+        list[str] | None, Option(help="A graph that no search sees, to compare the solvers on. Repeat for each.")
     ] = None,
     baseline: Annotated[
         list[str] | None, Option(help="A solver of ours to tune alike, in ranges of its own. Repeat for each.")
@@ -182,35 +143,21 @@ def tune(
     reading: Reading,
 ) -> None:
     """Search each solver's options for the smallest error within a budget of matvecs."""
-    with _measuring("tune", files) as progress:
+    with _measuring("tune", files, label, jobs) as options:
         from sdpbench.measuring import measurements
 
-        best = sdpbench.tune(
-            instances,
-            solver,
-            [convert("budget", value, Count) for value in budget],
-            runs,
-            seeds,
-            out,
-            test=test or None,
-            baselines=baseline,
-            labels=_labels(label),
-            jobs=jobs,
-            error=error,
-            pooled=pooled,
-            seed=seed,
-            time_limit=time_limit,
-            progress=progress,
-            **reading,
-        )
+        options.update(reading, test=test, baselines=baseline, error=error, pooled=pooled, seed=seed)
+        best = sdpbench.tune(instances, solver, budget, runs, seeds, out, time_limit=time_limit, **options)
     analysis = _analysis(measurements.read(out / measurements.FILE_NAME))
     _say(out, _words("tuning", analysis), _words("remarks", analysis))
     raise typer.Exit(0 if (best["within_budget"] == best["seeds"]).all() and not best["out_of_time"].any() else 1)
 
 
 @contextmanager
-def _measuring(title: str, files: list[Path] | None) -> Iterator[Callable[[float], None]]:
-    """Load a user's files, have the folder keep the command, and yield the function that shows the progress.
+def _measuring(
+    title: str, files: list[Path] | None, label: list[str] | None, jobs: int
+) -> Iterator[dict[str, Any]]:
+    """Load a user's files, have the folder keep the command, and yield the keywords that all commands share.
 
     A worker starts meanwhile, so the slow imports belong inside the block.
     """
@@ -221,7 +168,7 @@ def _measuring(title: str, files: list[Path] | None) -> Iterator[Callable[[float
     token = recipe.COMMAND.set(sys.argv[1:])
     try:
         with workers.head_start(), ProgressDisplay(title) as display:
-            yield display.show
+            yield {"labels": _labels(label), "jobs": jobs, "progress": display.show}
     finally:
         recipe.COMMAND.reset(token)
 
@@ -251,5 +198,5 @@ def _words(macro: str, *arguments: Any) -> str:
 def _say(out: Path, summary: str, remarks: str) -> None:
     print(summary)
     for line in filter(None, remarks.splitlines()):
-        terminal.say(line.strip())
-    terminal.say(f"Wrote {out / 'README.md'} and {out / 'index.html'}")
+        say(line.strip())
+    say(f"Wrote {out / 'README.md'} and {out / 'index.html'}")

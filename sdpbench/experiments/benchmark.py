@@ -8,7 +8,7 @@ from itertools import product
 from typing import Any
 
 from sdpbench.experiments.instances import Listed, expanded, listed_seeds
-from sdpbench.experiments.tracked import Plan, Tracked, folder_of, tracking
+from sdpbench.experiments.tracked import FIGURES, Plan, Tracked, folder_of, tracking
 from sdpbench.instances.loading import is_generated
 from sdpbench.measuring import asv_project, errors
 from sdpbench.measuring.case import Case, Tuning
@@ -74,25 +74,10 @@ class Benchmark(Tracked, ABC):
         conditions["runs"] = repr((seeds, limit, threads))
         cls.version = asv_project.series_version(cls._results, cls, conditions)
 
-    def track_seconds(self, *_: Any) -> float:
-        """Return the solver's seconds, or 10¹² if a run that should be certified is not."""
-        return self._cost("seconds")
-
-    def track_matvecs(self, *_: Any) -> float:
-        """Return the solver's matvecs, or 10¹² if a run that should be certified is not."""
-        return self._cost("matvecs")
-
-    def track_certified_gap(self, *_: Any) -> float:
-        """Return the certified gap, divided by Σ|C_ij|."""
-        return self._rounded(lambda row: row["gap"])
-
-    def track_true_error(self, *_: Any) -> float:
-        """Return the distance from the optimum, where that is known, divided by Σ|C_ij|."""
-        return self._rounded(lambda row: abs(row["error"]))  # A mere claim may lie above the optimum.
-
-    track_seconds.unit = "seconds"  # type: ignore[attr-defined]
-    track_matvecs.unit = "matvecs"  # type: ignore[attr-defined]
-    track_certified_gap.unit = track_true_error.unit = "of Σ|C|"  # type: ignore[attr-defined]
+    track_seconds = tracking("seconds", FIGURES["seconds"])
+    track_matvecs = tracking("matvecs", FIGURES["matvecs"])
+    track_certified_gap = tracking("certified_gap", FIGURES["certified_gap"])
+    track_true_error = tracking("true_error", FIGURES["true_error"])
 
 
 def _contents(instance: Listed) -> str:

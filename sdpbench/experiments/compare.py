@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from sdpbench.experiments.instances import expanded, listed_seeds
-from sdpbench.experiments.running import Runner, report
+from sdpbench.experiments.running import Runner, measure, report
 from sdpbench.formats.request import Request
 from sdpbench.measuring import errors
 from sdpbench.measuring.case import Case, require_few_runs
@@ -74,7 +74,7 @@ def compare(
         A pandas DataFrame with the columns of `measurements.csv`, the most telling ones first. Each key that a
         solver of yours has put in `task.details` is a further column, unless its name is taken.
     """
-    runner = Runner.checked("compare", jobs, scheduler, rerun, progress)
+    runner = Runner("compare", jobs, scheduler, rerun)
     specs, own_eps = zip(*map(_without_eps, listed(solvers, "solvers")), strict=True)
     variants = resolve_all(specs)
     checked_labels(labels, [variant.name for variant in variants])
@@ -101,7 +101,7 @@ def compare(
             planned[job.key] = job
 
     with runner.store(out) as store:
-        return report(store, runner.measure(store, list(planned.values())), labels)
+        return report(store, measure(store, list(planned.values()), progress), labels)
 
 
 def _without_eps(spec: Spec) -> tuple[Spec, float | None]:

@@ -2,7 +2,6 @@
 
 import numbers
 import os
-import sys
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -13,7 +12,7 @@ from sdpbench.instances.loading import is_generated, load, read, validate_genera
 from sdpbench.measuring.case import require_few_runs
 from sdpbench.measuring.jobs import Instance
 from sdpbench.problems.problem import Problem
-from sdpbench.support.errors import InputError, harmless, notify
+from sdpbench.support.errors import InputError, notify, say
 from sdpbench.support.options import Count, Natural, convert, listed
 
 
@@ -41,8 +40,7 @@ class Listed(NamedTuple):
                 raise
             notify(f"Skipped {error}")  # A folder may hold other files too.
             return Instance(self.name, refusal=str(error))
-        sentence = description.sentence(problem.n, description.facts(problem))
-        print(harmless(f"Read {self.given}: {sentence}."), file=sys.stderr)
+        say(f"Read {self.given}: {description.sentence(problem.n, description.facts(problem))}.")
         return Instance(self.name, problem)
 
 

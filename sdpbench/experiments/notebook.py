@@ -81,10 +81,7 @@ def table(
     budgets = main_table.budgets(analysis)
     if budget is not None and convert("budget", budget, Count) not in budgets:
         raise InputError(f"These rows have no runs within a budget of {budget} matvecs.")
-    if analysis.rows[analysis.error.column].isna().all():
-        raise InputError(
-            f"These rows have no {analysis.error.words}. Measure them with error={analysis.error.name!r}."
-        )
+    _require(analysis.error, analysis.rows)
     named = labels_of(every.rows) | checked_labels(labels, set(analysis.rows["solver"]))
     found = views.main(analysis, float(budget) if budget else max(budgets, default=None), named)
     if tex is not None:
@@ -111,17 +108,12 @@ def exponents(rows: pd.DataFrame, *, error: str | None = None) -> pd.DataFrame:
         found = [table for table in (in_error, in_m) if len(table)] or [in_error]
         return pd.concat(found, ignore_index=True).assign(error=by_error.error.name)
     is_fitted = any(len(findings.to_fit(sweep)) for sweep in (IN_EPS, IN_M))  # A study's report may fit none.
-    tables = [
-        table.assign(against=name)
-        for name, sweep in (("eps", IN_EPS), ("m", IN_M))
-        if len(
-            table := fitting.of_cost(
-                findings.to_fit(sweep) if is_fitted else unlimited(findings.everything.rows), sweep
-            )
-        )
-    ]
+    found = []
+    for name, sweep in (("eps", IN_EPS), ("m", IN_M)):
+        runs = findings.to_fit(sweep) if is_fitted else unlimited(findings.everything.rows)
+        found.append(fitting.of_cost(runs, sweep).assign(against=name))
     empty = pd.DataFrame(columns=["solver", "exponent", "low", "high", "against"])
-    return pd.concat(tables or [empty], ignore_index=True)
+    return pd.concat([table for table in found if len(table)] or [empty], ignore_index=True)
 
 
 def plot(
@@ -153,16 +145,15 @@ def plot(
     if ax is not None:
         return renderer.on_axes(panels, ax)
     size = matplotlib.rcParams["figure.figsize"]
-    return renderer.on_new_figure(
-        panels, None if list(size) == list(matplotlib.rcParamsDefault["figure.figsize"]) else size
-    )
+    is_chosen = list(size) != list(matplotlib.rcParamsDefault["figure.figsize"])
+    return renderer.on_new_figure(panels, size if is_chosen else None)
 
 
 def _of_rows(rows: pd.DataFrame, kind: str, error: str | None, labels: object) -> tuple[Renderer, list[Panel]]:
     findings, name = _findings(rows, "plot", error), _SHORT_NAMES.get(kind, kind)
     every = findings.everything
     if error is not None:
-        Findings(every.rows.assign(space="")).with_error(errors.named(error))  # It says so if they have none.
+        _require(every.error, every.rows)
     renderer = page.renderer(findings, checked_labels(labels, {*every.rows["solver"], *every.tuned["method"]}))
     if (plain := name.removesuffix(catalogue.OF_OUR_STUDIES)) not in catalogue.NAMES:
         raise unknown("kind of figure", name, [*catalogue.NAMES, "trace"])
@@ -176,18 +167,25 @@ def _of_a_trace(lines: pd.DataFrame, labels: object) -> tuple[Renderer, list[Pan
     needed = {"solver", "instance", "eps", "seed", "step", "proof_error", "diagonal_error", "estimate_error"}
     is_trace = isinstance(lines, pd.DataFrame) and needed <= set(lines)
     if not (panels := list(comparisons.trace(lines.reset_index(drop=True))) if is_trace else []):
-        raise InputError(
-            "The figure trace needs the DataFrame that sdpbench.trace returns, or several concatenated."
-        )
+        raise InputError("The figure trace needs the DataFrame that sdpbench.trace returns, or several joined.")
     solvers = list(lines["solver"].unique())
     return Renderer(solvers, wording.of("figures.j2").words, checked_labels(labels, set(solvers))), panels
 
 
 def _by_error(findings: Findings) -> Analysis | None:
-    """Return the runs that are compared by an error, if they are."""
-    if Analysis(untuned(findings.everything.rows)).is_compared_by_error:
-        return findings.with_error(findings.everything.error)
-    return None
+    """Return the runs that are compared by an error, if they are: a user's, or else those of one study."""
+    every = findings.everything
+    if not Analysis(untuned(every.rows)).is_compared_by_error:
+        return None
+    _require(every.error, untuned(every.rows))
+    parts = findings.users, *(outcome.analysis for outcome in findings.outcomes.values())
+    first = next(own for own in parts if untuned(own.rows)[every.error.column].notna().any())
+    return Analysis(untuned(first.rows), every.error, first.controls)
+
+
+def _require(error: errors.Error, rows: pd.DataFrame) -> None:
+    if rows[error.column].isna().all():
+        raise InputError(f"These rows have no {error.words}. Measure them with error={error.name!r}.")
 
 
 def _findings(rows: pd.DataFrame, function: str, error: str | None) -> Findings:
@@ -198,9 +196,7 @@ def _findings(rows: pd.DataFrame, function: str, error: str | None) -> Findings:
     try:
         typed = measurements.typed(rows)
     except InputError as fault:
-        raise InputError(
-            f"{function} takes the DataFrame that compare returns, and cannot use this one. {fault}"
-        ) from None
+        raise InputError(f"{function} takes the DataFrame that compare returns, not this one. {fault}") from None
     prepared = prepare(typed[typed["study"] != TRIAL])
     prepared = prepared if error is None else prepared.assign(judged_by=errors.named(error).name)
     return Findings(prepared, typed[typed["study"] == TRIAL])

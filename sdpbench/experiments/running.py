@@ -1,12 +1,9 @@
 """From jobs to a report. `compare`, `study` and `tune` differ only in the jobs that they list."""
 
 import os
-import sys
 import textwrap
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
@@ -18,7 +15,7 @@ from sdpbench.measuring.jobs import Job, Version
 from sdpbench.measuring.store import Rerun, Store, open_store
 from sdpbench.report import folder, labels
 from sdpbench.solvers.registry import Variant, is_scheduled
-from sdpbench.support.errors import InputError, harmless, notify
+from sdpbench.support.errors import InputError, notify, say
 from sdpbench.support.options import Count, convert
 from sdpbench.support.processes import require_posix
 from sdpbench.task import Progress
@@ -26,70 +23,44 @@ from sdpbench.task import Progress
 _FIRST_COLUMNS = ("solver", "instance", "status", "gap", "seconds", "matvecs", "eps", "seed")  # for a notebook
 _FINEST_SCHEDULE = 0.0005  # At this ε the paper's schedule takes 5·10¹¹ matvecs.
 _LONGEST_LIST = 300  # characters of a message
-_SECONDS_BETWEEN_TABLES = 30  # on the way, for the curious. The journal has every row as soon as it is measured.
 
 
-@dataclass(frozen=True)
 class Runner:
-    """Where and how a command's jobs are run."""
+    """Where and how a command's jobs are run. Making one checks a user's arguments."""
 
-    command: str
-    slots: int
-    scheduler: str | None
-    rerun: Rerun | None
-    progress: Progress | None
-
-    @classmethod
-    def checked(
-        cls, command: str, jobs: int, scheduler: str | None, rerun: str | None, progress: Progress | None
-    ) -> "Runner":
-        """Return the runner for a user's arguments."""
-        if not scheduler:
+    def __init__(self, command: str, jobs: int, scheduler: str | None = None, rerun: str | None = None) -> None:
+        if not scheduler and command != "tune":  # On Windows, `tune` does without isolation.
             require_posix(command)
-        slots = convert("jobs", jobs, Count)
-        if scheduler and slots > 1:
+        self._command, self._slots, self._scheduler = command, convert("jobs", jobs, Count), scheduler
+        if scheduler and self._slots > 1:
             raise InputError("Give --jobs or --scheduler, not both: a cluster's workers decide how many jobs run.")
-        return cls(command, slots, scheduler, convert("rerun", rerun, Rerun | None), progress)
+        self._rerun = convert("rerun", rerun, Rerun | None)
 
     def version(self, variant: Variant) -> Version:
         """Return the solver's part of a job's key. The key names this machine, so a cluster's rows are marked."""
-        return Version.of(variant.solver, mark="cluster " if self.scheduler else "")
+        return Version.of(variant.solver, mark="cluster " if self._scheduler else "")
 
     @contextmanager
     def store(self, out: str | os.PathLike[str] | None) -> Iterator[Store]:
         """Yield the store of a folder, which no other command may use meanwhile."""
         with (
-            folder.claim(out, self.command) as path,
-            open_store(path, self.rerun, slots=self.slots, scheduler=self.scheduler) as store,
+            folder.claim(out, self._command) as path,
+            open_store(path, self._rerun, slots=self._slots, scheduler=self._scheduler) as store,
         ):
             if path is not None:
                 recipe.keep(path)
             yield store
 
-    def measure(self, store: Store, jobs: list[Job], beside: pd.DataFrame | None = None) -> list[Row]:
-        """Return a row for each job. The folder's measurements.csv also keeps the rows `beside` them."""
-        done: list[Row] = []
-        not_before = time.monotonic() + _SECONDS_BETWEEN_TABLES
 
-        def write_table() -> None:
-            if store.folder is not None and done:
-                measurements.write(_table(done, beside), store.folder / measurements.FILE_NAME)
-
-        def after_each_run(rows: list[Row], fraction: float) -> None:
-            nonlocal done, not_before
-            done = rows
-            if time.monotonic() >= not_before:
-                write_table()
-                not_before = time.monotonic() + _SECONDS_BETWEEN_TABLES
-            if self.progress:
-                self.progress(fraction)
-
-        _warn_of_long_schedules(jobs)
-        try:
-            return store.rows(jobs, after_each_run)
-        except KeyboardInterrupt:
-            write_table()
-            raise
+def measure(store: Store, jobs: list[Job], show: Progress | None, beside: pd.DataFrame | None = None) -> list[Row]:
+    """Return a row for each job. If that is cut short, measurements.csv gets the rows `beside` and those so far."""
+    _warn_of_long_schedules(jobs)
+    try:
+        return store.rows(jobs, show)
+    except BaseException:
+        if store.folder is not None and (done := list(store.stored(jobs).values())):
+            measurements.write(_table(done, beside), store.folder / measurements.FILE_NAME)
+        raise
 
 
 def _warn_of_long_schedules(jobs: list[Job]) -> None:
@@ -106,7 +77,7 @@ def _warn_of_long_schedules(jobs: list[Job]) -> None:
 def report(store: Store, rows: list[Row], labelled: object, beside: pd.DataFrame | None = None) -> pd.DataFrame:
     """Write the report into the store's folder, if it has one, and return the rows as the user gets them."""
     if store.folder is not None:
-        print(f"Reused {store.reused} of {len(rows)} rows from {store.folder}.", file=sys.stderr)
+        say(f"Reused {store.reused} of {len(rows)} rows from {store.folder}.")
         _say_what_is_left_out(store.folder, rows)
         folder.update(labels.added(_table(rows, beside), labelled), store.folder)
     frame = labels.added(measurements.to_frame(rows), labelled)
@@ -123,11 +94,10 @@ def _say_what_is_left_out(out: Path, rows: list[Row]) -> None:
     for column in ("solver", "instance", "eps"):
         present = {row[column] for row in rows}
         if names := list(dict.fromkeys(row[column] for row in earlier if row[column] not in present)):
-            shown = textwrap.shorten(harmless(", ".join(map(str, names))), _LONGEST_LIST, placeholder=" and more")
-            print(
+            shown = textwrap.shorten(", ".join(map(str, names)), _LONGEST_LIST, placeholder=" and more")
+            say(
                 f"The report leaves out the earlier runs with the {column} {shown}. "
-                "To include them, name them in this command too, which reuses their rows.",
-                file=sys.stderr,
+                "To include them, name them in this command too, which reuses their rows."
             )
 
 

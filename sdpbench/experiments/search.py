@@ -5,23 +5,24 @@ import statistics
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import optuna
+from optuna.samplers import RandomSampler, TPESampler
 
 from sdpbench.experiments.space import Space
 from sdpbench.measuring.case import TRIAL, Case, Row, Tuning
-from sdpbench.measuring.errors import ERRORS, GAP, NO_ERROR, Error
+from sdpbench.measuring.errors import ERRORS, GAP, NO_ERROR, SMALLEST_ERROR, Error
 from sdpbench.measuring.jobs import Instance, Job, Version, make_job
 from sdpbench.measuring.store import Store
-from sdpbench.solvers.registry import Variant
+from sdpbench.solvers.registry import OURS, Variant
 from sdpbench.support.errors import InputError, SolverFailed
 from sdpbench.task import Progress
 
 FIRST_TUNING_SEED = 1_000_000  # The fresh seeds count from 0, so the search never sees one of them.
 _RANDOM_TRIALS = 10  # Optuna draws this many settings at random, before it has enough to learn from.
 _MOST_DRAWS = 10_000  # If none of this many random settings is new, there is no other.
-_SMALLEST_ERROR = 1e-16  # An error of zero has no logarithm.
 # The score is the logarithm of the error, which is below 1. These rank the runs that do not count after all others.
 _OVER_BUDGET, _NO_ANSWER = 100.0, 1000.0
 
@@ -37,15 +38,13 @@ class Search:
     """
 
     def __init__(self, tuning: Tuning, space: Space, instances: Mapping[str, Instance]) -> None:
-        self.tuning, self.space, self.trials = tuning, space, list[Row]()
+        self.tuning, self.space, self.trials = replace(tuning, solver=space.spec), space, list[Row]()
         self._instances, self._version, self._error = instances, Version.of(space.solver), ERRORS[tuning.error]
         self._runs = int(min(tuning.runs, space.size))
         self._scores: dict[tuple[str, float], tuple[float, Variant]] = {}  # by the setting's name and ε
         with _quiet():
-            self._learner = optuna.samplers.TPESampler(
-                n_startup_trials=_RANDOM_TRIALS, seed=tuning.seed, multivariate=True
-            )
-            self._dice = optuna.samplers.RandomSampler(tuning.seed + 1)
+            self._learner = TPESampler(n_startup_trials=_RANDOM_TRIALS, seed=tuning.seed, multivariate=True)
+            self._dice = RandomSampler(tuning.seed + 1)
             self._study = optuna.create_study(sampler=self._learner)
 
     def ask(self) -> list[Job]:
@@ -87,16 +86,17 @@ class Search:
         return [self._job(self.tuning.study, *self.best, name, seed, **plan) for name, seed in self.tuning.tests]
 
     def _job(self, study: str, variant: Variant, eps: float, name: str, seed: int, **columns: Any) -> Job:
-        tuning = self.tuning
-        case = Case(
-            study, variant.name, name, eps, seed, tuning.time_limit, budget=tuning.budget, error=tuning.error
-        )
+        tuning, instance, error = self.tuning, self._instances.get(name) or Instance(name), self._error.name
+        case = Case(study, variant.name, name, eps, seed, tuning.time_limit, budget=tuning.budget, error=error)
         columns |= {"space": tuning.solver, "tuning_runs": self._runs, "searched_on": tuning.instance}
         columns["searched_with"] = f"optuna {optuna.__version__}"  # Versions choose differently from one seed.
-        judged_by = "" if self._error is GAP else tuning.error
-        return make_job(
-            case, variant, self._instances.get(name) or Instance(name), self._version, judged_by, **columns
-        )
+        judged_by = "" if self._error is GAP else error
+        return make_job(case, variant, instance, self._version, judged_by, **columns)
+
+
+def search_with_ours(tunings: list[Tuning], store: Store, progress: Progress | None, plan: Row) -> list[Row]:
+    """Run a study's own searches, which have our solvers and generated graphs."""
+    return search_and_test([Search(one, Space(OURS + one.solver), {}) for one in tunings], store, progress, plan)
 
 
 def search_and_test(searches: Sequence[Search], store: Store, progress: Progress | None, plan: Row) -> list[Row]:
@@ -104,11 +104,11 @@ def search_and_test(searches: Sequence[Search], store: Store, progress: Progress
 
     In each round every search tries one setting. So several jobs can run at a time, and change no result.
     """
-    planned = sum(one.tuning.runs * len(one.tuning.instances) + len(one.tuning.tests) for one in searches)
+    planned = sum(search.tuning.all_runs for search in searches)
 
     def measure(jobs: list[Job]) -> list[Row]:
         done = sum(len(search.trials) for search in searches)
-        return store.rows(jobs, progress and (lambda rows, _: progress((done + len(rows)) / planned)))
+        return store.rows(jobs, progress and (lambda share: progress(min((done + share * len(jobs)) / planned, 1))))
 
     while any(asked := [search.ask() for search in searches]):
         rows = iter(measure([job for jobs in asked for job in jobs]))
@@ -147,7 +147,7 @@ def _score(row: Row, error: Error) -> float:
         return _NO_ANSWER
     if row["matvecs"] > row["budget"]:
         return _OVER_BUDGET + math.log(row["matvecs"] / row["budget"])
-    return math.log(max(row[error.column], _SMALLEST_ERROR))
+    return math.log(max(row[error.column], SMALLEST_ERROR))
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """`study`: one of the published studies, with a user's solvers on trial beside ours."""
 
 import os
-import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +11,7 @@ import pandas as pd
 from sdpbench.analysis.frames import Analysis
 from sdpbench.analysis.rows import prepare
 from sdpbench.experiments.instances import expanded, listed_seeds
-from sdpbench.experiments.running import Runner, report
+from sdpbench.experiments.running import Runner, measure, report
 from sdpbench.formats.request import Request
 from sdpbench.measuring import errors, measurements
 from sdpbench.measuring.case import TRIAL, Case, Row, Tuning, plan_columns, require_few_runs
@@ -24,9 +23,10 @@ from sdpbench.paper.subjects import BASELINES
 from sdpbench.problems.weights import AUTO
 from sdpbench.report.labels import checked as checked_labels
 from sdpbench.solvers.registry import OURS, Variant, resolve, resolve_all
-from sdpbench.support.errors import InputError, harmless, unknown
+from sdpbench.support.errors import InputError, say, unknown
 from sdpbench.support.options import Positive, convert, listed
 from sdpbench.support.progress import in_words
+from sdpbench.task import Progress
 
 TUNED_ALIKE = "tuned-alike"  # A user's searches belong to no study of ours, and get the report of `tune`.
 _SHARE_OF_A_ROUND = 0.3  # How many rounds a climb takes is not known, so each shows as this share of what is left.
@@ -112,16 +112,15 @@ def study(
         format, read_as, directions, diagonal, weight, sense: As for `load`, for every file.
     """
     chosen, full = find(name), convert("full", full, bool)
-    runner = Runner.checked("study", jobs, scheduler, rerun, progress)
-    for choice, given in zip(CHOICES, (solvers or None, instances, eps, seeds, baselines, error), strict=True):
-        if given is not None and choice in chosen.fixed:
-            raise InputError(f"The study {name} takes no {choice}. To choose your own, use compare or tune.")
+    runner = Runner("study", jobs, scheduler, rerun)
+    values = solvers or None, instances, eps, seeds, baselines, error
+    given = [choice for choice, value in zip(CHOICES, values, strict=True) if value is not None]
+    if refused := [choice for choice in given if choice in chosen.fixed]:
+        raise InputError(f"The study {name} takes no {refused[0]}. To choose your own, use compare or tune.")
     request = Request.checked(
         format=format, read_as=read_as, directions=directions, diagonal=diagonal, weight=weight, sense=sense
     )
-    is_tuned = chosen.searches and any(
-        given is not None for given in (solvers or None, instances, seeds, baselines, error)
-    )
+    is_tuned = chosen.searches and given
     choices = _Choices(
         on_trial=resolve_all(listed(solvers, "solvers")) if solvers and not is_tuned else [],
         baselines=None if baselines is None or is_tuned else resolve_all(listed(baselines, "baselines")),
@@ -147,9 +146,13 @@ def study(
     with runner.store(out) as store:
         others = _other_studies(store.folder, [chosen.name, *chosen.stored_as], [one.solver for one in searches])
         if climb:
-            return report(store, _climbed(climb, plan, runner, store, others), labels, others)
+            return report(store, _climbed(climb, plan, store, progress, others), labels, others)
         columns = plan_columns([*(job.case for job in plan.jobs()), *searches])
-        rows = runner.measure(store, plan.jobs(columns), others) + _search(searches, store, progress, columns)
+        rows = measure(store, plan.jobs(columns), progress, others)
+        if searches:
+            from sdpbench.experiments.search import search_with_ours
+
+            rows += search_with_ours(searches, store, progress, columns)
         return report(store, rows, labels, others)
 
 
@@ -196,56 +199,41 @@ class _Plan:
         version, on_trial = self._runner.version(variant), any(variant is one for one in choices.on_trial) or None
         for case in choices.applied([case for case in cases if isinstance(case, Case) and case.solver == name]):
             instance = self._instances.get(case.instance) or Instance(case.instance)
-            job = make_job(
-                replace(case, solver=variant.name), variant, instance, version, choices.error, on_trial=on_trial
-            )
+            job = make_job(case, variant, instance, version, choices.error, on_trial=on_trial)
             # A solver of ours that is put on trial is run only once.
             self._turns.setdefault((case.instance, case.eps, case.seed), {})[job.key] = job
 
 
-def _climbed(climb: Climb, plan: _Plan, runner: Runner, store: Store, others: pd.DataFrame | None) -> list[Row]:
+def _climbed(climb: Climb, plan: _Plan, store: Store, progress: Progress | None, others: pd.DataFrame) -> list[Row]:
     """Return the rows of a study that plans each round of runs from the rows before it."""
     rows: list[Row] = []
     left = 1.0  # This is the share of the work that is shown as not yet done.
     reused = store.reused
 
     def show(fraction: float) -> None:
-        if runner.progress:
-            runner.progress(1 - left * (1 - _SHARE_OF_A_ROUND * fraction))
+        if progress:
+            progress(1 - left * (1 - _SHARE_OF_A_ROUND * fraction))
 
     while len(jobs := plan.jobs()) > len(rows):
         is_first, columns = not rows, plan_columns(job.case for job in jobs)
         store.reused = reused - len(rows)  # The rows of the earlier rounds are asked for again, and do not count.
-        rows = replace(runner, progress=show).measure(store, plan.jobs(columns), others)
+        rows = measure(store, plan.jobs(columns), show, others)
         left, reused = left * (1 - _SHARE_OF_A_ROUND), store.reused
         for subject in plan.subjects:
             own = [row for row in rows if (row["solver"], row["origin"]) == (subject.name, subject.solver.origin)]
             analysis = Analysis(prepare(measurements.to_frame(own)))
             plan.add_next(subject, list(climb.next_cases(analysis, subject.name)))
             if is_first and plan.may_deepen and (seconds := climb.seconds(analysis, subject.name)):
-                print(
-                    harmless(f"The ladder of {subject.name} may take about {in_words(seconds)}."), file=sys.stderr
-                )
-    if runner.progress:
-        runner.progress(1.0)
+                say(f"The ladder of {subject.name} may take about {in_words(seconds)}.")
+    if progress:
+        progress(1.0)
     return rows
 
 
-def _search(searches: list[Tuning], store: Store, progress: Callable[[float], None] | None, plan: Row) -> list[Row]:
-    """Return the rows of a study's searches, and of their best settings."""
-    if not searches:
-        return []
-    from sdpbench.experiments.search import Search, search_and_test  # Only a search pays for importing Optuna.
-    from sdpbench.experiments.space import Space
-
-    running = [Search(search, Space(OURS + search.solver), {}) for search in searches]
-    return search_and_test(running, store, progress, plan)
-
-
-def _other_studies(out: Path | None, own_names: list[str], own_spaces: list[str]) -> pd.DataFrame | None:
+def _other_studies(out: Path | None, own_names: list[str], own_spaces: list[str]) -> pd.DataFrame:
     """Return the rows that earlier commands measured into the folder for other studies."""
     if out is None or not (out / measurements.FILE_NAME).exists():
-        return None
+        return pd.DataFrame()
     stored = measurements.read(out)
     others = stored[~stored["study"].isin(own_names)]
     is_trial = others["study"] == TRIAL

@@ -14,12 +14,11 @@ from pkgutil import resolve_name
 from typing import Any
 
 from sdpbench.experiments.instances import Listed
-from sdpbench.experiments.tracked import Plan, Tracked, tracking
+from sdpbench.experiments.tracked import FIGURES, Plan, Tracked, tracking
 from sdpbench.instances.gset import catalogue
 from sdpbench.measuring import asv_project
 from sdpbench.measuring.case import Case, Tuning, plan_columns
-from sdpbench.measuring.errors import GAP, TRUE
-from sdpbench.measuring.figure import Figure
+from sdpbench.measuring.errors import GAP
 from sdpbench.measuring.measure import exercise
 from sdpbench.paper.studies import MAIN, STUDIES
 from sdpbench.paper.study import AsvClass, Study, Work
@@ -31,12 +30,6 @@ from sdpbench.support.options import split_spec
 Entry = dict[str, Any]  # one class in the listing
 
 _PROFILES = ("default", "full")
-_FIGURES = {
-    "seconds": Figure("Seconds", "seconds", lambda row: row["seconds"]),
-    "matvecs": Figure("Matvecs", "matvecs", lambda row: row["matvecs"]),
-    "certified_gap": Figure.of_error(GAP),
-    "true_error": Figure.of_error(TRUE)._replace(of=lambda row: abs(row["error"])),
-}
 
 
 def listing(profile: str) -> list[Entry]:
@@ -58,21 +51,20 @@ def _entry(study: Study, home: AsvClass, cases: list[Work], profile: str) -> Ent
     names = list(home.parameters or ("solver", "instance", "eps"))
     if not home.parameters and not _is_a_grid(points, names):
         names = ["case"]
-    figures = _FIGURES | dict(study.tracked)
+    title = f"{home.subject} ({study.name})"
+    figures = {name: [f"{one.title}: {title}", one.unit] for name, one in (FIGURES | study.tracked).items()}
     if all(case.error == GAP.name and case.instance not in catalogue() for case in cases):
         del figures["true_error"]  # No optimum is known.
     return {
         "name": home.name,
         "study": study.name,
+        "is_published": study.is_published,
+        "runs": sum(case.all_runs if isinstance(case, Tuning) else 1 for case in cases),
         "profile": profile,
         "version": f"2 {profile}",  # The profiles differ in their seeds and limits, so each is a series of its own.
         "param_names": names,
-        "figures": {
-            name: [f"{one.title}: {home.subject} ({study.name})", one.unit] for name, one in figures.items()
-        },
-        "work": [
-            [[point[name] for name in names], _plain(case)] for point, case in zip(points, cases, strict=True)
-        ],
+        "figures": figures,
+        "work": [[[one[name] for name in names], _plain(case)] for one, case in zip(points, cases, strict=True)],
     }
 
 
@@ -89,9 +81,8 @@ def _is_a_grid(points: list[dict[str, Any]], names: list[str]) -> bool:
     """Tell whether each combination of the values is one case. asv runs them all."""
     combinations = {tuple(point[name] for name in names) for point in points}
     is_full = len(combinations) == math.prod(len(set(values)) for values in zip(*combinations, strict=True))
-    return (
-        is_full and len(combinations) == len({point["case"] for point in points}) and points[0]["eps"] is not None
-    )
+    is_distinct = len(combinations) == len({point["case"] for point in points})
+    return is_full and is_distinct and points[0]["eps"] is not None
 
 
 def _plain(case: Work) -> dict[str, Any]:
@@ -100,12 +91,9 @@ def _plain(case: Work) -> dict[str, Any]:
 
 
 def _work(plain: dict[str, Any]) -> Work:
-    fields: dict[str, Any] = {
-        name: tuple(value) if isinstance(value, list) else value for name, value in plain.items()
-    }
-    if "runs" in fields:
-        return Tuning(**fields)
-    return Case(**fields | {"probe": fields["probe"] and resolve_name(fields["probe"])})
+    if "runs" in plain:
+        return replace(Tuning(**plain), instances=tuple(plain["instances"]), tested_on=tuple(plain["tested_on"]))
+    return Case(**plain | {"probe": plain["probe"] and resolve_name(plain["probe"])})
 
 
 def tracked_classes(entries: list[Entry], module: str) -> dict[str, type]:
@@ -118,12 +106,10 @@ def tracked_classes(entries: list[Entry], module: str) -> dict[str, type]:
 def _tracked(entry: Entry, module: str) -> type:
     study = STUDIES[entry["study"]]
     work: dict[tuple[Any, ...], list[Work]] = {}
-    instances = {}
     for values, plain in entry["work"]:
         work.setdefault(tuple(values), []).append(_work(plain))
-        for name in plain.get("instances") or [plain["instance"]]:
-            if name not in instances:
-                instances[name] = Listed(name, study.problems[name]() if name in study.problems else name)
+    names = {case.instance for cases in work.values() for case in cases}
+    instances = {name: Listed(name, study.problems[name]() if name in study.problems else name) for name in names}
     plan = Plan(
         entry["param_names"],
         work,
@@ -134,14 +120,11 @@ def _tracked(entry: Entry, module: str) -> type:
         may_miss=study.may_miss,
         columns=entry.get("plan", {}),  # An older working tree lists none.
     )
-    known = _FIGURES | dict(study.tracked)
-    tracks = {
-        f"track_{name}": tracking(name, known[name]._replace(title=title))
-        for name, (title, _) in entry["figures"].items()
-        if name in known
-    }
     members = {"__module__": module, "version": entry["version"]}
-    return type(entry["name"], (Tracked,), members | tracks, plan=plan)
+    for name, figure in (FIGURES | study.tracked).items():
+        if name in entry["figures"]:
+            members[f"track_{name}"] = tracking(name, figure, pretty_name=entry["figures"][name][0])
+    return type(entry["name"], (Tracked,), members, plan=plan)
 
 
 def _compile_and_load(solvers: set[str]) -> None:

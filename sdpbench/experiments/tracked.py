@@ -12,7 +12,7 @@ import sys
 import zlib
 from collections.abc import Callable, Collection
 from contextlib import chdir, suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,7 @@ from sdpbench.experiments.instances import Listed
 from sdpbench.formats.request import Request
 from sdpbench.measuring import asv_project, journal
 from sdpbench.measuring.case import SKIPPED, TRIAL, Case, Row, Tuning
+from sdpbench.measuring.errors import GAP, TRUE
 from sdpbench.measuring.figure import Figure
 from sdpbench.measuring.jobs import Version, make_job
 from sdpbench.measuring.measure import load_kernels
@@ -31,8 +32,15 @@ from sdpbench.support.errors import harmless, notify
 
 _COST_OF_A_WRONG_ANSWER = 1e12  # This is more than any real cost. With infinity, `asv publish` would never end.
 _DIGITS = 4  # asv calls a change of 10% a regression, so further digits would tell it nothing.
-COSTS = ("seconds", "matvecs")
+_COSTS = ("seconds", "matvecs")
 _BROKEN = re.compile("update=zero|update=wrong-sign|updates=false|resets=false|line4=printed")  # our controls
+
+FIGURES = {
+    "seconds": Figure("Seconds", "seconds", lambda row: row["seconds"]),
+    "matvecs": Figure("Matvecs", "matvecs", lambda row: row["matvecs"]),
+    "certified_gap": Figure.of_error(GAP),
+    "true_error": Figure.of_error(TRUE)._replace(of=lambda row: abs(row["error"])),  # A claim may be too high.
+}
 
 
 @dataclass(frozen=True)
@@ -93,7 +101,7 @@ class Tracked:
                 rows = [row for work in self._plan.work[values] for row in self._measure(work, store)]
             memo.write_text(json.dumps(rows))
         self.rows: list[Row] = json.loads(memo.read_text())
-        self._must_certify = self._plan.work[values][0].solver not in self._plan.may_miss
+        self._may_miss = self._plan.work[values][0].solver in self._plan.may_miss
         for row in self.rows:
             if row["status"] == SKIPPED:
                 raise NotImplementedError(harmless(row["reason"]))
@@ -101,35 +109,15 @@ class Tracked:
             if has_failed(row):
                 raise RuntimeError(harmless(row["reason"]))
 
-    def _cost(self, column: str) -> float:
-        """A wrong answer with any seed must not look cheap. asv takes this cost for a regression."""
-        if self._must_certify and any(map(_is_wrong, self.rows)):
-            return _COST_OF_A_WRONG_ANSWER
-        return self._median(lambda row: row[column])
-
-    def _rounded(self, figure: Callable[[Row], float]) -> float:
-        """asv prints every digit of a number whose unit it does not know."""
-        return float(f"{self._median(figure):.{_DIGITS}g}")
-
-    def _median(self, figure: Callable[[Row], float]) -> float:
-        values = []
-        for row in self.rows:
-            with suppress(KeyError):
-                values.append(figure(row))
-        return statistics.median(values or [math.nan])
-
     def _measure(self, work: Case | Tuning, store: Store) -> list[Row]:
-        folder, solver = folder_of(type(self)), OURS + work.solver if self._plan.only_ours else work.solver
-        with chdir(folder):
-            names = work.instances if isinstance(work, Tuning) else [work.instance]
-            instances = {name: self._plan.instances[name].read(Request(), is_checked=True) for name in names}
         if isinstance(work, Tuning):
-            from sdpbench.experiments import search, space  # Only a search pays for importing Optuna.
+            from sdpbench.experiments.search import search_with_ours  # Only a search pays for importing Optuna.
 
-            running = search.Search(work, space.Space(solver), instances)
-            rows = search.search_and_test([running], store, progress=None, plan=self._plan.columns)
+            rows = search_with_ours([work], store, progress=None, plan=self._plan.columns)
             return [row for row in rows if row["study"] != TRIAL and row["instance"] != work.also_on]
-        variant = resolve(solver)
+        with chdir(folder := folder_of(type(self))):
+            instance = self._plan.instances[work.instance].read(Request(), is_checked=True)
+        variant = resolve(OURS + work.solver if self._plan.only_ours else work.solver)
         commit = asv_project.commit(folder)
         if not all(asv_project.is_from_commit(home.resolve(), folder) for home in variant.solver.homes()):
             _warn(
@@ -137,20 +125,25 @@ class Tracked:
                 "say nothing about that commit. Put the solver in your package, and name it in an entry point."
             )
             commit = ""
-        case = replace(work, solver=variant.name)
         version, columns = Version.of(variant.solver), self._plan.columns | {"commit": commit}
-        job = make_job(case, variant, instances[case.instance], version, self._plan.judged_by, **columns)
-        return store.rows([job])
+        return store.rows([make_job(work, variant, instance, version, self._plan.judged_by, **columns)])
 
 
-def tracking(name: str, figure: Figure) -> Callable[..., float]:
+def tracking(name: str, figure: Figure, **attributes: str) -> Callable[..., float]:
     """Return the method `track_NAME`, with which asv tracks a figure."""
 
     def track(self: Tracked, *_: Any) -> float:
-        return self._cost(name) if name in COSTS else self._rounded(figure.of)
+        if name in _COSTS and not self._may_miss and any(map(_is_wrong, self.rows)):
+            return _COST_OF_A_WRONG_ANSWER  # It must not look cheap with any seed. asv takes this for a regression.
+        values = []
+        for row in self.rows:
+            with suppress(KeyError):
+                values.append(figure.of(row))
+        median = statistics.median(values or [math.nan])
+        return median if name in _COSTS else float(f"{median:.{_DIGITS}g}")  # asv would print every digit.
 
-    track.__name__ = f"track_{name}"  # asv finds the method by this name.
-    vars(track).update(unit=figure.unit, pretty_name=figure.title)
+    track.__name__, track.__doc__ = f"track_{name}", f"{figure.title}."  # asv finds the method by this name.
+    vars(track).update(attributes, unit=figure.unit)
     return track
 
 

@@ -23,12 +23,13 @@ from sdpbench.problems.weights import AUTO
 from sdpbench.report.labels import checked as checked_labels
 from sdpbench.support.errors import InputError, notify
 from sdpbench.support.options import Count, Natural, Positive, convert, listed
+from sdpbench.task import Progress
 
 
 def tune(
     instances: Any,
     solvers: str | Iterable[str],
-    budget: int | Iterable[int],
+    budget: float | Iterable[float],
     runs: int = 40,
     seeds: int = 10,
     out: str | os.PathLike[str] | None = None,
@@ -76,14 +77,11 @@ def tune(
         A row for each solver, instance and budget, with the best `setting` and its `eps`. It has the medians of the
         `gap` and of the chosen error on the fresh seeds.
     """
-    runner = Runner("tune", convert("jobs", jobs, Count), None, None, progress)
+    runner = Runner("tune", jobs)
     spaces = spaces_of(solvers, baselines, labels)
     budgets = sorted({convert("budget", value, Count) for value in listed(budget, "budgets")})
     search = Tuning(
         study="tune",
-        solver="",
-        instances=(),
-        budget=0,
         runs=convert("runs", runs, Count),
         fresh_seeds=convert("seeds", seeds, Count),
         seed=convert("seed", seed, Natural),
@@ -100,10 +98,8 @@ def tune(
         raise InputError("A pooled search finds one setting for several instances, and only one was given.")
 
     pools = [tuple(searched)] if convert("pooled", pooled, bool) or tested else [(name,) for name in searched]
-    searches = [
-        replace(search, instances=pool, tested_on=tuple(tested), budget=matvecs)
-        for pool, matvecs in product(pools, budgets)
-    ]
+    search = replace(search, tested_on=tuple(tested))
+    searches = [replace(search, instances=pool, budget=matvecs) for pool, matvecs in product(pools, budgets)]
     with runner.store(out) as store:
         rows = tune_alike(searches, spaces, searched | tested, store, progress)
         report(store, rows, labels)
@@ -121,18 +117,12 @@ def spaces_of(solvers: Any, baselines: Any, labels: object) -> list[Space]:
 
 
 def tune_alike(
-    searches: list[Tuning],
-    spaces: list[Space],
-    instances: Mapping[str, Instance],
-    store: Store,
-    progress: Callable[[float], None] | None,
+    searches: list[Tuning], spaces: list[Space], instances: dict[str, Instance], store: Store, show: Progress | None
 ) -> list[Row]:
     """Give each space each of the searches. Return the rows of the best settings, and those of the trials."""
     _require_unseen(searches[0], instances)
-    running = [
-        Search(replace(search, solver=space.spec), space, instances) for space, search in product(spaces, searches)
-    ]
-    rows = search_and_test(running, store, progress, plan={})
+    running = [Search(search, space, instances) for space, search in product(spaces, searches)]
+    rows = search_and_test(running, store, show, plan={})
     for search in running:
         variant, eps = search.best
         if edges := search.space.at_an_edge(variant.name, eps):

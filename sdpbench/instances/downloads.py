@@ -3,7 +3,6 @@
 import hashlib
 import os
 import re
-import sys
 import tempfile
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -15,7 +14,7 @@ from sdpbench.formats import files
 from sdpbench.formats.packing import unpack
 from sdpbench.formats.request import Request
 from sdpbench.problems.problem import Problem
-from sdpbench.support.errors import InputError
+from sdpbench.support.errors import InputError, say
 from sdpbench.support.progress import ProgressDisplay
 
 # The collection's own client, ssget, has this address, and ssgetpy has the path below it.
@@ -70,7 +69,7 @@ def _url_of(name: str) -> str:
 
 def _download(url: str, file: Path) -> None:
     """Download into `file`, and raise if what arrived must not be kept."""
-    print(f"Downloading {url}", file=sys.stderr, flush=True)
+    say(f"Downloading {url}")
     hooks = {"response": _inspect}
     with (
         ProgressDisplay("download") as display,
@@ -95,7 +94,7 @@ def _download(url: str, file: Path) -> None:
 def _inspect(response: requests.Response, **_: object) -> None:
     """Look at the headers of each response, before its body is read."""
     if response.is_redirect:
-        print(f"Redirected to {response.headers['location']!r}", file=sys.stderr, flush=True)
+        say(f"Redirected to {response.headers['location']!r}")
     elif response.ok and response.headers.get("content-type", "").startswith("text/html"):
         raise InputError("The server sent a web page. Give the address of the raw file.")
 

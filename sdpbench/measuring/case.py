@@ -53,9 +53,9 @@ class Tuning:
     """A search for one solver's best options within one budget, and the test of its result."""
 
     study: str
-    solver: str  # with the ranges of its options, as in "mixing:rank=4..64"
-    instances: tuple[str, ...]  # One setting is sought for all of them.
-    budget: int
+    solver: str = ""  # with the ranges of its options, as in "mixing:rank=4..64"
+    instances: tuple[str, ...] = ()  # One setting is sought for all of them.
+    budget: int = 0
     runs: int  # of the search
     fresh_seeds: int = 10
     seed: int = 0  # of the search
@@ -66,7 +66,11 @@ class Tuning:
 
     def __post_init__(self) -> None:
         _require_storable(budget=self.budget)
-        require_few_runs(self.runs * len(self.instances) + self.fresh_seeds * len(self.tested_on or self.instances))
+        require_few_runs(self.all_runs)
+
+    @property
+    def all_runs(self) -> int:
+        return self.runs * len(self.instances) + self.fresh_seeds * len(self.tested_on or self.instances)
 
     @property
     def instance(self) -> str:

@@ -22,6 +22,7 @@ LATE = Error("late", "late_proof_error", "late proof error")
 ERRORS = {error.name: error for error in (GAP, TRUE, PROOF, THEOREM, EXPECTED, LATE)}
 MEASURED_WITH = {THEOREM.name: PROOF.name, LATE.name: EXPECTED.name}  # The judge finds each pair together.
 
+SMALLEST_ERROR = 1e-16  # An error of zero has no logarithm.
 NO_ERROR = "no_paper_errors"  # Under this key, a row's details say why it lacks an error that was asked for.
 NO_OPTIMUM = "The optimum of the problem could not be found."
 

@@ -97,7 +97,7 @@ def make_job(
 ) -> Job:
     """Return the job for a case. `judged_by` is the error that a user has chosen, if any."""
     code = sources.hash_with_imports(*_modules(case, variant, instance))
-    case = replace(case, error=MEASURED_WITH.get(case.error, case.error))
+    case = replace(case, solver=variant.name, error=MEASURED_WITH.get(case.error, case.error))
     asked = replace(case, probe=None), case.probe and case.probe.__qualname__
     identity = *asked, instance.contents, instance.optimum, version.fingerprint, code, provenance.machine_hash()
     return Job(

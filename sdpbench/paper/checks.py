@@ -30,34 +30,24 @@ def worst(verdicts: Iterable[Verdict]) -> Verdict:
 
 
 class Check(NamedTuple):
-    """One test. The templates say what it measures, under its name.
-
-    Attributes:
-        is_upper: Whether the estimate should lie below the limit, and not above it.
-        where: The graph, family or solver from which the estimate comes, if it is the worst of several.
-    """
+    """One test. The templates say what it measures, under its name."""
 
     name: str
     estimate: Estimate
     limit: float
     outcome: Verdict
-    is_upper: bool = True
-    where: str = ""
+    is_upper: bool = True  # whether the estimate should lie below the limit, and not above it
+    where: str = ""  # the graph, family or solver from which the estimate comes, if it is the worst of several
 
 
 class Claim(NamedTuple):
-    """A statement about one solver. Its first check gives the figures of its line in claims.csv.
-
-    Attributes:
-        runs: The runs on which it rests. It is not supported unless they are complete.
-        error: The error by which they are judged.
-    """
+    """A statement about one solver. Its first check gives the figures of its line in claims.csv."""
 
     name: str
     solver: str
     checks: tuple[Check, ...]
-    runs: pd.DataFrame
-    error: Error = GAP
+    runs: pd.DataFrame  # It rests on these, and is not supported unless they are complete.
+    error: Error = GAP  # by which they are judged
 
     @property
     def verdict(self) -> Verdict:

@@ -9,32 +9,25 @@ from sdpbench.analysis import exponents, pairs
 from sdpbench.analysis.exponents import IN_EPS, IN_M, Sweep
 from sdpbench.analysis.frames import Analysis
 from sdpbench.analysis.rows import prepare, unlimited, untuned
-from sdpbench.measuring.errors import EXPECTED, PROOF, Error
+from sdpbench.measuring.errors import EXPECTED, PROOF
 from sdpbench.paper import firmness, studies
 from sdpbench.paper.checks import Verdict
 from sdpbench.paper.study import Outcome, Study
-from sdpbench.support.errors import InputError
 
 CLAIM_COLUMNS = ["claim", "expected", "measured", "low", "high", "verdict", "solver", "error"]
 
 
 class Findings:
-    """The rows of one report, which `prepare` has returned, divided among its sections.
-
-    Attributes:
-        everything: All the rows.
-        outcomes: The studies that have rows, by their names. Each sees only its own.
-        outside: The rows that belong to no study, such as those of `compare` and `tune`.
-        users: Those outside whose options no search has chosen.
-    """
+    """The rows of one report, which `prepare` has returned, divided among its sections."""
 
     def __init__(self, rows: pd.DataFrame, trials: pd.DataFrame | None = None) -> None:
         self.everything, self._trials = Analysis(rows), rows[:0] if trials is None else trials
         by_study = [(study, study.own(rows)) for study in studies.STUDIES.values()]
         by_study.sort(key=lambda found: _is_an_early_form(*found))
         self.outcomes = {study.name: Outcome(study, own) for study, own in by_study if len(own)}
+        # The rows of `compare` and `tune` belong to no study.
         self.outside = Analysis(rows.drop([place for _, own in by_study for place in own.index]))
-        self.users = Analysis(untuned(self.outside.rows))
+        self.users = Analysis(untuned(self.outside.rows))  # those of them whose options no search has chosen
 
     @cached_property
     def trials(self) -> Analysis:
@@ -93,13 +86,6 @@ class Findings:
         """Return the runs to which the report fits exponents."""
         ours = [outcome.analysis.rows for outcome in self.outcomes.values() if sweep in outcome.study.fitted]
         return pd.concat([*ours, unlimited(self.outside.rows)])
-
-    def with_error(self, error: Error) -> Analysis:
-        """Return the runs that have an error: a user's, or else those of the first such study. None are pooled."""
-        for own in (self.users, *(outcome.analysis for outcome in self.outcomes.values())):
-            if untuned(own.rows)[error.column].notna().any():
-                return Analysis(untuned(own.rows), error, own.controls)
-        raise InputError(f"These rows have no {error.words}. Measure them with error={error.name!r}.")
 
 
 def _is_an_early_form(study: Study, rows: pd.DataFrame) -> bool:

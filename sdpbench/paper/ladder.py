@@ -47,10 +47,8 @@ def finest_rungs(points: pd.DataFrame, least_span: float = SPAN_OF_THE_WORK) -> 
 
 def graphs_to_climb(runs: pd.DataFrame) -> list[str]:
     """Return the graphs that are meant for a ladder, which have its first rung, or else the smallest ones."""
-    is_meant = (runs["eps"] == FIRST_RUNG) & ~runs["instance"].str.startswith(
-        NEGATIVE_DIAGONAL
-    )  # Its breadth has it.
-    if len(meant := runs.loc[is_meant, "instance"].unique()):
+    is_negative = runs["instance"].str.startswith(NEGATIVE_DIAGONAL)  # These have that ε in the breadth.
+    if len(meant := runs.loc[(runs["eps"] == FIRST_RUNG) & ~is_negative, "instance"].unique()):
         return list(meant)
     return list(runs.groupby("instance", sort=False)["m"].max().dropna().nsmallest(_USERS_GRAPHS).index)
 

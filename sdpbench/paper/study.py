@@ -23,84 +23,56 @@ CHOICES = ("solvers", "instances", "eps", "seeds", "baselines", "error")  # what
 
 
 class AsvClass(NamedTuple):
-    """A class under which asv tracks some of a study's cases.
+    """A class under which asv tracks some of a study's cases."""
 
-    Attributes:
-        name: Its name, which stays as it was released.
-        subject: What it measures. This stands in the title of each of its figures.
-        parameters: asv's parameters. Each is an attribute of a case, an option in its graph's name, or one of its
-            `own_values`. Without any, the parameters are the solver, the instance and ε, or else the case's label.
-        takes: Whether it takes a case that no earlier class of the study has taken.
-        own_values: Further values of parameters for a case, by their names.
-    """
-
-    name: str
-    subject: str
+    name: str  # It stays as it was released.
+    subject: str  # what it measures, for the title of each of its figures
+    # Each of asv's parameters is an attribute of a case, an option in its graph's name, or one of its `own_values`.
+    # Without any, the parameters are the solver, the instance and ε, or else the case's label.
     parameters: tuple[str, ...] = ()
-    takes: Callable[[Any], bool] = lambda case: True
+    takes: Callable[[Any], bool] = lambda case: True  # whether it takes a case that no earlier class has taken
     own_values: Callable[[Work], Mapping[str, object]] = lambda case: {}
 
 
+def has_budget(case: Work) -> bool:
+    return bool(case.budget)
+
+
 class Climb(NamedTuple):
-    """The cases of a study whose depth depends on the solver and the graphs, for when a user has chosen those.
+    """The cases of a study whose depth depends on the solver and the graphs, for when a user has chosen those."""
 
-    Attributes:
-        first_cases: These take the place of the study's `cases`.
-        next_cases: `next_cases(analysis, solver)` yields what to run after these rows, until it has nothing new.
-        seconds: `seconds(analysis, solver)` says roughly how long all of that will take.
-    """
-
-    first_cases: Callable[[bool, str], Iterable[Work]]
-    next_cases: Callable[[Analysis, str], Iterable[Case]]
-    seconds: Callable[[Analysis, str], float]
+    first_cases: Callable[[bool, str], Iterable[Work]]  # These take the place of the study's `cases`.
+    next_cases: Callable[[Analysis, str], Iterable[Case]]  # what a solver runs after these rows, until none is new
+    seconds: Callable[[Analysis, str], float]  # roughly how long all of that will take
 
 
 @dataclass(frozen=True)
 class Study:
     """All that asv, `sdpbench study` and the report need to know of one study. Its template has its words.
 
-    Attributes:
-        name: What the user calls it, and what its rows have in their column `study`.
-        cases: `cases(full, solver)` yields the runs of the solver on trial, and those of the baselines beside it.
-            `full` is true in the full profile.
-        claims: The names of its claims, each with the figure that claims.csv gives as expected.
-        judge: `judge(analysis, solver)` returns those claims for one solver. It sees only this study's rows.
-        tables: A function of that analysis for each of its tables, by name. Without any, its runs are listed.
-        figures: The names of its figures.
-        solver: The solver of ours that is on trial. A user's solver is put on trial beside it.
-        controls: The broken solvers that its claims need. They stay when a user chooses other baselines.
-        may_miss: Its other solvers that need not be certified, so that asv tracks their costs all the same.
-        fixed: Those of the `CHOICES` that a user cannot make, because its question depends on them.
-        problems: A function that builds each of its instances that `load` does not know, by its name.
-        stored_as: The names under which earlier versions stored rows that this study reads.
-        fitted: The quantities in which the report fits exponents to its rows.
-        other_errors: The errors by which the report judges its claims again, to show how firm they are.
-        climb: How it goes deeper for a user, if it does.
-        searches: The searches that it gives to every method, if a user's solver can get them too.
-        is_published: Whether `make report` and `make full-report` run it.
-        asv: The classes under which asv tracks its cases. A case that none takes is run only by `sdpbench study`.
-        tracked: Further figures for asv.
+    `cases(full, solver)` yields the runs of the solver on trial and of the baselines beside it, in the full profile
+    or the default one. `judge(analysis, solver)` returns the claims about one solver, from this study's rows alone.
     """
 
-    name: str
+    name: str  # what the user calls it, and what its rows have in their column `study`
     cases: Callable[[bool, str], Iterable[Work]]
-    claims: Mapping[str, float] = field(default_factory=dict)
+    claims: Mapping[str, float] = field(default_factory=dict)  # each with the figure that claims.csv expects
     judge: Callable[[Analysis, str], list[Claim]] = lambda analysis, solver: []
-    tables: Mapping[str, Callable[[Analysis], pd.DataFrame]] = field(default_factory=dict)
-    figures: tuple[str, ...] = ()
-    solver: str = "lee-padmanabhan"
-    controls: tuple[str, ...] = ()
-    may_miss: tuple[str, ...] = ()
-    fixed: tuple[str, ...] = ()
-    problems: Mapping[str, Callable[[], Problem]] = field(default_factory=dict)
-    stored_as: tuple[str, ...] = ()
-    fitted: tuple[Sweep, ...] = ()
-    other_errors: tuple[Error, ...] = ()
-    climb: Climb | None = None
-    searches: Callable[[bool], Iterable[Tuning]] | None = None
-    is_published: bool = True
-    asv: tuple[AsvClass, ...] = ()
-    tracked: Mapping[str, Figure] = field(default_factory=dict)
+    tables: Mapping[str, Callable[[Analysis], pd.DataFrame]] = field(default_factory=dict)  # or else its runs
+    figures: tuple[str, ...] = ()  # by their names in the report's catalogue
+    solver: str = "lee-padmanabhan"  # This one of ours is on trial. A user's solver is put on trial beside it.
+    controls: tuple[str, ...] = ()  # Its claims need these broken solvers, whichever baselines a user chooses.
+    may_miss: tuple[str, ...] = ()  # These solvers need not be certified for asv to track their costs.
+    fixed: tuple[str, ...] = ()  # the `CHOICES` that a user cannot make, because its question depends on them
+    problems: Mapping[str, Callable[[], Problem]] = field(default_factory=dict)  # those that `load` does not know
+    stored_as: tuple[str, ...] = ()  # the names under which earlier versions stored rows that it reads
+    fitted: tuple[Sweep, ...] = ()  # the quantities in which the report fits exponents to its rows
+    other_errors: tuple[Error, ...] = ()  # The report judges its claims again by these, to show how firm they are.
+    climb: Climb | None = None  # how it goes deeper for a user, if it does
+    searches: Callable[[bool], Iterable[Tuning]] | None = None  # Every method gets these, and so may a user's.
+    is_published: bool = True  # whether `make report` and `make full-report` run it
+    asv: tuple[AsvClass, ...] = ()  # A case that none of these classes takes is run only by `sdpbench study`.
+    tracked: dict[str, Figure] = field(default_factory=dict)  # further figures for asv
 
     def own(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Return the rows that belong to this study."""

@@ -4,8 +4,6 @@ from sdpbench.support.errors import InputError
 from sdpbench.support.options import split_spec
 
 CLAIMED_IN_EPS = 3.5  # The paper claims a cost of Õ(m/ε^3.5).
-# Õ hides logarithms. Between ε = 0.03 and 0.003, a factor of log(1/ε) adds about a quarter to a fitted exponent.
-LIMIT_IN_EPS = CLAIMED_IN_EPS + 0.25
 HALFWAY_IN_EPS = 4  # The question is whether the exponent is 3.5 or the older 4.5, so a test draws its line here.
 
 PAPER, ARORA_KALE = "lee-padmanabhan", "arora-kale-chebyshev"  # on their fixed schedules

@@ -36,22 +36,14 @@ def renderer(findings: Findings, given: dict[str, str] | None = None) -> "Render
 
 
 class Page:
-    """The files of a report under construction.
-
-    Attributes:
-        second_name: The file of the second page, if there is to be one.
-        labels: What the tables and figures call some solvers.
-        tables: The CSV files, by their paths in the folder.
-        files: The contents of the other files, by their paths.
-        folded: The Markdown of each table that the page only links to, by that link. The HTML has it folded.
-    """
+    """The files of a report under construction."""
 
     def __init__(self, findings: Findings, second_name: str) -> None:
-        self.second_name, self._renderer = second_name, renderer(findings)
-        self.labels = labels.of(findings.everything.rows)
-        self.tables: dict[str, pd.DataFrame] = {}
-        self.files: dict[str, bytes] = {}
-        self.folded: dict[str, str] = {}
+        self.second_name = second_name  # the file of the second page, if there is to be one
+        self._renderer, self.labels = renderer(findings), labels.of(findings.everything.rows)
+        self.tables: dict[str, pd.DataFrame] = {}  # the CSV files, by their paths in the folder
+        self.files: dict[str, bytes] = {}  # the contents of the other files
+        self.folded: dict[str, str] = {}  # each table that Markdown only links to and HTML folds, by that link
 
     def table(
         self,

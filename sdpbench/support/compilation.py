@@ -1,9 +1,10 @@
 """Telling the user that the kernels are being compiled, since nothing else happens for that long."""
 
-import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+from sdpbench.support.errors import say
 
 announced = threading.Event()
 cache_is_temporary = threading.Event()
@@ -30,8 +31,4 @@ def announce() -> None:
     outlook = "Later runs load them from disk."
     if cache_is_temporary.is_set():
         outlook = "To keep them for later runs, set NUMBA_CACHE_DIR to a folder that you can write to."
-    print(
-        f"Compiling sdpbench's kernels that this run is the first to need, for up to half a minute. {outlook}",
-        file=sys.stderr,
-        flush=True,
-    )
+    say(f"Compiling sdpbench's kernels that this run is the first to need, for up to half a minute. {outlook}")

@@ -1,7 +1,8 @@
-"""What the package raises and warns."""
+"""What the package raises, warns and says on standard error."""
 
 import difflib
 import re
+import sys
 import warnings
 from collections.abc import Iterable
 
@@ -41,6 +42,11 @@ class Notice(UserWarning):
 def harmless(text: str) -> str:
     """Spell out the control characters in a text from a user's file or solver, which a terminal would obey."""
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda found: f"\\x{ord(found[0]):02x}", text)
+
+
+def say(message: str) -> None:
+    """Print a message on standard error."""
+    print(harmless(message), file=sys.stderr, flush=True)
 
 
 def notify(message: str) -> None:

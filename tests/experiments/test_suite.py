@@ -52,9 +52,9 @@ def test_by_default_a_class_off_the_first_page_has_one_case():
     assert set(sizes.values()) == {1} and "AgainstM" in sizes
 
 
-def test_without_a_terminal_each_phase_of_make_report_is_one_line(capsys):
-    with quiet_asv._phase("Measuring", planned=True) as show:
-        show(0.5)
+def test_without_a_terminal_each_phase_of_make_report_is_one_line(capsys, monkeypatch):
+    monkeypatch.setattr("sdpbench.support.progress._QUIET_SECONDS", 0)
+    quiet_asv._wait("Measuring", iter([False, True]).__next__, share=lambda: 0.5)
     assert capsys.readouterr().err == "Measuring\n"
 
 

@@ -38,17 +38,10 @@ class Series:
         # The handle points into these arrays.
         self._arrays = indptr[:-1], indptr[1:], matrix.indices.astype(np.int32), matrix.data.astype(np.float32)
         self._mkl.MKL_Set_Num_Threads(threads)
-        self._call(
-            "mkl_sparse_s_create_csr",
-            ctypes.byref(self._handle),
-            0,
-            *matrix.shape,
-            *(array.ctypes for array in self._arrays),
-        )
-        general = _Description(GENERAL)
-        self._call(
-            "mkl_sparse_set_mm_hint", self._handle, NOT_TRANSPOSED, general, ROW_MAJOR, WIDTH, _EXPECTED_CALLS
-        )
+        pointers = [array.ctypes for array in self._arrays]
+        self._call("mkl_sparse_s_create_csr", ctypes.byref(self._handle), 0, *matrix.shape, *pointers)
+        product = NOT_TRANSPOSED, _Description(GENERAL), ROW_MAJOR, WIDTH
+        self._call("mkl_sparse_set_mm_hint", self._handle, *product, _EXPECTED_CALLS)
         self._call("mkl_sparse_optimize", self._handle)
 
     def apply(self, weights: np.ndarray, block: np.ndarray, work: np.ndarray, out: np.ndarray) -> None:
@@ -84,19 +77,7 @@ def _library() -> ctypes.CDLL:
     library = ctypes.CDLL(_path())
     library.MKL_Set_Dynamic(0)  # It then uses as many threads as it is given.
     whole, wide, real, array = ctypes.c_int, ctypes.c_int64, ctypes.c_float, ctypes.c_void_p
-    library.mkl_sparse_s_mm.argtypes = (
-        whole,
-        real,
-        wide,
-        wide,
-        whole,
-        whole,
-        array,
-        whole,
-        whole,
-        real,
-        array,
-        whole,
-    )
+    operand, result = (whole, array, whole, whole), (real, array, whole)  # each a block with its layout or factor
+    library.mkl_sparse_s_mm.argtypes = whole, real, wide, wide, whole, *operand, *result
     library.cblas_saxpy.argtypes, library.cblas_saxpy.restype = (whole, real, array, whole, array, whole), None
     return library

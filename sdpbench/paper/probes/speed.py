@@ -107,11 +107,8 @@ def step_seconds(problem: Problem, result: Result) -> dict[str, Any]:
     steps = {name: seconds / (calls * DEGREE) for name, seconds in best_seconds(contenders, rounds).items()}
     degree = result.details.get("degree") or DEGREE
     bare = best_seconds({"kernel": partial(Recurrence(problem, degree).fused, calls=calls)}, rounds)
-    return steps | {
-        "kernel_step": bare["kernel"] / (calls * degree),
-        "no_mkl": mkl.why_missing(),
-        "precision": "float32",
-    }
+    steps["kernel_step"] = bare["kernel"] / (calls * degree)
+    return {**steps, "no_mkl": mkl.why_missing(), "precision": "float32"}
 
 
 def product_seconds(problem: Problem, _: Result | None = None) -> dict[str, Any]:

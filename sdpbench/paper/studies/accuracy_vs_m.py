@@ -14,8 +14,8 @@ from sdpbench.analysis.fits import Estimate
 from sdpbench.analysis.frames import Analysis
 from sdpbench.measuring.case import Case
 from sdpbench.measuring.errors import PROOF, TRUE, Error
-from sdpbench.paper.checks import Claim, Estimator, at_most, each_at_most, needs
-from sdpbench.paper.study import AsvClass, Study
+from sdpbench.paper.checks import Check, Claim, Estimator, at_most, each_at_most, needs
+from sdpbench.paper.study import AsvClass, Study, has_budget
 from sdpbench.paper.subjects import ADAPTIVE, PAPER, UNTIL_CERTIFIED
 
 NAME = "accuracy-vs-m"
@@ -46,20 +46,17 @@ def cases(full: bool, solver: str) -> Iterator[Case]:
 def judge(analysis: Analysis, solver: str) -> list[Claim]:
     """Judge the solver at one ε, and also within the budget if it gets anywhere there."""
     runs, claims = analysis.runs_of(solver), []
-    if len(at_eps := runs[runs["budget"].isna()]):
+    at_eps, budgeted = runs[runs["budget"].isna()], runs[runs["budget"].notna()]
+    if len(at_eps):
         error = PROOF if at_eps[PROOF.column].notna().any() else TRUE
         points = curves(analysis, error, within_budget=False).query("solver == @solver")
-        claims.append(
-            _grows_slowly("cost-vs-m", solver, at_eps, error, points, points["eps"], ["reached", "matvecs"])
-        )
+        checks = _grows_slowly("cost-vs-m", points, points["eps"], {error.column: "reached", "matvecs": "matvecs"})
+        claims.append(Claim("cost-vs-m", solver, checks, at_eps, error))
+    points = curves(analysis, TRUE, within_budget=True).query("solver == @solver")
+    bound = points["instance"].map(budgeted.groupby("instance")["identity_error"].mean()) / 2
     # A schedule for so fine an ε hardly leaves X = I within the budget, and its flat error would mean nothing.
-    budgeted, points = (
-        runs[runs["budget"].notna()],
-        curves(analysis, TRUE, within_budget=True).query("solver == @solver"),
-    )
-    of_identity = budgeted.groupby("instance")["identity_error"].mean()
-    if (points["reached"] < (bound := points["instance"].map(of_identity) / 2)).any():
-        claims.append(_grows_slowly(NAME, solver, budgeted, TRUE, points, bound, ["reached"]))
+    if (points["reached"] < bound).any():
+        claims.append(Claim(NAME, solver, _grows_slowly(NAME, points, bound, {"error": "reached"}), budgeted, TRUE))
     return claims
 
 
@@ -75,27 +72,16 @@ def _growth(points: pd.DataFrame, column: str) -> Estimator:
     return lambda chance: fits.slope(points, column, "log_m", chance=chance)
 
 
-def _grows_slowly(
-    name: str,
-    solver: str,
-    runs: pd.DataFrame,
-    error: Error,
-    points: pd.DataFrame,
-    bound: pd.Series,
-    columns: list[str],
-) -> Claim:
-    """Judge the growth of the columns in each family. The error must also be within its bound at every size."""
-    growth = {
-        f"{family}, {error.column if column == 'reached' else column}": _growth(own, column)
-        for (family, own), column in product(points.groupby("family"), columns)
-    }
-    is_wide = needs("span-of-m", fits.span(points["m"]), _LEAST_SPAN)
-    checks = (
-        each_at_most(f"growth-{name}", growth, _LIMIT, can_fail=is_wide.estimate.value >= _LEAST_SPAN),
-        at_most(f"level-{name}", Estimate.exactly((points["reached"] / bound).max()), 1),
-        is_wide,
+def _grows_slowly(claim: str, points: pd.DataFrame, bound: pd.Series, columns: dict[str, str]) -> tuple[Check, ...]:
+    """Check the growth of the named columns in each family. The error must also be within its bound throughout."""
+    families = product(points.groupby("family"), columns.items())
+    growth = {f"{family}, {name}": _growth(own, column) for (family, own), (name, column) in families}
+    span = fits.span(points["m"])
+    return (
+        each_at_most(f"growth-{claim}", growth, _LIMIT, can_fail=span >= _LEAST_SPAN),
+        at_most(f"level-{claim}", Estimate.exactly((points["reached"] / bound).max()), 1),
+        needs("span-of-m", span, _LEAST_SPAN),
     )
-    return Claim(name, solver, checks, runs, error)
 
 
 def _table(analysis: Analysis) -> pd.DataFrame:
@@ -116,9 +102,5 @@ STUDY = Study(
     is_published=False,
     fixed=("eps", "baselines", "error"),
     # The study `guarantee` has the paper's schedule on the same families, so asv need not run that here too.
-    asv=(
-        AsvClass(
-            "AgainstM", "solvers within one budget", ("solver", "family", "n"), lambda case: bool(case.budget)
-        ),
-    ),
+    asv=(AsvClass("AgainstM", "solvers within one budget", ("solver", "family", "n"), has_budget),),
 )

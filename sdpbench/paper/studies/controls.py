@@ -53,9 +53,8 @@ def _outcomes(rows: pd.DataFrame, solver: str) -> pd.DataFrame:
         apart = certified[solver] & ~certified[list(CONTROLS)].any(axis=1)
         matvecs = by_seed["matvecs"].min().unstack()
         ratio = matvecs[list(CONTROLS)].min(axis=1, skipna=False) / matvecs[solver]
-        lines.append(
-            [instance, eps, len(apart), *certified.sum(), apart.sum(), ratio.min(skipna=False), ratio.max()]
-        )
+        counts = len(apart), *certified.sum(), apart.sum()
+        lines.append([instance, eps, *counts, ratio.min(skipna=False), ratio.max()])
     return pd.DataFrame(lines, columns=["instance", "eps", "seeds", *_COUNTS, "apart", "least", "greatest"])
 
 

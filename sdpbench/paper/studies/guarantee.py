@@ -22,16 +22,9 @@ from sdpbench.measuring.errors import EXPECTED, LATE, PROOF, THEOREM, TRUE
 from sdpbench.measuring.figure import Figure
 from sdpbench.mirror.schedule import FIRST_RUNG
 from sdpbench.paper import growth, ladder
+from sdpbench.paper.ladder import RUNGS_JUDGED, RUNGS_OF_THE_PAPER
 from sdpbench.paper.study import AsvClass, Climb, Study, Work
-from sdpbench.paper.subjects import (
-    ARORA_KALE,
-    CHALLENGER,
-    CHEAPER,
-    CLAIMED_IN_EPS,
-    CONTROLS,
-    NEGATIVE_DIAGONAL,
-    PAPER,
-)
+from sdpbench.paper.subjects import ARORA_KALE, CHALLENGER, CHEAPER, CONTROLS, NEGATIVE_DIAGONAL, PAPER
 from sdpbench.problems.problem import Problem
 
 NAME = "guarantee"
@@ -45,16 +38,15 @@ _SIZES, _QUICK_SIZES = (100, 300, 1000, 3000, 10_000), (30, 100, 300, 1000, 3000
 _LARGEST = {"regular": 120_000, "delaunay": 150_000}  # Each then has over a million nonzeros.
 _DEGREES, _N_OF_THE_DEGREES = (4, 16, 64, 256), 1000  # At degree 256, the error of X = I is still above 0.05.
 _QUICK_GSET = ("G14", "G11")
-_SMALL_M = 10_000  # A user's solver has our rivals beside it only up to here, since a ratio needs no large graph.
+_SMALL_N = 1000  # The rows of a larger graph average out the noise of a seed, and a ratio needs no such graph.
 _SECONDS = 1800  # for a run. The finest rung on the largest graph takes about a fifth of this.
 
 
 class _Graph(NamedTuple):
-    """A graph of the breadth. Its `m` is rough."""
+    """A graph of the breadth."""
 
     name: str
     n: int
-    m: int
     accuracies: tuple[float, ...] = _COARSE
 
 
@@ -64,7 +56,7 @@ class _Ladder(NamedTuple):
     name: str
     seeds: int = 1
     rivals: tuple[str, ...] = ()
-    rungs: int = ladder.RUNGS_OF_THE_PAPER
+    rungs: int = RUNGS_OF_THE_PAPER
     first: float = FIRST_RUNG
 
 
@@ -79,21 +71,18 @@ _LADDERS = [
     _Ladder("G12", rivals=_ALL_RIVALS, first=_FIRST_RUNG_IF_SIGNED),  # a torus with signed weights
     _Ladder("G15", rivals=_ALL_RIVALS),  # a union of planar graphs, with hubs
     *map(_Ladder, ("G43", "G51", "G50")),  # a random graph, a larger union, and a torus of 3,000 vertices
-    *(
-        _Ladder(f"{kind}:n=100,seed=2", 2, _ALL_RIVALS, ladder.RUNGS_OF_THE_PAPER + 1)
-        for kind in ("regular", "delaunay")
-    ),
+    *(_Ladder(f"{kind}:n=100,seed=2", 2, _ALL_RIVALS, RUNGS_OF_THE_PAPER + 1) for kind in ("regular", "delaunay")),
     *(_Ladder(f"{kind}:n=250,seed=2", 3, _ALL_RIVALS) for kind in ("power-law", "geometric")),
 ]
 
 
 def _from_gset(name: str) -> _Graph:
     entry = catalogue()[name]
-    return _Graph(name, entry.n, 2 * entry.edges, _COARSE_IF_SIGNED if entry.family.endswith("pm1") else _COARSE)
+    return _Graph(name, entry.n, _COARSE_IF_SIGNED if entry.family.endswith("pm1") else _COARSE)
 
 
 def _generated(family: str, n: int, accuracies: tuple[float, ...] = _COARSE) -> _Graph:
-    return _Graph(f"{family}:n={n},seed=1", n, 8 * n, accuracies)
+    return _Graph(f"{family}:n={n},seed=1", n, accuracies)
 
 
 def _quick_graphs() -> Iterator[_Graph]:
@@ -108,10 +97,9 @@ def _all_graphs() -> Iterator[_Graph]:
     yield from (_generated(family, n) for family, n in product((*_LARGEST, "power-law"), _SIZES))
     yield from (_generated(family, n, _COARSE[:2]) for family, n in _LARGEST.items())
     for degree in _DEGREES:
-        n = _N_OF_THE_DEGREES
-        yield _Graph(f"erdos-renyi:n={n},degree={degree},seed=1", n, degree * n)
+        yield _Graph(f"erdos-renyi:n={_N_OF_THE_DEGREES},degree={degree},seed=1", _N_OF_THE_DEGREES)
     for n in _SIZES:
-        yield _Graph(f"{NEGATIVE_DIAGONAL}, n={n}", n, 8 * n, _COARSE_IF_NEGATIVE)
+        yield _Graph(f"{NEGATIVE_DIAGONAL}, n={n}", n, _COARSE_IF_NEGATIVE)
 
 
 def _negative_diagonal(n: int) -> Problem:
@@ -126,8 +114,8 @@ _case = partial(Case, NAME, time_limit=_SECONDS, error=EXPECTED.name)
 def _breadth(full: bool, solver: str) -> Iterator[Case]:
     for graph in _all_graphs() if full else _quick_graphs():
         for eps in graph.accuracies:
-            # The rows of a large graph average out the noise. Its cheapest ε has a second seed, to show how well.
-            seeds = 2 if eps == graph.accuracies[0] or (full and graph.n <= 1000) else 1
+            # A large graph has a second seed only at its cheapest ε, to show how little that matters.
+            seeds = 2 if eps == graph.accuracies[0] or (full and graph.n <= _SMALL_N) else 1
             yield from (_case(solver, graph.name, eps, seed) for seed in range(seeds))
 
 
@@ -137,12 +125,10 @@ def cases(full: bool, solver: str) -> Iterator[Case]:
     for graph in _LADDERS if full else _QUICK_LADDERS:
         for place, eps in enumerate(ladder.rungs(graph.rungs, graph.first)):
             # A fifth rung costs ten times all the others together, and so has one seed.
-            seeds = graph.seeds if place < ladder.RUNGS_OF_THE_PAPER else 1
+            seeds = graph.seeds if place < RUNGS_OF_THE_PAPER else 1
             yield from (_case(solver, graph.name, eps, seed) for seed in range(seeds))
         # Arora and Kale's schedule would need three times the paper's work for a fourth rung.
-        depths = {
-            name: ladder.RUNGS_JUDGED if name == ARORA_KALE else ladder.RUNGS_OF_THE_PAPER for name in graph.rivals
-        }
+        depths = {name: RUNGS_JUDGED if name == ARORA_KALE else RUNGS_OF_THE_PAPER for name in graph.rivals}
         for name, depth in (ladder.RUNGS_OF_THE_CONTROLS | depths).items():
             yield from (_case(name, graph.name, eps) for eps in ladder.rungs(depth, graph.first))
 
@@ -152,7 +138,7 @@ def _first_cases(full: bool, solver: str) -> Iterator[Case]:
     yield from _breadth(full, solver)
     yield from (_case(solver, graph.name, FIRST_RUNG) for graph in (_LADDERS if full else _QUICK_LADDERS))
     for graph in _quick_graphs():
-        if graph.m <= _SMALL_M:
+        if graph.n <= _SMALL_N:
             rivals = (rival for rival in (ARORA_KALE, CHALLENGER) if rival != solver)
             yield from (_case(rival, graph.name, eps) for rival, eps in product(rivals, graph.accuracies))
 
@@ -181,15 +167,16 @@ def _grid(analysis: Analysis) -> pd.DataFrame:
     return every.dropna(axis="columns", how="all")
 
 
-def _on(*families: str, accuracies: tuple[float, ...] = _COARSE) -> Callable[[Case], bool]:
-    """Return a test of whether the paper's algorithm runs on one of these families, at one of these ε."""
+def _on(family: str) -> Callable[[Case], bool]:
+    """Return a test of whether a case is one of the paper's algorithm, in the breadth and on this family."""
+    accuracies = {"signed gset": _COARSE_IF_SIGNED, NEGATIVE_DIAGONAL: _COARSE_IF_NEGATIVE}.get(family, _COARSE)
 
     def family_of(name: str) -> str:
         if name in catalogue():
             return "signed gset" if catalogue()[name].family.endswith("pm1") else "gset"
         return re.split("[:,]", name)[0] if not name.endswith("seed=2") else "ladder"
 
-    return lambda case: case.solver == PAPER and family_of(case.instance) in families and case.eps in accuracies
+    return lambda case: case.solver == PAPER and family_of(case.instance) == family and case.eps in accuracies
 
 
 def _size(case: Work) -> dict[str, int]:
@@ -198,24 +185,13 @@ def _size(case: Work) -> dict[str, int]:
 
 _BY_GRAPH, _BY_SIZE, _BY_SOLVER = ("instance", "eps"), ("n", "eps"), ("solver", "instance", "eps")
 _ASV_CLASSES = (
-    AsvClass(
-        "GuaranteeSigned",
-        "Lee–Padmanabhan on Gset with signed weights",
-        _BY_GRAPH,
-        _on("signed gset", accuracies=_COARSE_IF_SIGNED),
-    ),
+    AsvClass("GuaranteeSigned", "Lee–Padmanabhan on Gset with signed weights", _BY_GRAPH, _on("signed gset")),
     AsvClass("Guarantee", "Lee–Padmanabhan on Gset", _BY_GRAPH, _on("gset")),
     AsvClass("FixedWork", "Lee–Padmanabhan on random graphs", _BY_SIZE, _on("regular")),
     AsvClass("RealisticAccuracy", "Lee–Padmanabhan on meshes", _BY_SIZE, _on("delaunay")),
     AsvClass("Hubs", "Lee–Padmanabhan on graphs with hubs", _BY_SIZE, _on("power-law")),
     AsvClass("AgainstDegree", "Lee–Padmanabhan as the degree grows", ("degree", "eps"), _on("erdos-renyi")),
-    AsvClass(
-        "NegativeDiagonal",
-        "Lee–Padmanabhan under X_ii ≤ 1",
-        _BY_SIZE,
-        _on(NEGATIVE_DIAGONAL, accuracies=_COARSE_IF_NEGATIVE),
-        _size,
-    ),
+    AsvClass("NegativeDiagonal", "Lee–Padmanabhan under X_ii ≤ 1", _BY_SIZE, _on(NEGATIVE_DIAGONAL), _size),
     AsvClass("FinestEps", "Lee–Padmanabhan on the ladder", _BY_GRAPH, lambda case: case.solver == PAPER),
     AsvClass("Mechanism", "the controls on the ladder", _BY_SOLVER, lambda case: case.solver in CONTROLS),
     AsvClass("AroraKale", "Arora and Kale's schedule", _BY_GRAPH, lambda case: case.solver == ARORA_KALE),
@@ -225,8 +201,7 @@ _ASV_CLASSES = (
 STUDY = Study(
     NAME,
     cases,
-    {"cost-vs-eps": CLAIMED_IN_EPS, "cost-vs-m": 1, "accuracy": 0, "expected-accuracy": 0}
-    | {"error-vs-m": 1, "expected-error-vs-m": 1},
+    growth.CLAIMS,
     growth.claims,
     tables={
         "schedules": lambda analysis: growth.schedules(analysis, subject(analysis)),

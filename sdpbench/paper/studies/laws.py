@@ -30,29 +30,22 @@ _FAMILIES, _SIZES = ("regular", "delaunay", "power-law"), (30, 300, 3000)
 def cases(full: bool, solver: str) -> Iterator[Case]:
     """Yield a short solve on each graph. Its probe makes the run on which the laws are measured."""
     sizes = product(_FAMILIES, _SIZES) if full else product(_FAMILIES[:2], (30, 100))
-    for graph in [
-        *(f"{family}:n={n},seed=3" for family, n in sizes),
-        *(("G12", "G15", "G43", "G50") if full else ()),
-    ]:
+    generated = [f"{family}:n={n},seed=3" for family, n in sizes]
+    for graph in [*generated, "G12", "G15", "G43", "G50"] if full else generated:
         yield Case(NAME, solver, graph, 0.1, probe=measure_laws)
 
 
 def points(analysis: Analysis) -> pd.DataFrame:
-    lines = [
-        [run.instance, *point]
-        for run in analysis.rows[["instance", "details"]].itertuples()
-        for point in run.details.get("laws", [])
-    ]
-    return pd.DataFrame(lines, columns=["instance", "law", "is_control", "x", "eta", "y"]).astype(
-        {"is_control": bool}
-    )
+    """Return the points that the probe has left in the rows' details."""
+    lines = [[run.instance, *point] for run in analysis.rows.itertuples() for point in run.details.get("laws", [])]
+    found = pd.DataFrame(lines, columns=["instance", "law", "is_control", "x", "eta", "y"])
+    return found.astype({"is_control": bool})
 
 
 def _powers(measured: pd.DataFrame) -> pd.DataFrame:
     """Return each graph's powers. The steps and their sizes form a full grid, and so can be fitted apart."""
-    return pd.DataFrame(
-        {name: fits.slopes(measured[measured["law"] == law], "y", x) for name, (law, x, _) in _POWERS.items()}
-    )
+    found = {name: fits.slopes(measured[measured["law"] == law], "y", x) for name, (law, x, _) in _POWERS.items()}
+    return pd.DataFrame(found)
 
 
 def _derived(powers: pd.DataFrame) -> pd.Series:
@@ -81,16 +74,11 @@ def judge(analysis: Analysis, solver: str) -> list[Claim]:
 
 def _table(analysis: Analysis) -> pd.DataFrame:
     measured, columns = points(analysis), {}
-    for (name, is_control), exponent in zip(
-        (("measured", False), ("control", True)), _exponents(analysis), strict=True
-    ):
-        own = measured[measured["is_control"] == is_control]
+    for name, exponent in zip(("measured", "control"), _exponents(analysis), strict=True):
+        own = measured[measured["is_control"] == (name == "control")]
         bias = own[own["law"] == "mean"].groupby("instance")["y"].mean() - 1
-        columns[name] = [
-            *(fits.mean(powers.round(_DECIMALS)) for _, powers in _powers(own).items()),
-            fits.mean(bias),
-            exponent,
-        ]
+        powers = [fits.mean(on_graphs.round(_DECIMALS)) for _, on_graphs in _powers(own).items()]
+        columns[name] = [*powers, fits.mean(bias), exponent]
     expected = [*(power for _, _, power in _POWERS.values()), 0, CLAIMED_IN_EPS]
     return pd.DataFrame({"quantity": [*_POWERS, "bias", "exponent"], "paper": expected, **columns})
 

@@ -13,7 +13,7 @@ from sdpbench.measuring.case import Case, Tuning
 from sdpbench.measuring.errors import PROOF, THEOREM, TRUE
 from sdpbench.measuring.figure import Figure
 from sdpbench.paper.checks import Claim, each_above_one, needs
-from sdpbench.paper.study import AsvClass, Study, Work
+from sdpbench.paper.study import AsvClass, Study, Work, has_budget
 from sdpbench.paper.subjects import ARORA_KALE, BASELINES, CHALLENGER, ENDLESS, PAPER, search_space
 from sdpbench.support.options import split_spec
 
@@ -47,18 +47,9 @@ PUBLISHED_SETTINGS = {
 
 def searches(full: bool) -> Iterator[Tuning]:
     """Yield the searches that every method gets, a user's too. Each budget has a seed of its own."""
+    search = Tuning(study=NAME, instances=_SEARCHED_ON, runs=_RUNS, fresh_seeds=_SEEDS, error=PROOF.name)
     for seed, budget in enumerate(BUDGETS if full else BUDGETS[:2]):
-        yield Tuning(
-            study=NAME,
-            solver="",
-            instances=_SEARCHED_ON,
-            tested_on=_TESTED_ON if full else _QUICKLY_TESTED_ON,
-            budget=budget,
-            runs=_RUNS,
-            fresh_seeds=_SEEDS,
-            seed=seed,
-            error=PROOF.name,
-        )
+        yield replace(search, tested_on=_TESTED_ON if full else _QUICKLY_TESTED_ON, budget=budget, seed=seed)
 
 
 def cases(full: bool, solver: str) -> Iterator[Work]:
@@ -96,13 +87,11 @@ def _ratios(methods: Analysis, rival: str) -> dict[float, Ratio]:
 def judge(analysis: Analysis, solver: str) -> list[Claim]:
     """Judge each rival by each output, within the largest budget."""
     outputs, largest = by_output(analysis), analysis.rows["budget"].astype(float).max()
-    ratios = {
-        name: _ratios(outputs[output], rival).get(largest, Ratio({})) for name, (rival, output) in _CLAIMS.items()
-    }
-    graphs = needs("graphs", max(map(len, ratios.values())), LEAST_GRAPHS)
-    leads = each_above_one(
-        {name: ratio.over_graphs for name, ratio in ratios.items()}, can_fail=graphs.estimate.value >= LEAST_GRAPHS
-    )
+    ratios = {name: _ratios(outputs[output], rival) for name, (rival, output) in _CLAIMS.items()}
+    final = {name: by_budget.get(largest, Ratio({})) for name, by_budget in ratios.items()}
+    count = max(map(len, final.values()))
+    graphs = needs("graphs", count, LEAST_GRAPHS)
+    leads = each_above_one({name: one.over_graphs for name, one in final.items()}, can_fail=count >= LEAST_GRAPHS)
     return [
         Claim(name, solver, (leads[name], graphs), outputs[output].runs_of(PAPER, rival), outputs[output].error)
         for name, (rival, output) in _CLAIMS.items()
@@ -140,13 +129,7 @@ STUDY = Study(
     searches=searches,
     other_errors=(THEOREM, TRUE),
     asv=(
-        AsvClass(
-            "LikeForLike",
-            "methods tuned alike, as a median over the graphs",
-            _GRID,
-            lambda case: bool(case.budget),
-            _parameters,
-        ),
+        AsvClass("LikeForLike", "methods tuned alike, as a median over the graphs", _GRID, has_budget, _parameters),
         AsvClass("Untuned", "Lee–Padmanabhan beside the tuned methods", ("instance", "eps")),
     ),
     tracked={PROOF.column: Figure.of_error(PROOF)},

@@ -22,14 +22,11 @@ def _in_scipy_products(row: Row) -> float:
     return (row["seconds"] + row["certify_seconds"]) / row["details"]["scipy_product"]
 
 
+_TIME = Figure("Time with the certificate", "SciPy products", _in_scipy_products)
 STUDY = Study(
     NAME,
     cases,
     solver=MIXING,
     asv=(AsvClass("RealisticGraphs", "mixing on meshes and clustered graphs"),),
-    tracked={
-        "search_and_certificate_in_scipy_products": Figure(
-            "Time with the certificate", "SciPy products", _in_scipy_products
-        )
-    },
+    tracked={"search_and_certificate_in_scipy_products": _TIME},
 )

@@ -9,8 +9,9 @@ from sdpbench.analysis.exponents import IN_EPS, IN_M
 from sdpbench.analysis.frames import Analysis
 from sdpbench.measuring.case import Case
 from sdpbench.paper.checks import Claim, each_at_most, needs
+from sdpbench.paper.growth import LIMIT_IN_EPS
 from sdpbench.paper.study import AsvClass, Study
-from sdpbench.paper.subjects import ADAPTIVE, ADAPTIVE_RIVAL, CLAIMED_IN_EPS, LIMIT_IN_EPS, SIX_GRAPHS, seeds
+from sdpbench.paper.subjects import ADAPTIVE, ADAPTIVE_RIVAL, CLAIMED_IN_EPS, SIX_GRAPHS, seeds
 
 NAME = "runtime-vs-eps"
 

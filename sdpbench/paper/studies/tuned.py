@@ -1,6 +1,7 @@
 """The two published methods, each given the same search for the smallest certified gap within a budget."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
 
 import pandas as pd
@@ -35,19 +36,11 @@ _LEAST_SEEDS = 10  # for a verdict on a family of graphs
 def cases(full: bool, solver: str) -> Iterator[Tuning]:
     """Yield a search for each method, graph and budget. The default profile is a slice too small for a verdict."""
     graphs, runs, budgets = ((*ORDINARY, *CLIQUES), 30, _BUDGETS) if full else (CLIQUES[:1], 4, _BUDGETS[:1])
+    search = Tuning(study=NAME, runs=runs, fresh_seeds=_LEAST_SEEDS if full else 2)
     # Each graph and budget has a seed of its own, so that the luck of one search says nothing about the next.
     for seed, (graph, budget) in enumerate(product(graphs, budgets)):
-        for space in _SPACES:
-            yield Tuning(
-                study=NAME,
-                solver=space,
-                instances=(graph,),
-                budget=budget,
-                runs=runs,
-                fresh_seeds=_LEAST_SEEDS if full else 2,
-                seed=seed,
-                also_on=_LARGER.get(graph),
-            )
+        own = replace(search, instances=(graph,), budget=budget, seed=seed, also_on=_LARGER.get(graph))
+        yield from (replace(own, solver=space) for space in _SPACES)
 
 
 def judge(analysis: Analysis, solver: str) -> list[Claim]:
@@ -60,10 +53,8 @@ def judge(analysis: Analysis, solver: str) -> list[Claim]:
         for name, own in ((ON_ORDINARY_GRAPHS, runs[~is_clique]), (ON_CLIQUES, runs[is_clique]))
     }
     graphs = {name: _well_sampled_graphs(own) for name, own in families.items()}
-    leads = each_above_one(
-        {name: _ratio(own).over_graphs for name, own in families.items()},
-        can_fail=max(graphs.values()) >= LEAST_GRAPHS,
-    )
+    ratios = {name: _ratio(own).over_graphs for name, own in families.items()}
+    leads = each_above_one(ratios, can_fail=max(graphs.values()) >= LEAST_GRAPHS)
     return [
         Claim(name, solver, (leads[name], needs("well-sampled", graphs[name], LEAST_GRAPHS)), own)
         for name, own in families.items()
@@ -72,10 +63,8 @@ def judge(analysis: Analysis, solver: str) -> list[Claim]:
 
 def _ratio(runs: pd.DataFrame) -> Ratio:
     """Return Arora and Kale's gap divided by the paper's. A run that was lost counts with a gap of 1."""
-    ours, theirs = (
-        runs[runs["method"] == name].groupby("instance")["log_error"].mean() for name in (PAPER, ARORA_KALE)
-    )
-    return Ratio.of(theirs - ours)
+    logs = runs.groupby(["instance", "method"])["log_error"].mean().unstack().reindex(columns=[PAPER, ARORA_KALE])
+    return Ratio.of(logs[ARORA_KALE] - logs[PAPER])
 
 
 def _well_sampled_graphs(runs: pd.DataFrame) -> int:

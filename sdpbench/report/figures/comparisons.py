@@ -8,9 +8,9 @@ import pandas as pd
 from sdpbench.analysis import history, ranking, tuning
 from sdpbench.analysis.exponents import IN_EPS
 from sdpbench.analysis.frames import Analysis
-from sdpbench.analysis.points import COSTS, SMALLEST_ERROR, judged
+from sdpbench.analysis.points import COSTS, judged
 from sdpbench.analysis.rows import geometric_mean
-from sdpbench.measuring.errors import GAP, TRUE
+from sdpbench.measuring.errors import GAP, SMALLEST_ERROR, TRUE
 from sdpbench.paper.subjects import CLAIMED_IN_EPS
 from sdpbench.report.figures.panels import Guide, Layer, Panel, by_graph, over_seeds, slope_below
 

@@ -16,19 +16,14 @@ MOST_GRAPHS = 12  # Four rows of three panels fill a printed page.
 
 
 class Layer(NamedTuple):
-    """Series of one style. They have the colour of their `solver`, or are grey without that column.
+    """Series of one style. They have the colour of their `solver`, or are grey without that column."""
 
-    Attributes:
-        data: The panel's columns x and y. It may have `low` and `high` for a bar, `hollow` for a mark that is only
-            a bound, and `shape` for the number of a marker.
-        legend: The words of each series, which may quote its columns. A column `legend` overrules them.
-        series: The columns that tell its series apart, if the solver is not enough.
-    """
-
+    # Beside the panel's x and y, the data may have the columns `low` and `high` for a bar, `hollow` for a mark that
+    # is only a bound, `shape` for the number of a marker, and `legend`.
     data: pd.DataFrame
     style: Style = "line"
-    legend: str = "solver"
-    series: Sequence[str] = ()
+    legend: str = "solver"  # the words of each series, which may quote its columns
+    series: Sequence[str] = ()  # the columns that tell its series apart, if the solver is not enough
 
 
 class Guide(NamedTuple):
@@ -41,21 +36,16 @@ class Guide(NamedTuple):
 
 
 class Panel(NamedTuple):
-    """One pair of axes, which show the columns `x` and `y`. If `y` is "solver", each solver has its own line.
-
-    Attributes:
-        values: What the title and the labels of the axes may quote.
-        falls: Whether x falls towards the right, so that a harder target lies there, as it does against 1/ε.
-    """
+    """One pair of axes, which show the columns `x` and `y`. If `y` is "solver", each solver has its own line."""
 
     x: str
     y: str
     layers: Sequence[Layer]
     guides: Sequence[Guide] = ()
     title: str = ""
-    values: Mapping[str, object] = {}
+    values: Mapping[str, object] = {}  # what the title and the labels of the axes may quote
     log: str = "xy"
-    falls: bool = False
+    falls: bool = False  # whether x falls to the right, so that a harder target lies there, as it does against 1/ε
 
 
 def over_seeds(runs: pd.DataFrame, x: str, y: str, by: Sequence[str] = ("solver",)) -> pd.DataFrame:

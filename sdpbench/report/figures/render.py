@@ -67,16 +67,12 @@ def _style(font: float = _FONT) -> Iterator[None]:
 
 
 class Renderer:
-    """It draws all the figures of one report, so that each solver keeps its colour.
-
-    Args:
-        solvers: The names of all the solvers that may be drawn.
-        words: The text for each key, with fields in braces.
-        labels: What to call some solvers. Only these texts may hold mathematics.
-    """
+    """It draws all the figures of one report, so that each of its `solvers` keeps one colour."""
 
     def __init__(self, solvers: Sequence[str], words: Mapping[str, str], labels: Mapping[str, str]) -> None:
-        self._looks, self._words, self._labels = looks.assign(solvers), words, labels
+        self._looks = looks.assign(solvers)
+        self._words = words  # the text for each key, with fields in braces
+        self._labels = labels  # what to call some solvers. Only these texts may hold mathematics.
 
     def on_new_figure(self, panels: Sequence[Panel], size: Sequence[float] | None = None) -> Figure:
         """Return the figure. Unless its `size` in inches is given, it is as tall as its panels and legend need."""
