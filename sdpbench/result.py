@@ -49,10 +49,7 @@ class Candidate:
         factor: V, for X = V·Vᵀ. It need not be feasible, and the certificate may change it in place.
         dual: A dual vector, which need not be feasible. Without one, the certificate derives it from the factor.
         implicit: The paper's form of the answer, if the solver has one.
-        has_solution: False if an outside program returned no solution, and `factor` only stands in for one.
-        claimed_value: The value that an outside program reported.
-        claimed_solved: Whether an outside program reported that it had converged.
-        program_mb: The peak memory of an outside program's own process.
+        has_solution, claimed_value, claimed_solved, program_mb: For an outside program, as in `Result`.
     """
 
     factor: np.ndarray
@@ -81,10 +78,8 @@ class Result:
 
     Attributes:
         status: How the solve ended.
-        value: C • X, for the feasible X = factor·factorᴴ. It is the lower bound of a maximum, and the upper bound
-            of a minimum.
-        lower_bound: A lower bound on the optimum. When minimising, it is the sum of `dual`.
-        upper_bound: An upper bound on the optimum. When maximising, it is the sum of `dual`.
+        value: C • X, for the feasible X = factor·factorᴴ.
+        lower_bound, upper_bound: The bounds on the optimum. One is `value`, and the other is the sum of `dual`.
         sense: "max" or "min", as the problem has it.
         gap: The width of the bracket, divided by Σ|C_ij|, which is the measure of ε.
         relative_gap: The width of the bracket, divided by the larger magnitude of its two ends.
@@ -92,8 +87,7 @@ class Result:
         solver: The solver's name, with its options.
         eps: The ε that was demanded. With `rtol` alone, the ε that it came to.
         seed: The seed of the solve.
-        seconds: The solver's time, without compilation.
-        certify_seconds: The certificate's time, without compilation.
+        seconds, certify_seconds: The solver's time and the certificate's, both without compilation.
         matvecs: The solver's products of the sparse matrix with one vector. A block of 16 counts as 16.
         iterations: The solver's steps.
         interrupted: Whether Ctrl-C ended the solve.

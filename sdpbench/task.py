@@ -155,7 +155,7 @@ class Task:
     def check(
         self, factor: np.ndarray, dual: np.ndarray | None = None, *, scaled: bool = False, give_up: float = 1.0
     ) -> Check:
-        """Ask whether an answer would be certified. The time that this takes counts as the certificate's.
+        """Return whether an answer would be `certified`, and an estimate of its `gap`, off the solver's clock.
 
         Args:
             factor: A factor V, which need not be feasible.
@@ -163,9 +163,6 @@ class Task:
             scaled: Whether both belong to the scaled problem, and not to the problem as posed.
             give_up: The check ends once the gap is seen to exceed this multiple of ε. A check that passes narrowly
                 takes long, so a solver that is still improving fast may prefer a value below 1.
-
-        Returns:
-            `certified`, and an estimate of the `gap` in the units of ε.
         """
         rows = self._scaled.n if scaled else self._scaled.problem.n
         factor = checked(factor, "factor", rows, 2)

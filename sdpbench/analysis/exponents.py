@@ -18,10 +18,6 @@ FITTED_COLUMNS = ["exponent", "low", "high", "seconds_exponent", "seconds_low", 
 _DECIMALS = 10  # Further digits are the rounding error of the fit, which would print an exact 2 as 1.99…9.
 # Over a shorter span of ε or of a cost, the rounding of counts and the noise of the clock make most of a slope.
 _LEAST_SPAN = 1.2
-# These are the values of the column `note`.
-_UNCOUNTED, _NO_INTERVAL = "matvecs were not counted", "too few points for an interval"
-_SEVERAL_MACHINES = "seconds are fitted within each machine and number of threads"
-_STALLS = "its error may not fall at all"
 
 
 class Sweep(NamedTuple):
@@ -78,11 +74,11 @@ def of_cost(rows: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
 def _line(runs: pd.DataFrame, sweep: Sweep) -> dict[str, object]:
     counted, timed = (sweep.exponent(runs, cost) for cost in (sweep.counted, "seconds"))
     fitted = runs[runs["finished"]]
-    on_times = note_on_times(fitted)
+    on_times, known = note_on_times(fitted), [fit for fit in (counted, timed) if not math.isnan(fit.value)]
     notes = {
-        _UNCOUNTED: math.isnan(counted.value),
-        _NO_INTERVAL: any(math.isnan(found.low) and not math.isnan(found.value) for found in (counted, timed)),
-        _SEVERAL_MACHINES: fitted["machine"].nunique() > 1,
+        "matvecs were not counted": math.isnan(counted.value),
+        "too few points for an interval": any(math.isnan(fit.low) for fit in known),
+        "seconds are fitted within each machine and number of threads": fitted["machine"].nunique() > 1,
         on_times: bool(on_times),
     }
     return {
@@ -139,7 +135,7 @@ def of_cost_in_error(points: pd.DataFrame, on_times: str) -> pd.DataFrame:
         counted, timed = (in_error(own, cost) for cost in COSTS)
         if not (math.isnan(counted.value) and math.isnan(timed.value)):
             ranges = own[["eps", "reached"]].agg(["min", "max"]).to_numpy().T.ravel()
-            stalls = _STALLS if math.inf in (counted.value, counted.high) else ""
+            stalls = "its error may not fall at all" if math.inf in (counted.value, counted.high) else ""
             note = "; ".join(filter(None, (stalls, on_times)))
             lines.append([solver, *astuple(counted), *astuple(timed), own["instance"].nunique(), *ranges, note])
     covers = ["instances", "eps_min", "eps_max", "error_min", "error_max"]

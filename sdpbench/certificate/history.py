@@ -25,8 +25,7 @@ _MOST_ROWS_GLANCED_AT = 200_000  # A glance copies the factor, which would raise
 class Point(NamedTuple):
     seconds: float
     matvecs: int
-    lower_bound: float
-    upper_bound: float
+    bracket: tuple[float, float]  # the lower and the upper bound
     implicit: Implicit | None = None
 
 
@@ -51,7 +50,7 @@ class History:
         judge = Judge(self._scaled, self._accuracy, self.rng, TimeLimit(self._seconds_for(seconds), lambda: 0.0))
         judge.examine(replace(candidate, factor=np.array(candidate.factor)))  # The solver still needs its own.
         self._next_offer = _SPACING * self._offers
-        self._watch(Point(seconds, int(matvecs), judge.value, judge.upper_bound, candidate.implicit))
+        self._watch(Point(seconds, int(matvecs), (judge.value, judge.upper_bound), candidate.implicit))
         self._seconds_spent += time.perf_counter() - started
 
     def _seconds_for(self, solver_seconds: float) -> float | None:

@@ -58,15 +58,11 @@ class IterateSample:
             raise InputError("It never called task.record, so it has no iterates over which to take a mean error.")
         if answer is None:
             if len(self._descents) > 1:
-                raise InputError(
-                    "It made several descents, and its answer has no Y that shows which one it is from."
-                )
+                raise InputError("It made several descents, and its answer has no Y that shows which is its own.")
             return self._descents[0].strata()
         nearest = min(self._descents, key=lambda descent: descent.distance(*answer))
         if answer[0] > _JUMP * nearest.latest[0]:
-            raise InputError(
-                "Its answer has a far larger β than the iterates that it recorded, so it is not theirs."
-            )
+            raise InputError("Its answer has a far larger β than its recorded iterates, so it is not theirs.")
         return nearest.strata()
 
 

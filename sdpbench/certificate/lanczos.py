@@ -57,10 +57,8 @@ class LanczosBracket:
         At the edge of a dense spectrum the Ritz value's error falls as 1/steps². What is left of it is therefore a
         third of the gain since half as many steps.
         """
-        half = self.steps // 2
-        earlier = lanczos.first_point_below(
-            self._alpha[:half], self._beta, np.inf, self.lower - 1, self.lower, self.rounding
-        )
+        first_half = self._alpha[: self.steps // 2], self._beta
+        earlier = lanczos.first_point_below(*first_half, np.inf, self.lower - 1, self.lower, self.rounding)
         return min(self.lower + (self.lower - earlier) / 3, self.upper)
 
     def narrow(self) -> None:

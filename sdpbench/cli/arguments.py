@@ -8,42 +8,33 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+
+def repeated(text: str, *flags: str) -> Any:
+    """Return an option that may be given several times."""
+    return Option(*flags, help=f"{text} Repeat for each.")
+
+
 Instance = Annotated[
     str,
     Argument(
         help="A Gset name (G14), a family (regular:n=4000,degree=8,seed=1), a file, - for standard input, "
-        "a URL or suitesparse:GROUP/NAME.",
-        show_default=False,
+        "a URL or suitesparse:GROUP/NAME."
     ),
 ]
 Format = Annotated[
-    str | None,
-    Option(
-        "--format", help="Overrule the file's format: gset, mtx, sdpa, dimacs, metis, edges, dense, gml and so on."
-    ),
+    str | None, Option(help="Overrule the file's format: gset, mtx, sdpa, dimacs, metis, edges, dense and so on.")
 ]
 ReadAs = Annotated[
-    str | None,
-    Option(
-        "--as",
-        help="Take the file as a 'graph' (Max-Cut), as the 'cost' matrix C, as a 'qubo', or as an 'ising' model.",
-    ),
+    str | None, Option("--as", help="Take the file as a Max-Cut 'graph', a 'cost' matrix, 'qubo' or 'ising'.")
 ]
 Directions = Annotated[str | None, Option(help="Combine the two directions of an edge by their sum, mean or max.")]
 Reading = dict[str, Any]  # the keywords of `load`
 Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else, on standard output.")]
-Load = Annotated[
-    list[Path] | None, Option("--load", help="A Python file that calls sdpbench.register_solver. Repeat for each.")
-]
+Load = Annotated[list[Path] | None, repeated("A Python file that calls sdpbench.register_solver.", "--load")]
 Error = Annotated[
-    str,
-    Option(
-        help="Judge runs by the certified gap, or by the error 'true', 'proof', 'theorem', 'expected' or 'late'."
-    ),
+    str, Option(help="Judge by the certified gap, or the error 'true', 'proof', 'theorem', 'expected' or 'late'.")
 ]
-Label = Annotated[
-    list[str] | None, Option(help="SOLVER=LABEL: what the tables and figures call a solver. Repeat for each.")
-]
+Label = Annotated[list[str] | None, repeated("SOLVER=LABEL: what the tables and figures call a solver.")]
 Out = Annotated[Path, Option(help="The folder for rows, tables and plots. Repeat the command to resume.")]
 Jobs = Annotated[int, Option(help="Runs at a time on this machine.")]
 Scheduler = Annotated[str | None, Option(help="The address of a Dask scheduler.")]

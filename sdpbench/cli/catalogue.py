@@ -33,14 +33,12 @@ def list_all(
 @reads_files
 def export(
     instance: Instance,
-    file: Annotated[
-        Path, Argument(help=".mtx for Matrix Market, .dat-s for SDPA, else Gset; add .gz to compress.")
-    ],
+    file: Annotated[Path, Argument(help=".mtx is Matrix Market, .dat-s SDPA, and any other Gset.")],
     to: Annotated[str | None, Option(help="The format to write, whatever the suffix: gset, mtx or sdpa.")] = None,
     *,
     reading: Reading,
 ) -> None:
-    """Write an instance to a file."""
+    """Write an instance to a file. Add .gz to its name to compress it."""
     from sdpbench import load
     from sdpbench.formats import writing
 

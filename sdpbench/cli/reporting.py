@@ -11,7 +11,7 @@ import typer
 from typer import Argument, Option
 
 import sdpbench
-from sdpbench.cli.arguments import Error, Jobs, Label, Load, Out, Reading, Rerun, Scheduler, reads_files
+from sdpbench.cli.arguments import Error, Jobs, Label, Load, Out, Reading, Rerun, Scheduler, reads_files, repeated
 from sdpbench.support.errors import InputError, say
 from sdpbench.support.output import exclusive
 from sdpbench.support.progress import ProgressDisplay
@@ -24,12 +24,12 @@ def compare(
         Argument(help="Names, ranges (G1..G10), groups (gset, gset:planar_union), families, files or folders."),
     ],
     out: Out,
-    solver: Annotated[list[str] | None, Option(help="Repeat for each. Default: mixing, lee-padmanabhan.")] = None,
-    eps: Annotated[list[float] | None, Option(help="Repeat for each. Default: the solvers' coarsest.")] = None,
+    solver: Annotated[list[str] | None, repeated("Default: mixing and lee-padmanabhan.")] = None,
+    eps: Annotated[list[float] | None, repeated("Default: the solvers' coarsest.")] = None,
     seeds: Annotated[int, Option(help="How many seeds, from 0.")] = 1,
     time_limit: Annotated[float, Option(help="Seconds for each run.")] = 300,
     error: Error = "gap",
-    budget: Annotated[list[float] | None, Option(help="The most matvecs for a run. Repeat for each.")] = None,
+    budget: Annotated[list[float] | None, repeated("The most matvecs that a run may use.")] = None,
     label: Label = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
@@ -56,15 +56,13 @@ def compare(
 
 @reads_files
 def study(
-    name: Annotated[str, Argument(help="A name from `sdpbench list studies`.", show_default=False)],
+    name: Annotated[str, Argument(help="A name from `sdpbench list studies`.")],
     instances: Annotated[list[str] | None, Argument(help="As for compare. Default: the study's own.")] = None,
-    solver: Annotated[
-        list[str] | None, Option(help="A solver to put on trial beside the study's own. Repeat for each.")
-    ] = None,
+    solver: Annotated[list[str] | None, repeated("A solver to put on trial beside the study's own.")] = None,
     baseline: Annotated[
-        list[str] | None, Option(help="A solver to run beside it, in place of the study's own. Repeat for each.")
+        list[str] | None, repeated("A solver to run beside it, in place of the study's own.")
     ] = None,
-    eps: Annotated[list[float] | None, Option(help="Repeat for each. Default: the study's own.")] = None,
+    eps: Annotated[list[float] | None, repeated("Default: the study's own.")] = None,
     seeds: Annotated[int | None, Option(help="How many seeds, from 0. Default: the study's own.")] = None,
     error: Annotated[str | None, Option(help="As for compare. Default: the study's own.")] = None,
     files: Load = None,
@@ -95,15 +93,12 @@ def study(
 
 
 def report(
-    sources: Annotated[
-        list[Path] | None,
-        Option("--from", help="A folder, measurements.csv or rows.jsonl. Repeat for each. Default: asv's results."),
-    ] = None,
+    sources: Annotated[list[Path] | None, repeated("A folder, measurements.csv or rows.jsonl.", "--from")] = None,
     out: Annotated[Path, Option(help="The folder to write.")] = Path("out/report"),
     label: Label = None,
     force: Annotated[bool, Option("--force", help="Allow writing over the published report.")] = False,
 ) -> None:
-    """Build the tables, figures and verdicts from measurements. No solver is run."""
+    """Build the tables, figures and verdicts from measurements, by default asv's. No solver is run."""
     from sdpbench.measuring import asv_project, measurements
     from sdpbench.report import folder, labels
 
@@ -119,17 +114,11 @@ def report(
 @reads_files
 def tune(
     instances: Annotated[list[str], Argument(help="As for compare.")],
-    solver: Annotated[
-        list[str], Option(help="NAME:KEY=LOW..HIGH,KEY=A|B,KEY=VALUE, by default eps=0.0001..0.5. Repeat for each.")
-    ],
-    budget: Annotated[list[float], Option(help="The most matvecs for a run. Repeat for each.")],
+    solver: Annotated[list[str], repeated("NAME:KEY=LOW..HIGH,KEY=A|B,KEY=VALUE, by default eps=0.0001..0.5.")],
+    budget: Annotated[list[float], repeated("The most matvecs that a run may use.")],
     out: Out,
-    test: Annotated[
-        list[str] | None, Option(help="A graph that no search sees, to compare the solvers on. Repeat for each.")
-    ] = None,
-    baseline: Annotated[
-        list[str] | None, Option(help="A solver of ours to tune alike, in ranges of its own. Repeat for each.")
-    ] = None,
+    test: Annotated[list[str] | None, repeated("A graph that no search sees, to compare the solvers on.")] = None,
+    baseline: Annotated[list[str] | None, repeated("A solver of ours to tune alike, in ranges of its own.")] = None,
     label: Label = None,
     jobs: Jobs = 1,
     runs: Annotated[int, Option(help="The settings that each search tries. The first ten are random.")] = 40,

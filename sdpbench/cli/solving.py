@@ -16,17 +16,13 @@ from sdpbench.support.output import check_writable
 @reads_files
 def solve(
     instance: Instance,
-    solver: Annotated[
-        str, Option(help="A name from `sdpbench list`, with options as NAME:KEY=VALUE,...")
-    ] = "mixing",
+    solver: Annotated[str, Option(help="NAME or NAME:KEY=VALUE,... from `sdpbench list`.")] = "mixing",
     eps: Eps = None,
     rtol: Rtol = None,
     start: Start = None,
     seed: int = 0,
     time_limit: TimeLimit = None,
-    budget: Annotated[
-        float | None, Option(help="Matvecs. The solver is told to stop at nine tenths of them.")
-    ] = None,
+    budget: Annotated[float | None, Option(help="Matvecs. The solver is told to stop at 90% of them.")] = None,
     threads: Annotated[int | None, Option(help="At most this many. They never change the answer.")] = None,
     files: Load = None,
     as_json: Json = False,
@@ -77,7 +73,7 @@ def solve(
 @reads_files
 def verify(
     instance: Instance,
-    file: Annotated[Path, Argument(help="A solution from `solve --out`.", show_default=False)],
+    file: Annotated[Path, Argument(help="A solution from `solve --out`.")],
     eps: Annotated[float | None, Option(help="The gap to demand. Default: the one it was solved for.")] = None,
     as_json: Json = False,
     *,
@@ -104,11 +100,7 @@ def verify(
 def score(
     instance: Instance,
     file: Annotated[
-        Path,
-        Argument(
-            help="Your cut: rows of a vertex and its side, the sides alone, or the vertices of one side.",
-            show_default=False,
-        ),
+        Path, Argument(help="Your cut: rows of a vertex and its side, the sides alone, or one side's vertices.")
     ],
     eps: Eps = None,
     rtol: Rtol = None,

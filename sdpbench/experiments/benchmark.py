@@ -11,8 +11,7 @@ from sdpbench.experiments.instances import Listed, expanded, listed_seeds
 from sdpbench.experiments.tracked import FIGURES, Plan, Tracked, folder_of, tracking
 from sdpbench.instances.loading import is_generated
 from sdpbench.measuring import asv_project, errors
-from sdpbench.measuring.case import Case, Tuning
-from sdpbench.measuring.figure import Figure
+from sdpbench.measuring.case import Case, Figure, Tuning
 from sdpbench.measuring.jobs import Instance
 from sdpbench.problems.problem import Problem
 from sdpbench.support.options import Count, Positive, convert, listed
@@ -26,10 +25,7 @@ class Benchmark(Tracked, ABC):
     Attributes:
         instances: Whatever `compare` takes. A path is relative to the file of your class.
         solvers: Names of solvers. Options may follow each, as in "mixing:rank=16".
-        eps: One ε or several.
-        seeds: A number of seeds from 0, or a list of seeds.
-        time_limit: The seconds that each run may take.
-        threads: The threads of each run.
+        eps, seeds, time_limit, threads: As for `compare`.
         error: As for `compare`. asv then tracks that error too, as in `track_proof_error`.
         may_miss: Those of your `solvers` that are not meant to be certified, such as controls. Any other solver's
             cost is tracked as 10¹², unless it is certified with every seed.

@@ -69,7 +69,7 @@ def table(
         error: As for `pairs`. A cell has the mean of this error over the seeds, at the solver's finest ε. By the
             gap and without a budget, it has the seconds to be certified, or on several machines the matvecs.
         budget: The budget whose runs are shown. The default is the largest.
-        labels: As for `plot`.
+        labels: As for `compare`.
         tex: A file for the table as LaTeX, with the best cell of each row in bold. It needs the package booktabs.
 
     Returns:
@@ -127,13 +127,11 @@ def plot(
     """Return one of the report's figures. Nothing is written.
 
     Args:
-        rows: As for `pairs`. For the kind "trace", what `trace` returns.
-        kind: The name of any file in the report's `figures/`, such as "runtime-vs-eps", "accuracy-vs-m" or
-            "cost-vs-error", or else "trace".
+        rows, error: As for `pairs`. For the kind "trace", the rows are what `trace` returns.
+        kind: The name of any file in the report's `figures/`, such as "runtime-vs-eps", or else "trace".
             "convergence" and "profile" are short for "convergence-seconds" and "performance-profile".
         ax: Axes of your own to draw on. They get the figure's first panel, with the curves of all the graphs.
-        error: As for `pairs`, in the figures that show an error.
-        labels: What to call solvers in the figure, as in {"mine": "Our method"}.
+        labels: As for `compare`.
 
     Returns:
         A Matplotlib figure, which a notebook shows and its `savefig` saves. It has your `figure.figsize`, if you

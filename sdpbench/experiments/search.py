@@ -124,9 +124,8 @@ def _require_success(tuning: Tuning, rows: list[Row], error: Error) -> None:
     """Raise an error if no run of a search gave an answer within the budget, since it then has no best setting."""
     answered = [row for row in rows if "gap" in row]
     if answered and not any(error.column in row for row in answered):
-        raise InputError(
-            f"{tuning.solver} cannot be tuned by the {error.words}. {answered[0]['details'].get(NO_ERROR)}"
-        )
+        cause = answered[0]["details"].get(NO_ERROR)
+        raise InputError(f"{tuning.solver} cannot be tuned by the {error.words}. {cause}")
     counted = [row["matvecs"] for row in answered if "matvecs" in row]
     if any(matvecs <= tuning.budget for matvecs in counted):
         return

@@ -2,16 +2,14 @@
 
 import math
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
+
+from optuna import Trial
 
 from sdpbench.kernels.lanes import WIDTH
-from sdpbench.paper.subjects import search_space
 from sdpbench.solvers.registry import OURS, Variant, find, resolve
 from sdpbench.support.errors import InputError
 from sdpbench.support.options import Positive, convert, split_spec
-
-if TYPE_CHECKING:
-    from optuna import Trial
 
 # A solver stops at ε, and a schedule follows from it. So unless the user fixes ε, it is searched like an option.
 _DEFAULT_EPS = "0.0001..0.5"
@@ -52,12 +50,7 @@ class Space:
         self._options = {option: self._parsed(option, text) for option, text in self._texts.items()}
         self.size = math.prod(map(_size, self._options.values()))  # the number of settings, which may be infinite
 
-    @classmethod
-    def of_a_baseline(cls, spec: str) -> "Space":
-        """Return the space that the study `like-for-like` searches for one of our solvers."""
-        return cls(OURS + search_space(str(spec)))
-
-    def draw(self, trial: "Trial") -> tuple[Variant, float]:
+    def draw(self, trial: Trial) -> tuple[Variant, float]:
         """Return the variant and the ε that the trial tries."""
         drawn = {option: _draw(trial, option, values) for option, values in self._options.items()}
         eps = drawn.pop("eps")
@@ -118,7 +111,7 @@ def _values(text: str) -> list[str]:
     return [value.strip() for value in text.split(".." if ".." in text else "|")]
 
 
-def _draw(trial: "Trial", option: str, values: _Range | list[Any]) -> Any:
+def _draw(trial: Trial, option: str, values: _Range | list[Any]) -> Any:
     """A range of positive numbers is searched on a logarithmic scale."""
     if not isinstance(values, _Range):
         return values[0] if len(values) == 1 else trial.suggest_categorical(option, values)

@@ -102,8 +102,7 @@ def study(
         name: A name from `sdpbench list studies`, such as "runtime-vs-eps".
         solvers: Names of solvers, or functions, to put on trial. They run beside the study's own, and get its
             figures and verdicts. In "like-for-like" they have ranges, as for `tune`.
-        out: A folder for the report, which keeps the other studies that were run into it. Rows are stored there as
-            they finish, and a repeated call runs only what is missing.
+        out: A folder for the report, as for `compare`. It keeps the other studies that were run into it.
         instances, eps, seeds: As for `compare`, in place of the study's own.
         baselines: The solvers to run beside those on trial, in place of the study's own. Its controls stay.
         error: As for `compare`. By default each study uses the errors that its question needs.
@@ -168,9 +167,8 @@ class _Plan:
 
     def __init__(self, chosen: Study, choices: _Choices, runner: Runner) -> None:
         self._choices, self._runner = choices, runner
-        self._instances = choices.instances or {
-            name: Instance(name, make()) for name, make in chosen.problems.items()
-        }
+        built = (Instance(name, make()) for name, make in chosen.problems.items())
+        self._instances = choices.instances or {instance.name: instance for instance in built}
         self._turns: dict[tuple[str, float, int], dict[str, Job]] = {}
         self.subjects = choices.on_trial or [resolve(OURS + chosen.solver)]
         self.may_deepen = choices.eps is None

@@ -7,6 +7,7 @@ from it, and is run on the commit.
 
 import json
 import math
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -25,7 +26,6 @@ from sdpbench.paper.study import AsvClass, Study, Work
 from sdpbench.solvers.registry import is_built_in
 from sdpbench.support import compilation
 from sdpbench.support.errors import unknown
-from sdpbench.support.options import split_spec
 
 Entry = dict[str, Any]  # one class in the listing
 
@@ -70,10 +70,9 @@ def _entry(study: Study, home: AsvClass, cases: list[Work], profile: str) -> Ent
 
 def _values(home: AsvClass, case: Work) -> dict[str, Any]:
     """Return all the values of a case that asv may have as parameters. Its seeds share a label."""
-    family, options = split_spec(case.instance) if isinstance(case, Case) and ":" in case.instance else ("", {})
-    sizes = {name: int(value) for name, value in options.items() if name in ("n", "degree")}
+    sizes = {name: int(value) for name, value in re.findall(r"\b(n|degree)=(\d+)", case.instance)}
     label = (replace(case, seed=0) if isinstance(case, Case) else case).label
-    named = {"instance": case.instance, "family": family, "case": label}
+    named = {"instance": case.instance, "family": case.instance.partition(":")[0], "case": label}
     return {"eps": None} | vars(case) | named | sizes | dict(home.own_values(case))
 
 
@@ -110,16 +109,8 @@ def _tracked(entry: Entry, module: str) -> type:
         work.setdefault(tuple(values), []).append(_work(plain))
     names = {case.instance for cases in work.values() for case in cases}
     instances = {name: Listed(name, study.problems[name]() if name in study.problems else name) for name in names}
-    plan = Plan(
-        entry["param_names"],
-        work,
-        instances,
-        entry["profile"],
-        rerun="failed" if entry["profile"] == "full" else "all",  # The long profile resumes where it was stopped.
-        only_ours=True,
-        may_miss=study.may_miss,
-        columns=entry.get("plan", {}),  # An older working tree lists none.
-    )
+    plan = Plan(entry["param_names"], work, instances, entry["profile"], only_ours=True, may_miss=study.may_miss)
+    plan = replace(plan, columns=entry.get("plan", {}))  # An older working tree lists none.
     members = {"__module__": module, "version": entry["version"]}
     for name, figure in (FIGURES | study.tracked).items():
         if name in entry["figures"]:

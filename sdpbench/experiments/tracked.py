@@ -20,9 +20,8 @@ from typing import Any
 from sdpbench.experiments.instances import Listed
 from sdpbench.formats.request import Request
 from sdpbench.measuring import asv_project, journal
-from sdpbench.measuring.case import SKIPPED, TRIAL, Case, Row, Tuning
+from sdpbench.measuring.case import SKIPPED, TRIAL, Case, Figure, Row, Tuning
 from sdpbench.measuring.errors import GAP, TRUE
-from sdpbench.measuring.figure import Figure
 from sdpbench.measuring.jobs import Version, make_job
 from sdpbench.measuring.measure import load_kernels
 from sdpbench.measuring.store import Rerun, Store, has_failed, open_store
@@ -51,7 +50,6 @@ class Plan:
     work: dict[tuple[Any, ...], list[Case | Tuning]]  # by those values that have any. A figure is their median.
     instances: dict[str, Listed]  # which the work names
     profile: str = "default"  # Rows of different profiles are never mixed.
-    rerun: Rerun = "all"  # which stored rows are measured again
     only_ours: bool = False  # whether a solver's name means sdpbench's own, even if a user has taken that name
     judged_by: str = ""  # the error that a user has chosen, if any
     may_miss: Collection[str] = ()  # the solvers whose runs need not be certified
@@ -97,7 +95,8 @@ class Tracked:
             # asv finds the benchmarks by a means of its own, and a worker may need a solver that they define.
             sys.path += [str(Path(top).parent) for top in getattr(sys.modules[name.split(".")[0]], "__path__", ())]
             results = Path() if asv_project.is_a_dry_run() else self._results  # asv deletes its working folder.
-            with open_store(results, self._plan.rerun, batch=self._batch) as store:
+            rerun: Rerun = "failed" if self._plan.profile == "full" else "all"  # The long profile resumes.
+            with open_store(results, rerun, batch=self._batch) as store:
                 rows = [row for work in self._plan.work[values] for row in self._measure(work, store)]
             memo.write_text(json.dumps(rows))
         self.rows: list[Row] = json.loads(memo.read_text())
@@ -142,7 +141,7 @@ def tracking(name: str, figure: Figure, **attributes: str) -> Callable[..., floa
         median = statistics.median(values or [math.nan])
         return median if name in _COSTS else float(f"{median:.{_DIGITS}g}")  # asv would print every digit.
 
-    track.__name__, track.__doc__ = f"track_{name}", f"{figure.title}."  # asv finds the method by this name.
+    track.__name__, track.__doc__ = f"track_{name}", f"Return the {figure.title.lower()}."  # asv needs the name.
     vars(track).update(attributes, unit=figure.unit)
     return track
 

@@ -19,8 +19,10 @@ from sdpbench.measuring import errors, measurements
 from sdpbench.measuring.case import TRIAL, Row, Tuning
 from sdpbench.measuring.jobs import Instance
 from sdpbench.measuring.store import Store
+from sdpbench.paper.subjects import search_space
 from sdpbench.problems.weights import AUTO
 from sdpbench.report.labels import checked as checked_labels
+from sdpbench.solvers.registry import OURS
 from sdpbench.support.errors import InputError, notify
 from sdpbench.support.options import Count, Natural, Positive, convert, listed
 from sdpbench.task import Progress
@@ -57,17 +59,13 @@ def tune(
     A solver must count its matvecs, and some run of each search must succeed.
 
     Args:
-        instances: As for `compare`.
         solvers: Solvers with the options to search, as in "mixing:rank=4..64". LOW..HIGH is a range, A|B a choice,
             and a plain value is fixed. `eps` may be given in the same ways, and is 0.0001..0.5 by default.
-        budget: The most matvecs that a run may use, or several such budgets.
         runs: The number of different settings that each search tries. The first ten are random.
         seeds: The number of fresh seeds on which the best setting is tested.
-        out: A folder for the report. Rows are stored there as they finish, and a repeated call runs only what is
-            missing.
         test: Instances that no search sees, on which the solvers are compared. The searches are then pooled.
         baselines: Solvers of ours to tune alike, in the ranges that the study "like-for-like" gives them.
-        labels, jobs, time_limit, progress: As for `compare`.
+        instances, budget, out, labels, jobs, time_limit, progress: As for `compare`.
         error: The error to make small, as for `compare`.
         pooled: Whether to find one setting for all the instances, by the geometric mean of their errors.
         seed: The seed of the searches.
@@ -110,7 +108,7 @@ def tune(
 def spaces_of(solvers: Any, baselines: Any, labels: object) -> list[Space]:
     """Return the spaces of a user's solvers, and then those of the baselines. The labels must name some of them."""
     spaces = [*map(Space, listed(solvers, "solvers"))] if solvers or not baselines else []
-    spaces += map(Space.of_a_baseline, listed(baselines, "baselines") if baselines else [])
+    spaces += [Space(OURS + search_space(str(one))) for one in listed(baselines, "baselines")] if baselines else []
     distinct = {space.spec: space for space in spaces}
     checked_labels(labels, list(tuning.methods(distinct).values()))
     return list(distinct.values())

@@ -1,10 +1,9 @@
 """Flipping single signs of x to raise xᵀAx, for A = sparse + U·diag(s)·Uᵀ.
 
-The sparse part is symmetric with a zero diagonal, and comes as SciPy's CSR arrays. U is `vectors`, which may have
-no columns, and s is `weights`.
-
 The loss of row i is x_i·Σ A_ij·x_j over j ≠ i. Flipping x_i lowers xᵀAx by four times that.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,38 +16,37 @@ _EXPONENTIAL_QUANTILES = -np.log((np.arange(2**_QUANTILE_BITS) + 0.5) / 2**_QUAN
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)  # Knuth's MMIX generator
 
 
+class Arrays(NamedTuple):
+    """The matrix A. Its sparse part is symmetric with a zero diagonal, and comes as SciPy's CSR arrays."""
+
+    indptr: np.ndarray
+    indices: np.ndarray
+    data: np.ndarray
+    vectors: np.ndarray  # U, which may have no columns
+    weights: np.ndarray  # s
+
+
 @kernel
-def anneal(
-    indptr: np.ndarray,
-    indices: np.ndarray,
-    data: np.ndarray,
-    vectors: np.ndarray,
-    weights: np.ndarray,
-    signs: np.ndarray,
-    hot: float,
-    cold: float,
-    sweeps: int,
-    seed: int,
-) -> None:
+def anneal(a: Arrays, signs: np.ndarray, hot: float, cold: float, sweeps: int, seed: int) -> None:
     """Make Metropolis sweeps that cool geometrically, and leave in `signs` the best that any sweep ended with."""
-    current, fields, sums = np.empty(len(signs)), np.zeros(len(signs)), np.zeros(len(weights))
+    current, fields, sums = np.empty(len(signs)), np.zeros(len(signs)), np.zeros(len(a.weights))
     for row in range(len(signs)):
         current[row] = signs[row]
-        _add_to_fields(indptr, indices, data, row, current[row], fields)
-        _add_to_sums(vectors, row, current[row], sums)
+        _add_to_fields(a, row, current[row], fields)
+        _add_to_sums(a, row, current[row], sums)
 
     state, gain, best_gain = np.uint64(seed), 0.0, -np.inf
     for sweep in range(sweeps):
         temperature = hot * (cold / hot) ** ((sweep + 1) / sweeps)
         for row in range(len(signs)):
             sign = current[row]
-            loss = sign * fields[row] + _low_rank_loss(vectors, weights, row, sign, sums)
+            loss = sign * fields[row] + _low_rank_loss(a, row, sign, sums)
             state = state * _MULTIPLIER + _INCREMENT
             if loss < temperature * _EXPONENTIAL_QUANTILES[state >> np.uint64(64 - _QUANTILE_BITS)]:
                 current[row] = -sign
                 gain -= loss
-                _add_to_fields(indptr, indices, data, row, -2 * sign, fields)
-                _add_to_sums(vectors, row, -2 * sign, sums)
+                _add_to_fields(a, row, -2 * sign, fields)
+                _add_to_sums(a, row, -2 * sign, sums)
         if gain > best_gain:
             best_gain = gain
             for row in range(len(signs)):
@@ -56,53 +54,43 @@ def anneal(
 
 
 @kernel
-def descend(
-    indptr: np.ndarray,
-    indices: np.ndarray,
-    data: np.ndarray,
-    vectors: np.ndarray,
-    weights: np.ndarray,
-    signs: np.ndarray,
-    tolerances: np.ndarray,
-) -> np.ndarray:
+def descend(a: Arrays, signs: np.ndarray, tolerances: np.ndarray) -> np.ndarray:
     """Flip `signs` in place until no row gains more than its tolerance, and return the loss of each row."""
     losses, improved = np.empty(len(signs)), True
     while improved:
         improved = False
         # Every sum is taken afresh, so that rounding errors cannot build up beyond the tolerances.
-        sums = np.zeros(len(weights))
+        sums = np.zeros(len(a.weights))
         for row in range(len(signs)):
-            _add_to_sums(vectors, row, float(signs[row]), sums)
+            _add_to_sums(a, row, float(signs[row]), sums)
         for row in range(len(signs)):
             sign, field = float(signs[row]), 0.0
-            for entry in range(np.uint32(indptr[row]), np.uint32(indptr[row + 1])):
-                field += data[entry] * signs[np.uint32(indices[entry])]
-            losses[row] = sign * field + _low_rank_loss(vectors, weights, row, sign, sums)
+            for entry in range(np.uint32(a.indptr[row]), np.uint32(a.indptr[row + 1])):
+                field += a.data[entry] * signs[np.uint32(a.indices[entry])]
+            losses[row] = sign * field + _low_rank_loss(a, row, sign, sums)
             if losses[row] < -tolerances[row]:
                 signs[row], improved = -signs[row], True
-                _add_to_sums(vectors, row, -2 * sign, sums)
+                _add_to_sums(a, row, -2 * sign, sums)
     return losses
 
 
 @helper
-def _add_to_fields(
-    indptr: np.ndarray, indices: np.ndarray, data: np.ndarray, row: int, change: float, fields: np.ndarray
-) -> None:
+def _add_to_fields(a: Arrays, row: int, change: float, fields: np.ndarray) -> None:
     """Update `fields`, the product of x with the sparse part, for a change of x in one row."""
-    for entry in range(np.uint32(indptr[row]), np.uint32(indptr[row + 1])):
-        fields[np.uint32(indices[entry])] += change * data[entry]
+    for entry in range(np.uint32(a.indptr[row]), np.uint32(a.indptr[row + 1])):
+        fields[np.uint32(a.indices[entry])] += change * a.data[entry]
 
 
 @helper
-def _add_to_sums(vectors: np.ndarray, row: int, change: float, sums: np.ndarray) -> None:
+def _add_to_sums(a: Arrays, row: int, change: float, sums: np.ndarray) -> None:
     """Update `sums`, which is Uᵀx, for a change of x in one row."""
     for column in range(len(sums)):
-        sums[column] += change * vectors[row, column]
+        sums[column] += change * a.vectors[row, column]
 
 
 @helper
-def _low_rank_loss(vectors: np.ndarray, weights: np.ndarray, row: int, sign: float, sums: np.ndarray) -> float:
+def _low_rank_loss(a: Arrays, row: int, sign: float, sums: np.ndarray) -> float:
     loss = 0.0
     for column in range(len(sums)):
-        loss += weights[column] * vectors[row, column] * (sign * sums[column] - vectors[row, column])
+        loss += a.weights[column] * a.vectors[row, column] * (sign * sums[column] - a.vectors[row, column])
     return loss

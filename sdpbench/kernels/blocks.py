@@ -32,10 +32,7 @@ def set_row_squares(block: np.ndarray, out: np.ndarray) -> None:
 
 @kernel
 def add_in_order(rows: np.ndarray, weight: float, out: np.ndarray) -> None:
-    """Add weight · rows[b] to `out`, for one b after another.
-
-    The sum is then the same however the rows are batched.
-    """
+    """Add weight · rows[b] to `out`, one b after another, so that no batching of the rows changes the sum."""
     for row in rows:
         for i in range(len(out)):
             out[i] += weight * row[i]

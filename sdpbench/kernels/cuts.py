@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sdpbench.kernels.annealing import Arrays
 from sdpbench.kernels.jit import kernel
 
 BITS = 64
@@ -23,17 +24,9 @@ def crossing_sums(indptr: np.ndarray, indices: np.ndarray, data: np.ndarray, sid
 
 
 @kernel
-def align_phases(
-    indptr: np.ndarray,
-    indices: np.ndarray,
-    data: np.ndarray,
-    vectors: np.ndarray,
-    weights: np.ndarray,
-    sign: float,
-    phases: np.ndarray,
-    sweeps: int,
-) -> None:
-    """Raise sign·xᴴAx by turning one of the `phases` x at a time. A = CSR + vectors·diag(weights)·vectorsᴴ."""
+def align_phases(a: Arrays, sign: float, phases: np.ndarray, sweeps: int) -> None:
+    """Raise sign·xᴴAx by turning one of the `phases` x at a time. Here A is Hermitian, and may have a diagonal."""
+    indptr, indices, data, vectors, weights = a
     sums = np.zeros(len(weights), np.complex128)  # vectorsᴴ·x
     for row in range(len(phases)):
         for k in range(len(weights)):

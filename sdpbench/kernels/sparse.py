@@ -83,10 +83,8 @@ def multiply_chunks(matrix: Matrix, diagonal: np.ndarray, chunks: np.ndarray, ou
     for part in prange(len(matrix.parts) - 1):
         for row in range(matrix.parts[part], matrix.parts[part + 1]):
             for chunk in range(width):
-                others = gather_chunk(matrix, row, chunks, CHUNK, width, chunk)
-                store(
-                    out, row * width + chunk, fma(diagonal[row], load(chunks, row * width + chunk, CHUNK), others)
-                )
+                place, others = row * width + chunk, gather_chunk(matrix, row, chunks, CHUNK, width, chunk)
+                store(out, place, fma(diagonal[row], load(chunks, place, CHUNK), others))
 
 
 @reassociating_kernel

@@ -71,27 +71,14 @@ def _ascend(
     scratch: np.ndarray,
 ) -> float:
     """Update the rows of one piece in turn, and return the sum of their squared plain steps."""
-    if len(scratch) == 1:  # The usual width. As a constant, it lets LLVM remove the loops over the chunks.
-        return _ascend_rows(matrix, piece, penalty, radius, chunks, np.uint64(1), omega, scratch)
-    return _ascend_rows(matrix, piece, penalty, radius, chunks, np.uint64(len(scratch)), omega, scratch)
-
-
-@helper
-def _ascend_rows(
-    matrix: Matrix,
-    piece: np.ndarray,
-    penalty: np.ndarray,
-    radius: np.ndarray,
-    chunks: np.ndarray,
-    width: np.uint64,
-    omega: float,
-    scratch: np.ndarray,
-) -> float:
-    """Do the work of `_ascend`, for a block whose rows are `width` chunks long."""
-    step_squares = zero_row(chunks, CHUNK)
-    for row in range(piece[0], piece[1]):
-        step_squares = _ascend_row(matrix, row, None, penalty, radius, chunks, width, omega, scratch, step_squares)
-    return total(step_squares)
+    steps, one, width = zero_row(chunks, CHUNK), np.uint64(1), np.uint64(len(scratch))
+    if width == one:  # This is the usual width. As a constant, it lets LLVM remove the loops over the chunks.
+        for row in range(piece[0], piece[1]):
+            steps = _ascend_row(matrix, row, None, penalty, radius, chunks, one, omega, scratch, steps)
+    else:
+        for row in range(piece[0], piece[1]):
+            steps = _ascend_row(matrix, row, None, penalty, radius, chunks, width, omega, scratch, steps)
+    return total(steps)
 
 
 @helper
@@ -162,8 +149,9 @@ def sweep_with_low_rank(
     sums = np.zeros((len(weights), columns))  # vectorsᵀ·block, kept up to date in float64
     for row in range(rows):
         _add_row(vectors, row, 1.0, block, sums)
-    outside, width = scratch[1].reshape(columns), np.uint64(scratch.shape[1])
-    step_squares = zero_row(chunks, CHUNK)
+    work, pull = scratch[0], scratch[1]
+    outside, width = pull.reshape(columns), np.uint64(len(pull))
+    steps = zero_row(chunks, CHUNK)
     for row in range(np.uint64(rows)):
         _add_row(vectors, row, -1.0, block, sums)  # A row does not pull itself.
         outside[:] = 0
@@ -171,11 +159,9 @@ def sweep_with_low_rank(
             strength = weights[k] * vectors[row, k]
             for column in range(columns):
                 outside[column] += strength * sums[k, column]
-        step_squares = _ascend_row(
-            matrix, np.uint64(row), scratch[1], penalty, radius, chunks, width, omega, scratch[0], step_squares
-        )
+        steps = _ascend_row(matrix, np.uint64(row), pull, penalty, radius, chunks, width, omega, work, steps)
         _add_row(vectors, row, 1.0, block, sums)
-    return total(step_squares)
+    return total(steps)
 
 
 @helper

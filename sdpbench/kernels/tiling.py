@@ -23,13 +23,10 @@ _DEEPEST = 16  # Few series are longer than this.
 
 
 class Tiling(NamedTuple):
-    """The first three arguments of `apply_series`.
-
-    Tile t has the matrix's parts from tiles[t] up to tiles[t + 1].
-    """
+    """The first three arguments of `apply_series`."""
 
     matrix: Matrix
-    tiles: np.ndarray
+    tiles: np.ndarray  # Tile t has the matrix's parts from tiles[t] up to tiles[t + 1].
     depth: int
 
 

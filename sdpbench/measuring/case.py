@@ -1,11 +1,12 @@
-"""One measurement to be taken, and the row that records it."""
+"""One measurement to be taken, the row that records it, and a figure that asv takes from such rows."""
 
 import hashlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
+from sdpbench.measuring.errors import Error
 from sdpbench.support.errors import InputError
 
 Row = dict[str, Any]
@@ -85,6 +86,18 @@ class Tuning:
     @property
     def label(self) -> str:
         return f"{self.study} {self.solver} {self.instance} budget={self.budget}"
+
+
+class Figure(NamedTuple):
+    """asv tracks the median of `of(row)` over the seeds. A row that lacks what it needs is left out."""
+
+    title: str
+    unit: str
+    of: Callable[[Row], float]
+
+    @classmethod
+    def of_error(cls, error: Error) -> "Figure":
+        return cls(error.words.capitalize(), "of Σ|C|", lambda row: row[error.column])
 
 
 def require_few_runs(runs: int) -> None:

@@ -124,13 +124,7 @@ def _run(job: Job, warm_up: bool, reporter: _Reporter) -> None:
         os.write(2, WARM_UP_ENDED.encode())
         reporter.send(size=size)
 
-    watched_variant = replace(variant, solver=replace(variant.solver, function=watched))
-    outcome = measure(
-        job.case,
-        watched_variant,
-        job.instance.problem,
-        optimum=job.instance.optimum,
-        warm_up=warm_up,
-        before_solve=send_size,
-    )
+    timed = replace(variant, solver=replace(variant.solver, function=watched))
+    problem, optimum = job.instance.problem, job.instance.optimum
+    outcome = measure(job.case, timed, problem, optimum=optimum, warm_up=warm_up, before_solve=send_size)
     reporter.send(outcome=outcome)

@@ -108,10 +108,9 @@ def checked_row(row: Row, decimals: Collection[str]) -> Row:
         if name not in COLUMNS:
             checked[name] = cell
         elif not _is_blank(name, cell):
+            is_text = COLUMNS[name] is str
             try:
-                checked[name] = (
-                    _checked_number(name, cell, decimals) if COLUMNS[name] is not str else _checked_text(name, cell)
-                )
+                checked[name] = _checked_text(name, cell) if is_text else _checked_number(name, cell, decimals)
             except ValueError as fault:
                 raise InputError(f"The {name} {sheets.shown(cell)} {fault}.") from None
     _require(checked, _OF_EVERY_RUN)

@@ -100,6 +100,7 @@ def make_job(
     case = replace(case, solver=variant.name, error=MEASURED_WITH.get(case.error, case.error))
     asked = replace(case, probe=None), case.probe and case.probe.__qualname__
     identity = *asked, instance.contents, instance.optimum, version.fingerprint, code, provenance.machine_hash()
+    all_code = OWN_CODE.join(filter(None, (code, version.source)))
     return Job(
         key=hashlib.sha256(repr(identity).encode()).hexdigest(),
         case=case,
@@ -108,12 +109,7 @@ def make_job(
         variant=cloudpickle.dumps(variant),
         file=variant.solver.file,
         import_path=import_path(variant.solver.file),
-        columns={
-            "code": OWN_CODE.join(filter(None, (code, version.source))),
-            "origin": variant.solver.origin,
-            "judged_by": judged_by,
-            **columns,
-        },
+        columns={"code": all_code, "origin": variant.solver.origin, "judged_by": judged_by, **columns},
     )
 
 

@@ -8,6 +8,7 @@ import tempfile
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from sdpbench.certificate.history import Point
@@ -118,13 +119,8 @@ def _warm_up(variant: Variant, *, threads: int, history: bool, budget: int | Non
     """Solve a small problem, so that the timed solve pays for no first use. Return whether that worked."""
     if budget or variant.solver.origin == "built-in":  # A user's solver need not expect a budget.
         budget = _WARM_UP_MATVECS
-    settings = Settings(
-        eps=_WARM_UP_EPS,
-        time_limit=_WARM_UP_SECONDS,
-        threads=threads,
-        watch=(lambda point: None) if history else None,
-        budget=budget,
-    )
+    watch = (lambda point: None) if history else None
+    settings = Settings(_WARM_UP_EPS, time_limit=_WARM_UP_SECONDS, threads=threads, budget=budget, watch=watch)
     with suppress(Exception):  # A solver need not cope with this problem. Its own case will show any fault.
         if solve_variant(load(_WARM_UP_INSTANCE), variant, settings).interrupted:
             raise KeyboardInterrupt
@@ -137,18 +133,11 @@ def _fill(row: Row, case: Case, problem: Problem, judging: Judging, variant: Var
     points = []
 
     def keep(point: Point) -> None:
-        points.append([*point[:4], *judging.of_an_offer(point.implicit)])
+        points.append([point.seconds, point.matvecs, *point.bracket, *judging.of_an_offer(point.implicit)])
 
-    settings = Settings(
-        eps=case.eps,
-        seed=case.seed,
-        time_limit=case.time_limit,
-        threads=case.threads,
-        watch=keep if case.history else None,
-        budget=case.budget,
-        recorder=judging.sample.add if judging.sample else None,
-    )
-    result = solve_variant(problem, variant, settings)
+    asked = Settings(case.eps, seed=case.seed, time_limit=case.time_limit, threads=case.threads, budget=case.budget)
+    watch, recorder = keep if case.history else None, judging.sample.add if judging.sample else None
+    result = solve_variant(problem, variant, replace(asked, watch=watch, recorder=recorder))
     if result.interrupted:
         raise KeyboardInterrupt  # Half a solve is no measurement.
 

@@ -141,8 +141,7 @@ def _checked_table(table: pd.DataFrame, unit: str, notes: list[str]) -> pd.DataF
             raise InputError(f"{unit} {place}: {error}") from None
     for name in NAMES:
         if twins := sheets.lookalikes(run.get(name, "") for run in runs):
-            notes.append(
-                f"Took {twins[0]!r} and {twins[1]!r} for different {name} names. Respell one if they are not."
-            )
+            both = f"{twins[0]!r} and {twins[1]!r}"
+            notes.append(f"Took {both} for different {name} names. Respell one if they are not.")
     added = table.loc[is_run].drop(columns=known.columns).reset_index(drop=True).infer_objects()
     return pd.concat([to_frame(runs), added], axis=1)

@@ -27,17 +27,12 @@ def numbered(rows: pd.DataFrame, sources: pd.Series) -> pd.Series:
     """
     sized = rows[rows["scale"].notna() & rows["m"].notna()]
     slack = _ROUNDING * (sized["scale"] + sized["upper_bound"].abs())
-    evidence = pd.DataFrame(
-        {
-            "size": list(
-                zip(sized["n"], sized["m"], sized["sense"], sized["scale"].map("{:.9g}".format), strict=True)
-            ),
-            "lower": (sized["lower_bound"] - slack).fillna(-math.inf),
-            "upper": (sized["upper_bound"] + slack).fillna(math.inf),
-        },
-        index=sized.index,
+    evidence = sized.assign(
+        size=list(zip(sized["n"], sized["m"], sized["sense"], sized["scale"].map("{:.9g}".format), strict=True)),
+        lower=(sized["lower_bound"] - slack).fillna(-math.inf),
+        upper=(sized["upper_bound"] + slack).fillna(math.inf),
     )
-    by_source = evidence.groupby([sized["instance"], sources[sized.index]], sort=False)
+    by_source = evidence.groupby(["instance", sources[sized.index]], sort=False)
     known: dict[str, list[_Problem]] = {}
     names = {}
     for (name, source), *shown in by_source.agg({"size": "first", "lower": "max", "upper": "min"}).itertuples():

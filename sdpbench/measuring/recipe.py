@@ -2,7 +2,7 @@
 
 import hashlib
 import shlex
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextvars import ContextVar
 from pathlib import Path
 
@@ -45,16 +45,13 @@ def commands(out: Path) -> list[str]:
 
 def _copy(loaded: Path, recipe: Path) -> str:
     """Copy a file and the modules beside it that it uses into a folder for that version. Return its path."""
-    contents = {path.relative_to(loaded.parent): path.read_bytes() for path in sorted(_files_of(loaded))}
+    solvers = [solver for solver in SOLVERS.values() if solver.file and solver.file.path == loaded]
+    used = {path.resolve() for solver in solvers for path in solver.code_files() if path.suffix == ".py"}
+    beside = sorted(path for path in {loaded, *used} if path.is_relative_to(loaded.parent))
+    contents = {path.relative_to(loaded.parent): path.read_bytes() for path in beside}
     version = hashlib.sha256(b"".join(contents.values())).hexdigest()[:8]
     for name, content in contents.items():
         make_folder((recipe / version / name).parent)
         with atomic(recipe / version / name) as file:
             file.write(content)
     return f"{version}/{loaded.name}"
-
-
-def _files_of(loaded: Path) -> Iterable[Path]:
-    solvers = [solver for solver in SOLVERS.values() if solver.file and solver.file.path == loaded]
-    used = {path.resolve() for solver in solvers for path in solver.code_files() if path.suffix == ".py"}
-    return {loaded, *(path for path in used if path.is_relative_to(loaded.parent))}

@@ -73,11 +73,9 @@ class Store:
 
     def _with_optima(self, jobs: list[Job]) -> list[Job]:
         """Give each job the optimum that its error needs. An instance's optimum is found once, and then stored."""
-        needy = [
-            job for job in jobs if job.case.error != GAP.name and not (job.instance.optimum or job.instance.refusal)
-        ]
-        instances = {(job.instance.name, job.instance.contents): job.instance for job in needy}
-        solves = {name: _tight_solve(instance) for name, instance in instances.items()}
+        judged = [job.instance for job in jobs if job.case.error != GAP.name]
+        needy = {(one.name, one.contents): one for one in judged if not (one.optimum or one.refusal)}
+        solves = {name: _tight_solve(instance) for name, instance in needy.items()}
         for solve, row in self._run([solve for solve in solves.values() if solve.key not in self._rows]):
             self._keep(solve, row)
 

@@ -1,5 +1,6 @@
 """All that some rows show: the analysis of a user's own runs, and the outcome of each study that has rows."""
 
+from collections.abc import Iterator
 from dataclasses import astuple
 from functools import cached_property
 
@@ -10,7 +11,7 @@ from sdpbench.analysis.exponents import IN_EPS, IN_M, Sweep
 from sdpbench.analysis.frames import Analysis
 from sdpbench.analysis.rows import prepare, unlimited, untuned
 from sdpbench.measuring.errors import EXPECTED, PROOF
-from sdpbench.paper import firmness, studies
+from sdpbench.paper import studies
 from sdpbench.paper.checks import Verdict
 from sdpbench.paper.study import Outcome, Study
 
@@ -74,7 +75,17 @@ class Findings:
 
     @cached_property
     def firmness(self) -> pd.DataFrame:
-        return firmness.table(self.main)
+        """Each main claim, judged again on parts of the rows and by other errors. That shows how firm it is."""
+        lines = []
+        for whole in self.main:
+            solvers = [answer.solver for answer in whole.answers]
+            lines += [
+                [claim.name, claim.solver, kind, value, claim.verdict.value, claim.checks[0].estimate.value]
+                for kind, value, part in _parts(whole)
+                for claim in part.claims
+                if claim.solver in solvers
+            ]
+        return pd.DataFrame(lines, columns=["claim", "solver", "kind", "value", "verdict", "measured"])
 
     @cached_property
     def exponents(self) -> dict[str, pd.DataFrame]:
@@ -86,6 +97,20 @@ class Findings:
         """Return the runs to which the report fits exponents."""
         ours = [outcome.analysis.rows for outcome in self.outcomes.values() if sweep in outcome.study.fitted]
         return pd.concat([*ours, unlimited(self.outside.rows)])
+
+
+def _parts(whole: Outcome) -> Iterator[tuple[str, str, Outcome]]:
+    """Yield the outcome of all rows and of each part, with the kind of the part and any error that judges it."""
+    yield "all", "", whole
+    rows = whole.analysis.rows
+    is_small = rows["m"] <= rows.groupby("instance")["m"].max().median()
+    is_gset = rows["family"].str.startswith("gset").astype(bool)
+    halves = {"smaller": is_small, "larger": ~is_small, "gset": is_gset, "not-gset": ~is_gset}
+    parts = [(kind, "", rows[is_kept]) for kind, is_kept in halves.items()]
+    parts += [("error", error.name, rows.assign(judged_by=error.name)) for error in whole.study.other_errors]
+    for kind, value, own in parts:
+        if len(own) and not own.equals(rows):  # The rest of the plan is left out on purpose, and is not missing.
+            yield kind, value, Outcome(whole.study, own.assign(planned_runs=pd.NA))
 
 
 def _is_an_early_form(study: Study, rows: pd.DataFrame) -> bool:

@@ -11,9 +11,8 @@ from sdpbench.analysis import doubts
 from sdpbench.analysis.exponents import Sweep
 from sdpbench.analysis.frames import Analysis
 from sdpbench.analysis.rows import chosen_error
-from sdpbench.measuring.case import Case, Tuning
+from sdpbench.measuring.case import Case, Figure, Tuning
 from sdpbench.measuring.errors import GAP, PROOF, Error
-from sdpbench.measuring.figure import Figure
 from sdpbench.paper.checks import Check, Claim, Verdict, completeness, worst
 from sdpbench.problems.problem import Problem
 

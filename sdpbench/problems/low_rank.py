@@ -27,18 +27,15 @@ class LowRank(NamedTuple):
         shapes = f"{vectors.shape} and {weights.shape}"
         vectors, weights = vectors[:, None] if vectors.ndim == 1 else vectors, np.atleast_1d(weights)
         if weights.ndim != 1 or vectors.shape != (n, len(weights)):
-            raise InputError(
-                f"In low_rank=(U, s), U must have the shape ({n}, r) and s the shape (r,), not {shapes}."
-            )
+            raise InputError(f"In low_rank=(U, s), U must have the shape ({n}, r) and s (r,), not {shapes}.")
         if vectors.dtype.kind not in "biufc" or weights.dtype.kind not in "biuf":
             raise InputError("In low_rank=(U, s), U must hold numbers, and s real ones so that C is Hermitian.")
         if not (np.isfinite(vectors).all() and np.isfinite(weights).all()):
             raise InputError("The low-rank term holds NaN or infinity.")
         if len(weights) == 0:
             return None
-        return cls(
-            np.array(vectors, complex if vectors.dtype.kind == "c" else float, order="C"), weights.astype(float)
-        )
+        dtype = complex if vectors.dtype.kind == "c" else float
+        return cls(np.array(vectors, dtype, order="C"), weights.astype(float))
 
     def __matmul__(self, block: np.ndarray) -> np.ndarray:
         return (self.vectors * self.weights) @ (self.vectors.conj().T @ block)

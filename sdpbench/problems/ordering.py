@@ -49,10 +49,7 @@ def _sorted_by(rows: np.ndarray, keys: np.ndarray) -> np.ndarray:
 
 
 def _even_then_odd(level_cuts: np.ndarray) -> Schedule:
-    """Join levels into slabs, and make one stage of the even slabs and one of the odd.
-
-    No entry joins two of a stage.
-    """
+    """Join levels into slabs. No entry joins two even slabs or two odd ones, so each kind makes one stage."""
     _, first_levels = np.unique(level_cuts[:-1] // _SLAB_ROWS, return_index=True)
     cuts = np.append(level_cuts[first_levels], level_cuts[-1])
     pieces = np.column_stack([cuts[:-1], cuts[1:]])

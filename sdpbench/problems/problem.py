@@ -33,9 +33,7 @@ class Problem:
 
     Attributes:
         cost: C without any low-rank term, as a SciPy CSR array of float64 or complex128.
-        diagonal: The constraint on the diagonal, as given.
-        sense: The direction of optimisation, as given.
-        low_rank: The pair (U, s), or None.
+        diagonal, sense, low_rank: As given.
         n: The number of rows of C.
         m: The number of nonzero entries of `cost`.
         scale: Σ|C_ij|. An accuracy of ε means an additive error of ε times this. A low-rank term adds

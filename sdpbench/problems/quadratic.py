@@ -68,9 +68,7 @@ def ising(J: Any, h: Any = None, *, offset: float = 0.0, sense: Sense = "min") -
     if is_pandas(h) and h.ndim == 1 and _is_mapping(J) and h.index.is_unique and not are_positions(h.index):
         h = h.to_dict()
     J, linear, given_constant = _by_degree(J)
-    if _is_mapping(J) and _counts_further_spins(
-        h, [*linear, *(spin for pair in filter(_is_pair, J) for spin in pair)]
-    ):
+    if _is_mapping(J) and _counts_further_spins(h, [*linear, *_coupled_spins(J)]):
         h = dict(enumerate(h))
     matrix, labels = _couplings(J, "matrix J", [*linear, *(h if isinstance(h, Mapping) else [])])
     if isinstance(h, Mapping):
@@ -183,11 +181,13 @@ def _are_swapped(J: Any, h: Any) -> bool:
         return is_vector and h is not None
     if _is_mapping(J) and J and not any(map(_is_term, J)):
         return True
+    return bool(h) and all(map(_is_pair, h)) and not any(map(_is_pair, _coupled_spins(J)))
+
+
+def _coupled_spins(J: Any) -> list[Any]:
     if _is_mapping(J):
-        spins = [spin for pair in filter(_is_pair, J) for spin in pair]
-    else:
-        spins = list(J.index) if is_pandas(J) else []
-    return bool(h) and all(map(_is_pair, h)) and not any(map(_is_pair, spins))
+        return [spin for pair in filter(_is_pair, J) for spin in pair]
+    return list(J.index) if is_pandas(J) else []
 
 
 def _fields_in_order(h: Mapping[Any, Any], labels: Sequence[Any]) -> list[Any]:

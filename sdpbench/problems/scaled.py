@@ -139,7 +139,7 @@ class ScaledProblem:
         return dual
 
     def multipliers(self, dual: np.ndarray) -> np.ndarray:
-        """Convert the `dual` y of the problem as posed to the multipliers z. This undoes the method above."""
+        """Convert the `dual` y of the problem as posed to the multipliers z. It undoes the method `dual`."""
         return (dual - self.offset)[self.order] / self.row_sums
 
     def spread(self, values: np.ndarray, elsewhere: float | np.ndarray) -> np.ndarray:

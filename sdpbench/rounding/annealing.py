@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 import scipy.sparse as sp
 
-from sdpbench.kernels.annealing import anneal, descend
+from sdpbench.kernels.annealing import Arrays, anneal, descend
 from sdpbench.kernels.cuts import BITS
 from sdpbench.problems.low_rank import LowRank
 from sdpbench.problems.problem import Problem
@@ -57,10 +57,9 @@ class _Cost:
     def __init__(self, sparse: sp.csr_array, low_rank: LowRank) -> None:
         sparse = sparse - sp.diags_array(sparse.diagonal())  # The diagonal adds the same to every value.
         self.sparse, self.low_rank, self.n = sparse, low_rank, sparse.shape[0]
-        self.visits_per_sweep = (
-            self.n + sparse.nnz / _ENTRIES_PER_VISIT + low_rank.vectors.size / _COLUMNS_PER_VISIT
-        )
-        self._arrays = sparse.indptr, sparse.indices, sparse.data, *low_rank
+        dense_entries = low_rank.vectors.size
+        self.visits_per_sweep = self.n + sparse.nnz / _ENTRIES_PER_VISIT + dense_entries / _COLUMNS_PER_VISIT
+        self._arrays = Arrays(sparse.indptr, sparse.indices, sparse.data, *low_rank)
         self._tolerances = _ROUNDING * (abs(sparse).sum(axis=1) + low_rank.row_bounds())
 
     def value(self, signs: np.ndarray) -> float:
@@ -68,12 +67,12 @@ class _Cost:
 
     def descend(self, signs: np.ndarray) -> np.ndarray:
         """Flip `signs` in place until no flip helps, and return the losses of the flips that would then harm."""
-        losses = descend(*self._arrays, signs, self._tolerances)
+        losses = descend(self._arrays, signs, self._tolerances)
         return losses[losses > self._tolerances]
 
     def anneal(self, signs: np.ndarray, hot: float, cold: float, sweeps: int, rng: np.random.Generator) -> None:
         """Anneal `signs` in place, and end at a local optimum."""
-        anneal(*self._arrays, signs, hot, cold, sweeps, rng.integers(2**63))
+        anneal(self._arrays, signs, hot, cold, sweeps, rng.integers(2**63))
         self.descend(signs)
 
     def restricted(self, basis: sp.csr_array) -> "_Cost":

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from sdpbench.kernels.annealing import Arrays
 from sdpbench.kernels.cuts import BITS, align_phases
 from sdpbench.problems.low_rank import LowRank
 from sdpbench.problems.problem import Problem
@@ -34,7 +35,8 @@ def improve(problem: Problem, phases: np.ndarray, effort: float) -> None:
     cost, sign = problem.cost, 1.0 if problem.sense == "max" else -1.0
     vectors, weights = problem.low_rank or LowRank(np.empty((problem.n, 0)), np.empty(0))
     sweeps = max(int(min(effort * _ASCENT_WORK / (problem.m + problem.n + vectors.size), 1e18)), _FEWEST_SWEEPS)
-    align_phases(cost.indptr, cost.indices, cost.data, vectors.astype(complex), weights, sign, phases, sweeps)
+    arrays = Arrays(cost.indptr, cost.indices, cost.data, vectors.astype(complex), weights)
+    align_phases(arrays, sign, phases, sweeps)
 
 
 def objective(problem: Problem, phases: np.ndarray) -> float:

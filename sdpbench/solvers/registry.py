@@ -137,12 +137,11 @@ def register_program(name: str, command: Iterable[Any], *, format: str = "gset",
     """Make an outside program of your own a solver. Only its process is timed, and no shell is involved.
 
     Args:
-        name: The name to call it by, as for `register_solver`.
+        name, default_eps: As for `register_solver`.
         command: The program and its arguments. `{problem}`, `{eps}` and `{seed}` are filled in. The program writes
             V to the file `{factor}`, and perhaps y to `{dual}`, as plain rows of numbers. A relative path is sought
             beside the calling file, and then in the working folder. Rows depend on the contents of those files.
         format: The format of `{problem}`: "gset", "mtx" or "sdpa".
-        default_eps: The ε that it is asked for when the caller gives none.
     """
     words = tuple(map(str, listed(command, "words of the command")))
     if len(words) < 2 or "{factor}" not in " ".join(words):
@@ -174,9 +173,7 @@ def load_files(paths: Iterable[Path]) -> None:
             file.run()
         added = [name for name, solver in SOLVERS.items() if solver is not before.get(name)]
         if not added:
-            raise InputError(
-                f"{path} registers no solver. It should call sdpbench.register_solver(name, function)."
-            )
+            raise InputError(f"{path} registers no solver. Have it call sdpbench.register_solver(name, function).")
         SOLVERS.update({name: replace(SOLVERS[name], file=file) for name in added})
 
 

@@ -3,13 +3,12 @@
 import copy
 import weakref
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from sdpbench.certificate.accuracy import Accuracy
 from sdpbench.certificate.deadline import TimeLimit
-from sdpbench.certificate.history import Glances, History, Point
+from sdpbench.certificate.history import Glances, History
 from sdpbench.certificate.judge import Judge
 from sdpbench.problems.problem import Problem
 from sdpbench.problems.scaled import ScaledProblem
@@ -44,9 +43,7 @@ class Attempt:
         if settings.watch is not None:
             history = History(self._scaled, self._accuracy, history_rng, settings.watch)
         elif (show := settings.show_bracket) is not None:
-            history = Glances(
-                self._scaled, self._accuracy, history_rng, lambda at: show(at.lower_bound, at.upper_bound)
-            )
+            history = Glances(self._scaled, self._accuracy, history_rng, lambda at: show(*at.bracket))
         self.task = Task(settings, self._scaled, solver_rng, self._judge, self.limit, history, trusted)
 
     def run(self, variant: Variant) -> Result:
@@ -57,6 +54,9 @@ class Attempt:
         lower_bound, upper_bound = form.posed_bracket(judge.value, judge.upper_bound)
         if candidate.claimed_value is not None:
             candidate = replace(candidate, claimed_value=form.posed_value(candidate.claimed_value))
+        outside = {name: getattr(candidate, name) for name in ("claimed_value", "claimed_solved", "program_mb")}
+        # Programs may also look for an outside program's fields in `details`.
+        repeated = outside | {"no_solution": not candidate.has_solution or None}
         return Result(
             status=self._status(candidate, cut_short),
             value=form.posed_value(judge.value),
@@ -77,12 +77,10 @@ class Attempt:
             factor=form.posed_factor(judge.factor),
             dual=form.posed_dual(judge.dual),
             implicit=candidate.implicit,
-            details=self.task.details | _outside_details(candidate),
+            details=self.task.details | {name: value for name, value in repeated.items() if value is not None},
             rtol=self._settings.rtol,
             has_solution=candidate.has_solution,
-            claimed_value=candidate.claimed_value,
-            claimed_solved=candidate.claimed_solved,
-            program_mb=candidate.program_mb,
+            **outside,
         )
 
     def _propose(self, variant: Variant) -> Candidate:
@@ -119,20 +117,7 @@ class Attempt:
 def _in_standard_form(settings: Settings, form: StandardForm) -> Settings:
     """Return settings whose listeners may be told of the standard form, and hear of the problem as posed."""
     if (watch := settings.watch) is not None:
-        settings = replace(
-            settings, watch=lambda at: watch(Point(*at[:2], *form.posed_bracket(*at[2:4]), at.implicit))
-        )
+        settings = replace(settings, watch=lambda at: watch(at._replace(bracket=form.posed_bracket(*at.bracket))))
     if (show := settings.show_bracket) is not None:
         settings = replace(settings, show_bracket=lambda *bracket: show(*form.posed_bracket(*bracket)))
     return settings
-
-
-def _outside_details(candidate: Candidate) -> dict[str, Any]:
-    """Repeat an outside program's fields under the names that programs may look for in `details`."""
-    fields = {
-        "claimed_value": candidate.claimed_value,
-        "claimed_solved": candidate.claimed_solved,
-        "program_mb": candidate.program_mb,
-        "no_solution": not candidate.has_solution or None,
-    }
-    return {name: value for name, value in fields.items() if value is not None}

@@ -23,6 +23,8 @@ from sdpbench.task import Progress, Settings
 
 OnInterrupt = Literal["return", "raise"]
 
+_TYPES: dict[str, Any] = dict.fromkeys(("eps", "rtol", "time_limit"), Positive | None)
+_TYPES |= {"seed": Natural, "threads": Count | None, "budget": Count | None}
 _WIDE_BRACKET = 0.01  # A solved bracket with a larger relative gap gets a notice,
 _ROUNDING = 1e-11  # unless its gap is this small: then the optimum is zero, up to rounding.
 
@@ -115,39 +117,19 @@ def solve_variant(problem: Problem, variant: Variant, settings: Settings, start:
             return attempt.run(variant)
 
 
-def checked_settings(
-    variant: Variant,
-    *,
-    eps: Any,
-    rtol: Any = None,
-    seed: Any = 0,
-    time_limit: Any = None,
-    threads: Any = None,
-    budget: Any = None,
-) -> Settings:
-    eps = convert("eps", eps, Positive | None)
-    rtol = convert("rtol", rtol, Positive | None)
-    if eps is None and rtol is None:
-        eps = variant.solver.default_eps
-    if rtol is not None:
+def checked_settings(variant: Variant, **given: Any) -> Settings:
+    """Return the settings for a user's arguments. Without a demand on the gap, ε is the solver's own."""
+    settings = Settings(**{name: convert(name, value, _TYPES[name]) for name, value in given.items()})
+    if settings.rtol is not None:
         _refuse_if_scheduled(variant)
-    return Settings(
-        eps,
-        rtol,
-        seed=convert("seed", seed, Natural),
-        time_limit=convert("time_limit", time_limit, Positive | None),
-        threads=convert("threads", threads, Count | None),
-        budget=convert("budget", budget, Count | None),
-    )
+    return settings if settings.eps or settings.rtol else replace(settings, eps=variant.solver.default_eps)
 
 
 def _checked_start(problem: Problem, variant: Variant, start: Any) -> Candidate:
     """Return a feasible copy, in standard form, of a factor or of a solution with its dual vector."""
     _refuse_if_scheduled(variant)
     if not variant.solver.takes_start:
-        raise InputError(
-            f"{variant.name} does not iterate on a factor that it could be given, so it takes no start."
-        )
+        raise InputError(f"{variant.name} does not iterate on a factor, so it takes no start.")
     form = StandardForm(problem)
     factor = form.standard_factor(getattr(start, "factor", start), "start's factor")
     dual = form.standard_dual(start.dual, "start's dual") if hasattr(start, "dual") else None

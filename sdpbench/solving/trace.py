@@ -4,9 +4,10 @@ import math
 import os
 from collections.abc import Callable, Container
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from sdpbench.certificate.iterate_sample import Record
 from sdpbench.instances.loading import load
@@ -15,9 +16,6 @@ from sdpbench.solvers.registry import resolve
 from sdpbench.solving.paper_errors import PaperJudge, optimum_of
 from sdpbench.solving.solve import checked_settings, solve_variant
 from sdpbench.support.errors import InputError
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _SPACING = 1.1  # This gives 24 points to each decade of steps.
 
@@ -30,7 +28,7 @@ def trace(
     budget: int | None = None,
     *,
     steps: Container[int] = (),
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Run a solver, and judge some of the iterates that it shows to `task.record`. That changes nothing in the run.
 
     The errors are exact up to 4,096 rows, and beyond that wherever a random sketch would be no cheaper.
@@ -49,8 +47,6 @@ def trace(
         `diagonal_uncertainty` is the most that the sketch's noise adds to the other two. Each of the solver's own
         figures is a further column, whose name begins with `own_` if it is taken.
     """
-    import pandas as pd  # A solve needs none of it.
-
     if isinstance(steps, str) or not isinstance(steps, Container):
         raise InputError(f"steps must be a range or a list of steps, such as range(500, 600), not {steps!r}.")
     problem, variant = instance if isinstance(instance, Problem) else load(instance), resolve(solver)

@@ -19,6 +19,8 @@ from sdpbench.result import Proof
 from sdpbench.support.errors import InputError
 from sdpbench.support.options import Positive, convert
 
+_Status = Literal["verified", "inaccurate", "invalid"]
+
 _ROUNDING = 1e-12  # in a row's squared length
 _SLACK = 1e-10  # in the dual's eigenvalue; what is used of it is added to the bound
 _SLACKS = (0.0, _SLACK / 1000, _SLACK)  # The smallest is tried first, because it gives the tightest bound.
@@ -32,15 +34,11 @@ class Verification:
     Attributes:
         status: "verified", or "inaccurate" if the gap exceeds `eps`, or "invalid".
         eps: The gap that was demanded, if any.
-        value: The objective at the solution.
-        lower_bound: A lower bound on the optimum: the value, or when minimising what the dual vector proves.
-        upper_bound: An upper bound on the optimum: what the dual vector proves, or when minimising the value.
-        gap: The width of the bracket, divided by Σ|C_ij|.
-        proof: How the dual vector is known to be feasible: "factorisation" or "probabilistic".
+        value, lower_bound, upper_bound, gap, proof: As in `Result`, but computed afresh.
         reason: Why the solution is invalid.
     """
 
-    status: Literal["verified", "inaccurate", "invalid"]
+    status: _Status
     eps: float | None
     value: float | None = None
     upper_bound: float | None = None
@@ -88,15 +86,8 @@ def verify(
         bound = float(dual.sum()) + slack * scaled.weight
     gap = max(bound - value - 2 * form.rounding, 0) / (problem.scale or 1)
     lower_bound, upper_bound = form.posed_bracket(value, bound)
-    return Verification(
-        status="verified" if eps is None or gap <= eps else "inaccurate",
-        eps=eps,
-        value=form.posed_value(value),
-        lower_bound=lower_bound,
-        upper_bound=upper_bound,
-        gap=gap,
-        proof=proof,
-    )
+    status: _Status = "verified" if eps is None or gap <= eps else "inaccurate"
+    return Verification(status, eps, form.posed_value(value), upper_bound, gap, proof, lower_bound=lower_bound)
 
 
 class Invalid(Exception):

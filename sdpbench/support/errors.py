@@ -58,9 +58,7 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     """Return the error for a name that is not among `known`, with the nearest one suggested."""
     by_lower = {candidate.lower(): candidate for candidate in known}
     nearest = difflib.get_close_matches(str(name).lower(), by_lower, n=1, cutoff=0.5)
-    hint = ""
-    if nearest:
-        hint += f" Did you mean {by_lower[nearest[0]]!r}?"
+    hint = f" Did you mean {by_lower[nearest[0]]!r}?" if nearest else ""
     if len(by_lower) <= _MOST_NAMES_LISTED:
         hint += f" Known: {', '.join(by_lower.values()) or 'none'}."
     return InputError(f"Unknown {kind} {name!r}.{hint}")

@@ -1,6 +1,5 @@
 """A progress display on standard error: a line that is redrawn on a terminal, and added now and then in a log."""
 
-import math
 import shutil
 import sys
 import time
@@ -68,16 +67,3 @@ class ProgressDisplay:
         if self._planned and self._fraction > 0:
             state = f"{self._fraction:.0%}, {in_words(elapsed * (1 / self._fraction - 1))} left"
         return f"{self._label}: {state}  {self._remark}".rstrip()
-
-
-class Bracket:
-    """The narrowest bracket that has been seen, which it keeps on a display. The gap is in units of `scale`."""
-
-    def __init__(self, display: ProgressDisplay, scale: float) -> None:
-        self._display, self._scale = display, scale or 1
-        self._lower, self._upper = -math.inf, math.inf
-
-    def narrow(self, lower: float, upper: float) -> None:
-        self._lower, self._upper = max(self._lower, lower), min(self._upper, upper)
-        gap = max(self._upper - self._lower, 0) / self._scale
-        self._display.show_remark(f"{self._lower:.8g} ≤ optimum ≤ {self._upper:.8g}, gap {gap:.2g}")

@@ -16,7 +16,6 @@ CONTROLS = (f"{ADAPTIVE}:update=zero", f"{ADAPTIVE}:update=wrong-sign")
 
 _SEEDS = 3
 _MORE_WORK = 10  # A control has failed only if it had this many times the matvecs that the solver needed.
-_COUNTS = ["real", "zero", "wrong sign"]
 
 
 def cases(full: bool, solver: str) -> Iterator[Case]:
@@ -55,7 +54,8 @@ def _outcomes(rows: pd.DataFrame, solver: str) -> pd.DataFrame:
         ratio = matvecs[list(CONTROLS)].min(axis=1, skipna=False) / matvecs[solver]
         counts = len(apart), *certified.sum(), apart.sum()
         lines.append([instance, eps, *counts, ratio.min(skipna=False), ratio.max()])
-    return pd.DataFrame(lines, columns=["instance", "eps", "seeds", *_COUNTS, "apart", "least", "greatest"])
+    counted = ["seeds", "real", "zero", "wrong sign", "apart"]
+    return pd.DataFrame(lines, columns=["instance", "eps", *counted, "least", "greatest"])
 
 
 STUDY = Study(

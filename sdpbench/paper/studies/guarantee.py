@@ -17,13 +17,12 @@ from sdpbench.analysis.exponents import IN_EPS, IN_M
 from sdpbench.analysis.frames import Analysis
 from sdpbench.instances.families import erdos_renyi
 from sdpbench.instances.gset import catalogue
-from sdpbench.measuring.case import Case
+from sdpbench.measuring.case import Case, Figure
 from sdpbench.measuring.errors import EXPECTED, LATE, PROOF, THEOREM, TRUE
-from sdpbench.measuring.figure import Figure
 from sdpbench.mirror.schedule import FIRST_RUNG
 from sdpbench.paper import growth, ladder
 from sdpbench.paper.ladder import RUNGS_JUDGED, RUNGS_OF_THE_PAPER
-from sdpbench.paper.study import AsvClass, Climb, Study, Work
+from sdpbench.paper.study import AsvClass, Climb, Study
 from sdpbench.paper.subjects import ARORA_KALE, CHALLENGER, CHEAPER, CONTROLS, NEGATIVE_DIAGONAL, PAPER
 from sdpbench.problems.problem import Problem
 
@@ -179,10 +178,6 @@ def _on(family: str) -> Callable[[Case], bool]:
     return lambda case: case.solver == PAPER and family_of(case.instance) == family and case.eps in accuracies
 
 
-def _size(case: Work) -> dict[str, int]:
-    return {"n": int(case.instance.rpartition("=")[2])}
-
-
 _BY_GRAPH, _BY_SIZE, _BY_SOLVER = ("instance", "eps"), ("n", "eps"), ("solver", "instance", "eps")
 _ASV_CLASSES = (
     AsvClass("GuaranteeSigned", "Lee–Padmanabhan on Gset with signed weights", _BY_GRAPH, _on("signed gset")),
@@ -191,7 +186,7 @@ _ASV_CLASSES = (
     AsvClass("RealisticAccuracy", "Lee–Padmanabhan on meshes", _BY_SIZE, _on("delaunay")),
     AsvClass("Hubs", "Lee–Padmanabhan on graphs with hubs", _BY_SIZE, _on("power-law")),
     AsvClass("AgainstDegree", "Lee–Padmanabhan as the degree grows", ("degree", "eps"), _on("erdos-renyi")),
-    AsvClass("NegativeDiagonal", "Lee–Padmanabhan under X_ii ≤ 1", _BY_SIZE, _on(NEGATIVE_DIAGONAL), _size),
+    AsvClass("NegativeDiagonal", "Lee–Padmanabhan under X_ii ≤ 1", _BY_SIZE, _on(NEGATIVE_DIAGONAL)),
     AsvClass("FinestEps", "Lee–Padmanabhan on the ladder", _BY_GRAPH, lambda case: case.solver == PAPER),
     AsvClass("Mechanism", "the controls on the ladder", _BY_SOLVER, lambda case: case.solver in CONTROLS),
     AsvClass("AroraKale", "Arora and Kale's schedule", _BY_GRAPH, lambda case: case.solver == ARORA_KALE),

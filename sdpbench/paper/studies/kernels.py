@@ -7,8 +7,7 @@ import pandas as pd
 
 from sdpbench.analysis.frames import Analysis
 from sdpbench.kernels.lanes import WIDTH
-from sdpbench.measuring.case import Case
-from sdpbench.measuring.figure import Figure
+from sdpbench.measuring.case import Case, Figure
 from sdpbench.paper.probes import mkl
 from sdpbench.paper.probes.speed import step_seconds
 from sdpbench.paper.study import AsvClass, Study
@@ -16,7 +15,7 @@ from sdpbench.paper.study import AsvClass, Study
 NAME = "kernels"
 
 _SMALL = "regular:n=128,degree=8"  # Here Python's share of a solve is largest.
-STEPS = ["fused_step", "threaded_step", "cached_step", "mkl_step", "threaded_mkl_step", "scipy_step"]  # the probe's
+STEPS = ["fused_step", "threaded_step", "mkl_step", "threaded_mkl_step", "scipy_step"]  # the probe's
 # Each contender's time is divided by ours on the same number of threads.
 _RATIOS = {
     "SciPy": ("scipy_step", "fused_step"),

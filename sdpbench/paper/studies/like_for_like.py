@@ -9,9 +9,8 @@ import pandas as pd
 from sdpbench.analysis.frames import Analysis
 from sdpbench.analysis.ratios import LEAST_GRAPHS, Ratio, within_budgets
 from sdpbench.analysis.rows import chosen_error
-from sdpbench.measuring.case import Case, Tuning
+from sdpbench.measuring.case import Case, Figure, Tuning
 from sdpbench.measuring.errors import PROOF, THEOREM, TRUE
-from sdpbench.measuring.figure import Figure
 from sdpbench.paper.checks import Claim, each_above_one, needs
 from sdpbench.paper.study import AsvClass, Study, Work, has_budget
 from sdpbench.paper.subjects import ARORA_KALE, BASELINES, CHALLENGER, ENDLESS, PAPER, search_space

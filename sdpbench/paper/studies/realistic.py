@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from itertools import product
 
-from sdpbench.measuring.case import Case, Row
-from sdpbench.measuring.figure import Figure
+from sdpbench.measuring.case import Case, Figure, Row
 from sdpbench.paper.probes.speed import product_seconds
 from sdpbench.paper.study import AsvClass, Study
 from sdpbench.paper.subjects import MIXING, REALISTIC, seeds

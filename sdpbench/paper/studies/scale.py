@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from itertools import product
 
-from sdpbench.measuring.case import Case
-from sdpbench.measuring.figure import Figure
+from sdpbench.measuring.case import Case, Figure
 from sdpbench.paper.study import AsvClass, Study
 from sdpbench.paper.subjects import MIXING
 

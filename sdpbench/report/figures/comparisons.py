@@ -46,9 +46,8 @@ def gap_against_time(analysis: Analysis) -> Iterator[Panel]:
 def cost_against_eps(runs: pd.DataFrame, cost: str) -> Iterator[Panel]:
     runs = runs[runs[cost] > 0]
     # A fit without the dearest runs would flatter the solver.
-    slopes = {
-        solver: IN_EPS.exponent(own, cost).value for solver, own in runs.groupby("solver") if own["finished"].all()
-    }
+    complete = runs[runs.groupby("solver")["finished"].transform("all")]
+    slopes = {solver: IN_EPS.exponent(own, cost).value for solver, own in complete.groupby("solver")}
     for own, title in by_graph(runs):
         means = _with_slopes(over_seeds(own, "inverse_eps", cost), pd.Series(slopes, dtype=float), "with-slope")
         guides = slope_below(means, "inverse_eps", cost, CLAIMED_IN_EPS)

@@ -2,7 +2,6 @@
 
 from sdpbench.problems.problem import Problem
 from sdpbench.result import Candidate
-from sdpbench.solvers.low_rank.factor import Factor
 from sdpbench.solvers.low_rank.search import search
 from sdpbench.solvers.low_rank.sweeps import Sweeps
 from sdpbench.support.options import Count
@@ -16,5 +15,4 @@ def mixing(problem: Problem, task: Task, *, rank: Count = 32, max_sweeps: Count 
         rank: The number of columns to start with. It grows when it has to.
         max_sweeps: It stops after about this many sweeps.
     """
-    factor = Factor(task, rank)
-    return search(task, factor, Sweeps(task, factor), max_sweeps)
+    return search(task, rank, Sweeps, max_sweeps)

@@ -27,8 +27,10 @@ _CRAWL = 0.75  # Even on a mesh, doubling the sweeps cuts the residual to less t
 _LONGEST_SETTLING = 200  # sweeps
 
 
-def search(task: Task, factor: Factor, method: Sweeps | NewtonSteps, max_iterations: int) -> Candidate:
-    """Improve the factor with `method` until it is certified. Sweeps that crawl give way to the trust region."""
+def search(task: Task, rank: int, method_class: type[Sweeps | NewtonSteps], max_iterations: int) -> Candidate:
+    """Improve a factor of this first rank until it is certified. Sweeps that crawl give way to the trust region."""
+    factor = Factor(task, rank)
+    method = method_class(task, factor)
     if task.start is not None and task.check(task.start, task.start_dual).certified:
         task.details["rank"] = task.start.shape[1]
         return Candidate(task.start)

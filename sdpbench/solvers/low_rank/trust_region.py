@@ -2,7 +2,6 @@
 
 from sdpbench.problems.problem import Problem
 from sdpbench.result import Candidate
-from sdpbench.solvers.low_rank.factor import Factor
 from sdpbench.solvers.low_rank.newton import NewtonSteps
 from sdpbench.solvers.low_rank.search import search
 from sdpbench.support.options import Count
@@ -16,5 +15,4 @@ def trust_region(problem: Problem, task: Task, *, rank: Count = 32, max_iteratio
         rank: The number of columns to start with. It grows when it has to.
         max_iterations: It stops after this many steps.
     """
-    factor = Factor(task, rank)
-    return search(task, factor, NewtonSteps(task, factor), max_iterations)
+    return search(task, rank, NewtonSteps, max_iterations)

@@ -37,9 +37,8 @@ class Exchange:
 
     def claim(self, value: float, success: bool) -> None:
         """Record the solver's own word, which the certificate ignores."""
-        self._reported.update(
-            claimed_value=float(value * self._unit + self._left_out), claimed_solved=bool(success)
-        )
+        as_posed = float(value * self._unit + self._left_out)
+        self._reported.update(claimed_value=as_posed, claimed_solved=bool(success))
 
     def candidate(self, factor: np.ndarray, dual: np.ndarray | None = None) -> Candidate:
         scaled = self._task.scaled
@@ -48,9 +47,8 @@ class Exchange:
                 raise SolverFailed(f"The solver's answer is not {self.n} rows of finite numbers.")
         by_order = np.searchsorted(self._rows, scaled.order)
         full_dual = None if dual is None else scaled.spread(dual[by_order] * self._unit, scaled.offset)
-        return Candidate(
-            scaled.factor(factor[by_order] * np.sqrt(scaled.rho)[:, None]), full_dual, **self._reported
-        )
+        vectors = factor[by_order] * np.sqrt(scaled.rho)[:, None]
+        return Candidate(scaled.factor(vectors), full_dual, **self._reported)
 
     def dense_candidate(self, matrix: np.ndarray, dual: np.ndarray) -> Candidate:
         """Return the candidate for a dense X, of which only the lower triangle is read."""
@@ -65,7 +63,5 @@ class Exchange:
 
 
 def check_memory(name: str, needed_bytes: float) -> None:
-    if needed_bytes > (available := free_bytes()):
-        raise Declined(
-            f"{name} would need about {needed_bytes / 1e9:.1f} GB, and {available / 1e9:.1f} GB are free."
-        )
+    if needed_bytes > (free := free_bytes()):
+        raise Declined(f"{name} would need about {needed_bytes / 1e9:.1f} GB, and {free / 1e9:.1f} GB are free.")

@@ -32,12 +32,9 @@ class UsersProgram:
             # As with `export`, a graph is written as its edges, except in SDPA's format.
             as_graph = self.format == "gset" or (self.format == "mtx" and problem.is_graph)
             written = session.as_graph() if as_graph else session.problem
-            values = {
-                "problem": session.write(FILE_NAMES[self.format], written),
-                "eps": task.eps,
-                "seed": task.seed,
-            }
-            for name, value in (values | {"factor": "factor.txt", "dual": "dual.txt"}).items():
+            files = {"problem": FILE_NAMES[self.format], "factor": "factor.txt", "dual": "dual.txt"}
+            session.write(files["problem"], written)
+            for name, value in {**files, "eps": task.eps, "seed": task.seed}.items():
                 arguments = [word.replace(f"{{{name}}}", str(value)) for word in arguments]
             if not session.execute(*arguments):
                 return session.no_answer()

@@ -95,9 +95,7 @@ def averaged_scaling(
         # The average removes the noise (Polyak and Juditsky, 1992). The slowest error in d fades only once the
         # gains have summed to about β. So over β² steps the gain may fall as 1/√step, and any faster fall stalls
         # the error.
-        annealing.hold(
-            steps, gain=lambda step: _FULL_GAIN / math.sqrt(1 + step / settling), average=iterate == "mean"
-        )
+        annealing.hold(steps, lambda step: _FULL_GAIN / math.sqrt(1 + step / settling), average=iterate == "mean")
     return final_answer(task, annealing.y, annealing.y.sketch(rand_proj))
 
 
