@@ -105,7 +105,7 @@ class Task:
         return self._limit.left_for_solver()
 
     def multiply(self, block: np.ndarray) -> np.ndarray:
-        """Return C @ `block`, for a vector or an array with n rows, and count one matvec for each column."""
+        """Multiply the cost, with any low-rank term, by a vector or a `block`. Each column counts as a matvec."""
         image = self._product(block)
         self.matvecs += image.size // len(image)
         return image

@@ -5,7 +5,6 @@ import gc
 import io
 import sys
 import warnings
-from typing import Annotated
 
 import typer
 
@@ -28,11 +27,17 @@ for command in (solve, verify, score, compare, study, tune, report, export):
 app.command("list")(list_all)
 
 
-@app.callback(invoke_without_command=True)
-def _version(asked: Annotated[bool, typer.Option("--version", help="Print the version and exit.")] = False) -> None:
+def _print_version(asked: bool) -> None:
     if asked:
         print(f"sdpbench {__version__}")
         raise typer.Exit
+
+
+@app.callback()
+def _common_options(
+    _: bool = typer.Option(False, "--version", callback=_print_version, is_eager=True, help="Print the version."),
+) -> None:
+    pass
 
 
 def _show_notices() -> None:

@@ -21,6 +21,7 @@ class Benchmark(Tracked, ABC):
     """The base of a class in your asv project's benchmarks folder. `asv run` then tracks each solver on each case.
 
     asv's parameters are the solver, the instance and ε. Each figure is the median over the seeds.
+    The gap and the errors are shares of Σ|C_ij|. The true error is tracked only where the optimum is known.
 
     Attributes:
         instances: Whatever `compare` takes. A path is relative to the file of your class.
@@ -57,7 +58,8 @@ class Benchmark(Tracked, ABC):
         # A class that was written before `error` existed may use that name for something else.
         error = errors.named(cls.error) if isinstance(cls.error, str) else errors.GAP
         if error not in (errors.GAP, errors.TRUE) and not hasattr(cls, f"track_{error.column}"):
-            setattr(cls, f"track_{error.column}", tracking(error.column, Figure.of_error(error)))
+            figure = Figure.of_error(error)
+            setattr(cls, f"track_{error.column}", tracking(error.column, figure, pretty_name=figure.title))
         exempt = listed(cls.may_miss, "solvers") if cls.may_miss else []
         seeds = listed_seeds(cls.seeds)
         work: dict[tuple[Any, ...], list[Case | Tuning]] = {}

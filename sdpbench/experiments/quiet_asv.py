@@ -1,5 +1,6 @@
 """What `make report` runs: asv on the working tree, with one line of progress, and with its tables in a log."""
 
+import math
 import os
 import re
 import subprocess
@@ -25,12 +26,12 @@ def main(arguments: list[str]) -> int:
     """Run asv with these further arguments, and return 0 if there are results to report."""
     _LOG.parent.mkdir(exist_ok=True)
     command = [sys.executable, "-m", "asv", "run", "--python=same", "--set-commit-hash=HEAD", "--show-stderr"]
-    arguments, planned = (arguments, 0) if arguments else _published()
+    arguments, planned = (arguments, math.inf) if arguments else _published()  # A slice shows no share.
     start = _JOURNAL.stat().st_size if _JOURNAL.exists() else 0
     with _LOG.open("w") as log:
         process = subprocess.Popen([*command, *arguments], stdin=subprocess.DEVNULL, stdout=log, stderr=log)
     _wait("Compiling", lambda: process.poll() is not None or _runs_since(start) > 0, share=lambda: 0)
-    _wait("Measuring", lambda: process.poll() is not None, share=lambda: planned and _runs_since(start) / planned)
+    _wait("Measuring", lambda: process.poll() is not None, share=lambda: _runs_since(start) / planned)
     if process.returncode:
         say("\n".join([*failures(_LOG.read_text(errors="replace")), f"asv's whole output is in {_LOG}."]))
     return 0 if process.returncode == _SOME_CASES_FAILED else process.returncode

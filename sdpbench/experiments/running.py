@@ -2,6 +2,7 @@
 
 import os
 import textwrap
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,20 +18,18 @@ from sdpbench.report import folder, labels
 from sdpbench.solvers.registry import Variant, is_scheduled
 from sdpbench.support.errors import InputError, notify, say
 from sdpbench.support.options import Count, convert
-from sdpbench.support.processes import require_posix
 from sdpbench.task import Progress
 
 _FIRST_COLUMNS = ("solver", "instance", "status", "gap", "seconds", "matvecs", "eps", "seed")  # for a notebook
 _FINEST_SCHEDULE = 0.0005  # At this ε the paper's schedule takes 5·10¹¹ matvecs.
 _LONGEST_LIST = 300  # characters of a message
+_SECONDS_BETWEEN_TABLES = 30  # The journal has every row as soon as it is measured.
 
 
 class Runner:
     """Where and how a command's jobs are run. Making one checks a user's arguments."""
 
     def __init__(self, command: str, jobs: int, scheduler: str | None = None, rerun: str | None = None) -> None:
-        if not scheduler and command != "tune":  # On Windows, `tune` does without isolation.
-            require_posix(command)
         self._command, self._slots, self._scheduler = command, convert("jobs", jobs, Count), scheduler
         if scheduler and self._slots > 1:
             raise InputError("Give --jobs or --scheduler, not both: a cluster's workers decide how many jobs run.")
@@ -53,13 +52,28 @@ class Runner:
 
 
 def measure(store: Store, jobs: list[Job], show: Progress | None, beside: pd.DataFrame | None = None) -> list[Row]:
-    """Return a row for each job. If that is cut short, measurements.csv gets the rows `beside` and those so far."""
+    """Return a row for each job. Meanwhile, measurements.csv gets the rows `beside` and those so far."""
+    done: list[Row] = []
+    written_at = time.monotonic()
+
+    def write_table() -> None:
+        if store.folder is not None and done:
+            measurements.write(_table(done, beside), store.folder / measurements.FILE_NAME)
+
+    def after_each_run(rows: list[Row], fraction: float) -> None:
+        nonlocal done, written_at
+        done = rows
+        if time.monotonic() >= written_at + _SECONDS_BETWEEN_TABLES:
+            write_table()
+            written_at = time.monotonic()
+        if show:
+            show(fraction)
+
     _warn_of_long_schedules(jobs)
     try:
-        return store.rows(jobs, show)
+        return store.rows(jobs, after_each_run)
     except BaseException:
-        if store.folder is not None and (done := list(store.stored(jobs).values())):
-            measurements.write(_table(done, beside), store.folder / measurements.FILE_NAME)
+        write_table()
         raise
 
 

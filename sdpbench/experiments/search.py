@@ -106,15 +106,15 @@ def search_and_test(searches: Sequence[Search], store: Store, progress: Progress
     """
     planned = sum(search.tuning.all_runs for search in searches)
 
-    def measure(jobs: list[Job]) -> list[Row]:
-        done = sum(len(search.trials) for search in searches)
-        return store.rows(jobs, progress and (lambda share: progress(min((done + share * len(jobs)) / planned, 1))))
+    def show(rows: list[Row], _: float) -> None:
+        if progress:
+            progress(min((sum(len(search.trials) for search in searches) + len(rows)) / planned, 1))
 
     while any(asked := [search.ask() for search in searches]):
-        rows = iter(measure([job for jobs in asked for job in jobs]))
+        rows = iter(store.rows([job for jobs in asked for job in jobs], show))
         for search, jobs in zip(searches, asked, strict=True):
             search.tell([next(rows) for _ in jobs])
-    tests = measure([job for search in searches for job in search.test(plan)])
+    tests = store.rows([job for search in searches for job in search.test(plan)], show)
     if progress:
         progress(1.0)
     return tests + [row for search in searches for row in search.trials]

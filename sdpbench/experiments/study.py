@@ -25,6 +25,7 @@ from sdpbench.report.labels import checked as checked_labels
 from sdpbench.solvers.registry import OURS, Variant, resolve, resolve_all
 from sdpbench.support.errors import InputError, say, unknown
 from sdpbench.support.options import Positive, convert, listed
+from sdpbench.support.processes import require_posix
 from sdpbench.support.progress import in_words
 from sdpbench.task import Progress
 
@@ -56,13 +57,9 @@ class _Choices(NamedTuple):
 
     def applied_to_a_search(self, search: Tuning) -> Tuning:
         """Return a search whose best setting is tested with these choices."""
-        return replace(
-            search,
-            study=TUNED_ALIKE,
-            tested_on=tuple(self.instances or search.tested_on),
-            fresh_seeds=len(self.seeds or range(search.fresh_seeds)),
-            error=self.error or search.error,
-        )
+        graphs, seeds = tuple(self.instances or search.tested_on), len(self.seeds or range(search.fresh_seeds))
+        error = self.error or search.error
+        return replace(search, study=TUNED_ALIKE, tested_on=graphs, fresh_seeds=seeds, error=error)
 
     def _measured(self, case: Case) -> str:
         """Return the error to measure. A study that needs the paper's judge keeps it, whichever error decides."""
@@ -111,6 +108,8 @@ def study(
         format, read_as, directions, diagonal, weight, sense: As for `load`, for every file.
     """
     chosen, full = find(name), convert("full", full, bool)
+    if not scheduler:
+        require_posix("study")
     runner = Runner("study", jobs, scheduler, rerun)
     values = solvers or None, instances, eps, seeds, baselines, error
     given = [choice for choice, value in zip(CHOICES, values, strict=True) if value is not None]

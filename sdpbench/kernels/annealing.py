@@ -1,5 +1,6 @@
 """Flipping single signs of x to raise xᵀAx, for A = sparse + U·diag(s)·Uᵀ.
 
+The sparse part is symmetric with a zero diagonal.
 The loss of row i is x_i·Σ A_ij·x_j over j ≠ i. Flipping x_i lowers xᵀAx by four times that.
 """
 
@@ -17,7 +18,7 @@ _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(144269504088
 
 
 class Arrays(NamedTuple):
-    """The matrix A. Its sparse part is symmetric with a zero diagonal, and comes as SciPy's CSR arrays."""
+    """A matrix whose sparse part comes as SciPy's CSR arrays."""
 
     indptr: np.ndarray
     indices: np.ndarray

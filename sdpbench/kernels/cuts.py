@@ -25,7 +25,7 @@ def crossing_sums(indptr: np.ndarray, indices: np.ndarray, data: np.ndarray, sid
 
 @kernel
 def align_phases(a: Arrays, sign: float, phases: np.ndarray, sweeps: int) -> None:
-    """Raise sign·xᴴAx by turning one of the `phases` x at a time. Here A is Hermitian, and may have a diagonal."""
+    """Raise sign·xᴴAx by turning one of the `phases` x at a time. The matrix A is Hermitian."""
     indptr, indices, data, vectors, weights = a
     sums = np.zeros(len(weights), np.complex128)  # vectorsᴴ·x
     for row in range(len(phases)):

@@ -19,26 +19,19 @@ from sdpbench.solvers.registry import OURS, resolve
 from sdpbench.solving.paper_errors import eps_of_an_optimum
 from sdpbench.support.errors import notify
 from sdpbench.support.threads import pool_has_started
-from sdpbench.task import Progress
 
 Runner = Callable[[list[Job]], Iterator[tuple[Job, Row]]]  # It yields each row as soon as it is measured.
-Rerun = Literal["failed", "all"]
+Rerun = Literal["failed", "all"]  # which stored rows are measured again, although they are not stale
 
 _OPTIMUM_SECONDS = 300  # If a tight solve needs longer, its wider bracket shows in the uncertainty of each error.
 
 
 class Store:
-    """The rows of one folder, by the keys of their jobs.
-
-    Args:
-        folder: Where the rows are kept. With None, they last only as long as the store.
-        run: What measures the jobs that have no row.
-        rerun: Which of the stored rows are measured again, although nothing that they depend on has changed.
-        batch: The name of asv's batch, which each row that is asked for joins.
-    """
+    """The rows of one folder, by the keys of their jobs. `run` measures the jobs that have none."""
 
     def __init__(self, folder: Path | None, run: Runner, rerun: Rerun | None = None, batch: str = "") -> None:
-        self.folder, self._run, self._batch = folder, run, batch
+        self.folder, self._run = folder, run  # Without a folder, the rows last only as long as the store.
+        self._batch = batch  # Under asv, each row that is asked for joins this batch.
         self.reused = 0  # So many of the rows that were asked for did not have to be measured.
         self._rows: dict[str, Row] = {}
         if folder is not None:
@@ -47,13 +40,9 @@ class Store:
             latest = {row.pop("identity", key): row for key, row in stored.items()}
             self._rows = {key: row for key, row in latest.items() if _is_final(row, rerun)}
 
-    def stored(self, jobs: list[Job]) -> dict[str, Row]:
-        """Return the rows of those jobs that need no run, by their keys."""
-        return {job.key: self._rows[job.key] | job.columns for job in jobs if job.key in self._rows}
-
-    def rows(self, jobs: list[Job], progress: Progress | None = None) -> list[Row]:
-        """Return a row for each job. After each run, `progress` is told which share of the runs is done."""
-        found = self.stored(jobs)
+    def rows(self, jobs: list[Job], after_each_run: Callable[[list[Row], float], None] | None = None) -> list[Row]:
+        """Return a row for each job. `after_each_run` is told of the rows so far, and the share of the runs."""
+        found = {job.key: self._rows[job.key] | job.columns for job in jobs if job.key in self._rows}
         self.reused += len(found)
         # A row is kept again when it joins a batch or another plan, so that the journal shows those to be complete.
         for job in (job for job in jobs if job.key in found):
@@ -67,8 +56,8 @@ class Store:
                 row = lost(job, reason)
             found[job.key] = row | job.columns
             self._keep(job, found[job.key])
-            if progress:
-                progress(done / len(missing))
+            if after_each_run:
+                after_each_run([found[job.key] for job in jobs if job.key in found], done / len(missing))
         return [found[job.key] | job.columns for job in jobs]  # Two searches may ask for one row.
 
     def _with_optima(self, jobs: list[Job]) -> list[Job]:

@@ -43,9 +43,8 @@ def search_space(baseline: str) -> str:
     """Return a baseline with the ranges of its options. By default its output is the mean of its late iterates."""
     name, options = split_spec(baseline)
     if name not in _RANGES:
-        raise InputError(
-            f"Only {', '.join(BASELINES)} have ranges of their own. Give {name} as a solver, with ranges."
-        )
+        known = ", ".join(BASELINES)
+        raise InputError(f"Only {known} have ranges of their own. Give {name} as a solver, with ranges.")
     ranges = _RANGES[name] | {"iterate": "mean"} | options
     return f"{name}:" + ",".join(f"{option}={values}" for option, values in ranges.items())
 

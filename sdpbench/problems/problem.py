@@ -33,7 +33,8 @@ class Problem:
 
     Attributes:
         cost: C without any low-rank term, as a SciPy CSR array of float64 or complex128.
-        diagonal, sense, low_rank: As given.
+        diagonal, sense: As given.
+        low_rank: The pair (U, s), or None.
         n: The number of rows of C.
         m: The number of nonzero entries of `cost`.
         scale: Σ|C_ij|. An accuracy of ε means an additive error of ε times this. A low-rank term adds

@@ -175,16 +175,11 @@ def measure(check: Check, measures: Mapping[str, str]) -> str:
 
 def checks(answer: Answer, measures: Mapping[str, str], outcomes: Mapping[str, str]) -> pd.DataFrame:
     """Return an answer's table of checks, in the words that a template has for their names and outcomes."""
-    lines = [
-        {
-            "check": measure(check, measures),
-            "measured": check.estimate,
-            "limit": f"{'≤' if check.is_upper else '≥'} {number(check.limit)}",
-            "outcome": outcomes[check.outcome],
-        }
-        for check in answer.checks.values()
-    ]
-    return pd.DataFrame(lines)
+    lines = []
+    for check in answer.checks.values():
+        limit = f"{'≤' if check.is_upper else '≥'} {number(check.limit)}"
+        lines.append([measure(check, measures), check.estimate, limit, outcomes[check.outcome]])
+    return pd.DataFrame(lines, columns=["check", "measured", "limit", "outcome"])
 
 
 def firmness(table: pd.DataFrame, parts: Mapping[str, str], verdicts: Mapping[str, str]) -> pd.DataFrame:

@@ -55,8 +55,10 @@ class Attempt:
         if candidate.claimed_value is not None:
             candidate = replace(candidate, claimed_value=form.posed_value(candidate.claimed_value))
         outside = {name: getattr(candidate, name) for name in ("claimed_value", "claimed_solved", "program_mb")}
-        # Programs may also look for an outside program's fields in `details`.
-        repeated = outside | {"no_solution": not candidate.has_solution or None}
+        # Users' programs may also look for an outside program's fields in `details`.
+        details = self.task.details | {name: value for name, value in outside.items() if value is not None}
+        if not candidate.has_solution:
+            details["no_solution"] = True
         return Result(
             status=self._status(candidate, cut_short),
             value=form.posed_value(judge.value),
@@ -77,7 +79,7 @@ class Attempt:
             factor=form.posed_factor(judge.factor),
             dual=form.posed_dual(judge.dual),
             implicit=candidate.implicit,
-            details=self.task.details | {name: value for name, value in repeated.items() if value is not None},
+            details=details,
             rtol=self._settings.rtol,
             has_solution=candidate.has_solution,
             **outside,

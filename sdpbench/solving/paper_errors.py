@@ -5,17 +5,10 @@ from contextlib import suppress
 import numpy as np
 import scipy.sparse as sp
 
+from sdpbench.certificate import paper_errors as judge
 from sdpbench.certificate.feasibility import diagonal_values
 from sdpbench.certificate.iterate_sample import IterateSample
-from sdpbench.certificate.paper_errors import (
-    FOR_ONE_OF_MANY,
-    Judged,
-    MeanErrors,
-    PaperErrors,
-    as_matrix,
-    errors_of,
-    mean_errors,
-)
+from sdpbench.certificate.paper_errors import Judged, MeanErrors, PaperErrors
 from sdpbench.problems.problem import Problem, require_problem
 from sdpbench.problems.scaled import ScaledProblem, diagonal_error, squared_norms
 from sdpbench.problems.standard import StandardForm
@@ -82,18 +75,18 @@ class PaperJudge:
                 "about. The mirror-descent solvers give one, unless the cost has a low-rank term."
             )
         with serial_blas():
-            return errors_of(self._scaled, self._y(result.implicit), self._maximum, self._rng)
+            return judge.errors_of(self._scaled, self._y(result.implicit), self._maximum, self._rng)
 
     def of_an_offer(self, implicit: Implicit) -> Judged:
         with serial_blas():
-            return errors_of(self._scaled, self._y(implicit), self._maximum, self._rng, FOR_ONE_OF_MANY)
+            return judge.errors_of(self._scaled, self._y(implicit), self._maximum, self._rng, judge.FOR_ONE_OF_MANY)
 
     def of_an_iterate(self, beta: float, d: np.ndarray) -> Judged:
         """An iterate that has diverged is infinitely wrong. A trace should show that, and go on."""
-        y = as_matrix(self._scaled, beta, d)
+        y = judge.as_matrix(self._scaled, beta, d)
         with suppress(InputError), serial_blas():
             if np.isfinite(y.data).all():
-                return errors_of(self._scaled, y, self._maximum, self._rng)
+                return judge.errors_of(self._scaled, y, self._maximum, self._rng)
         return Judged(PaperErrors(np.inf, np.inf, np.inf), 0.0, np.full(self._scaled.n, np.inf))
 
     def of_the_iterates(self, sample: IterateSample, result: Result) -> MeanErrors:
@@ -106,7 +99,7 @@ class PaperJudge:
             beta = y.multiply(cost).sum() / cost.multiply(cost).sum()
             answer = beta, beta * scaled.diagonal - y.diagonal()
         with serial_blas():
-            return mean_errors(scaled, sample.strata(answer), self._maximum, self._rng)
+            return judge.mean_errors(scaled, sample.strata(answer), self._maximum, self._rng)
 
     def diagonal_error(self, diagonal: np.ndarray) -> float:
         return diagonal_error(self._scaled, diagonal)
@@ -134,9 +127,8 @@ def _require_result_of(problem: Problem, result: Result) -> None:
     factor = form.standard_factor(result.factor)
     value = form.posed_value(float(diagonal_values(form.problem, factor).sum()))
     if abs(value - result.value) > _ROUNDING * (problem.scale + abs(value)):
-        raise InputError(
-            f"The result is not one of this problem: its value here is {value:.9g}, not {result.value:.9g}."
-        )
+        values = f"{value:.9g}, not {result.value:.9g}"
+        raise InputError(f"The result is not one of this problem: its value here is {values}.")
     if problem.diagonal == "one":
         fits_constraints = squared_norms(factor).min() >= 1 - _ROUNDING
     else:  # Under X_ii ≤ 1, a dual vector has no negative entry.

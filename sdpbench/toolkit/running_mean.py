@@ -43,7 +43,10 @@ class RunningMean:
         return int(np.clip(min(2 / task.scaled.accuracy(task.eps), in_time), _FEWEST_COLUMNS, _MOST_COLUMNS))
 
     def mix_in(self, factor: np.ndarray, weight: float) -> np.ndarray:
-        """Replace X by (1 − `weight`)·X + `weight`·U·Uᵀ for a thin `factor` U, and return the diagonal of U·Uᵀ."""
+        """Replace X by (1 − `weight`)·X + `weight`·U·Uᵀ, and return the diagonal of U·Uᵀ.
+
+        The `factor` U is one vector or a few columns, and the weight lies between 0 and 1.
+        """
         factor = np.asarray(factor, float).reshape(len(self.diagonal), -1)
         squares = np.einsum("ij,ij->i", factor, factor)
         self.diagonal += weight * (squares - self.diagonal)

@@ -94,6 +94,7 @@ def test_help_does_not_import_numba(start):
 
 def test_version_and_short_help(command):
     assert command("--version")[:2] == (0, f"sdpbench {sdpbench.__version__}\n")
+    assert command("--version", "no-such-command") == command("--version")
     assert sdpbench.__version__ == version("sdpbench")
     assert f"\nversion: {sdpbench.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
     assert command("-h") == command("--help")

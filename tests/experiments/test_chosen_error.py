@@ -94,4 +94,5 @@ def test_a_benchmark_tracks_its_error_and_a_users_own_name_stays(tmp_path, monke
     benchmark = type("Mine", (sdpbench.Benchmark,), members | {"error": "proof"})()
     benchmark.setup("lee-padmanabhan", GRAPHS[0], 0.1)
     assert 0 < benchmark.track_true_error() < benchmark.track_proof_error() < 0.1
+    assert benchmark.track_proof_error.pretty_name == "Proof error"
     assert type("Older", (sdpbench.Benchmark,), members | {"error": 1e-3}).error == 1e-3

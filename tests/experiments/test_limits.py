@@ -61,3 +61,23 @@ def test_a_folder_with_only_its_measurements_gets_their_report(command):
     sdpbench.compare(GRAPH, "trust-region").to_csv("other.csv", index=False)
     assert "other measurements" in command("report", "--from", "other.csv", "--out", "s")[2]
     assert command("report", "--from", "s", "--out", "s")[0] == 0
+
+
+@pytest.mark.parametrize("ending", [KeyboardInterrupt, OSError])
+def test_a_command_that_is_cut_short_keeps_its_rows_in_the_table(tmp_path, monkeypatch, ending):
+    def end(*_):
+        raise ending
+
+    def solvers_in_the_table():
+        return list(pd.read_csv(tmp_path / "measurements.csv")["solver"])
+
+    declines = "exact-mirror-descent:max_n=1"
+    with pytest.raises(ending):
+        sdpbench.compare(GRAPH, [declines, "mixing"], 0.1, out=tmp_path, progress=end)
+    assert solvers_in_the_table() == [declines]
+
+    sdpbench.compare(GRAPH, ["mixing", "mixing:rank=4"], 0.1, out=tmp_path)
+    monkeypatch.setattr(Workers, "run", end)
+    with pytest.raises(ending):  # Nothing new has been measured, so the complete table stays.
+        sdpbench.compare(GRAPH, ["mixing", "mixing:rank=8"], 0.1, out=tmp_path)
+    assert solvers_in_the_table() == ["mixing", "mixing:rank=4"]

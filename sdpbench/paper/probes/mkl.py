@@ -77,7 +77,7 @@ def _library() -> ctypes.CDLL:
     library = ctypes.CDLL(_path())
     library.MKL_Set_Dynamic(0)  # It then uses as many threads as it is given.
     whole, wide, real, array = ctypes.c_int, ctypes.c_int64, ctypes.c_float, ctypes.c_void_p
-    operand, result = (whole, array, whole, whole), (real, array, whole)  # each a block with its layout or factor
-    library.mkl_sparse_s_mm.argtypes = whole, real, wide, wide, whole, *operand, *result
+    matrix = wide, wide, whole  # its handle, and the two registers of its description
+    library.mkl_sparse_s_mm.argtypes = whole, real, *matrix, whole, array, whole, whole, real, array, whole
     library.cblas_saxpy.argtypes, library.cblas_saxpy.restype = (whole, real, array, whole, array, whole), None
     return library

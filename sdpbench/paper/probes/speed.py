@@ -6,7 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from scipy.linalg.blas import saxpy
 
 from sdpbench.kernels.lanes import WIDTH, new_block
 from sdpbench.kernels.series import apply_series
+from sdpbench.kernels.sparse import Matrix
 from sdpbench.paper.probes import mkl
 from sdpbench.problems.problem import Problem
 from sdpbench.problems.scaled import ScaledProblem, tiling_of
@@ -26,6 +27,7 @@ DEGREE = 15  # This is typical of a solve.
 _MOST_ROUNDS, _FEWEST_ROUNDS = 25, 3  # On a shared machine, a few rounds may never find both cores free.
 _ENTRIES_IN_ALL_ROUNDS = 2_000_000  # This lets a large graph have fewer rounds.
 _ENTRIES_IN_A_ROUND = 100_000  # This many calls on a small graph hide the cost of making one.
+_ROWS_IN_THE_CACHE = 1024  # A block of this many rows takes 64 KB.
 
 
 class Recurrence:
@@ -41,13 +43,19 @@ class Recurrence:
         self._blocks[0] = np.random.default_rng(0).standard_normal((scaled.n, WIDTH))
         self._in_mkl: dict[int, mkl.Series] = {}
 
-    def fused(self, threads: int = 1, calls: int = 1) -> np.ndarray:
+    def fused(self, threads: int = 1, calls: int = 1, matrix: Matrix | None = None) -> np.ndarray:
         block, work, out = self._blocks[0], self._blocks[1:3], self._blocks[3:]
         with thread_limit(threads):
-            tiling = tiling_of(self._scaled)
+            tiling = tiling_of(self._scaled, matrix)
             for _ in range(calls):
                 apply_series(*tiling, 1.0, self._diagonal, True, self._coefficients, block, work, out)
         return out[0]
+
+    @cached_property
+    def with_near_neighbours(self) -> Matrix:
+        """The same matrix with every neighbour moved into the first rows, where it is always found in the cache."""
+        matrix = self._scaled.matrix32
+        return matrix._replace(indices=matrix.indices % np.uint32(_ROWS_IN_THE_CACHE))
 
     def mkl(self, threads: int = 1, calls: int = 1) -> np.ndarray:
         if threads not in self._in_mkl:
@@ -87,6 +95,7 @@ def step_seconds(problem: Problem, result: Result) -> dict[str, Any]:
     contenders: dict[str, Callable[[], object]] = {
         "scipy_step": lambda: [recurrence.scipy() for _ in range(calls)],
         "fused_step": partial(recurrence.fused, 1, calls),
+        "cached_step": partial(recurrence.fused, 1, calls, recurrence.with_near_neighbours),
     }
     if not mkl.why_missing():
         contenders["mkl_step"] = partial(recurrence.mkl, 1, calls)

@@ -37,7 +37,8 @@ _SIZES, _QUICK_SIZES = (100, 300, 1000, 3000, 10_000), (30, 100, 300, 1000, 3000
 _LARGEST = {"regular": 120_000, "delaunay": 150_000}  # Each then has over a million nonzeros.
 _DEGREES, _N_OF_THE_DEGREES = (4, 16, 64, 256), 1000  # At degree 256, the error of X = I is still above 0.05.
 _QUICK_GSET = ("G14", "G11")
-_SMALL_N = 1000  # The rows of a larger graph average out the noise of a seed, and a ratio needs no such graph.
+_NOISY_N = 1000  # The rows of a larger graph average out the noise of a seed.
+_SMALL_N = 1000  # A user's solver has our rivals beside it only up to here, since a ratio needs no large graph.
 _SECONDS = 1800  # for a run. The finest rung on the largest graph takes about a fifth of this.
 
 
@@ -114,7 +115,7 @@ def _breadth(full: bool, solver: str) -> Iterator[Case]:
     for graph in _all_graphs() if full else _quick_graphs():
         for eps in graph.accuracies:
             # A large graph has a second seed only at its cheapest ε, to show how little that matters.
-            seeds = 2 if eps == graph.accuracies[0] or (full and graph.n <= _SMALL_N) else 1
+            seeds = 2 if eps == graph.accuracies[0] or (full and graph.n <= _NOISY_N) else 1
             yield from (_case(solver, graph.name, eps, seed) for seed in range(seeds))
 
 

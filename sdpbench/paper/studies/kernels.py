@@ -15,7 +15,7 @@ from sdpbench.paper.study import AsvClass, Study
 NAME = "kernels"
 
 _SMALL = "regular:n=128,degree=8"  # Here Python's share of a solve is largest.
-STEPS = ["fused_step", "threaded_step", "mkl_step", "threaded_mkl_step", "scipy_step"]  # the probe's
+STEPS = ["fused_step", "threaded_step", "cached_step", "mkl_step", "threaded_mkl_step", "scipy_step"]  # the probe's
 # Each contender's time is divided by ours on the same number of threads.
 _RATIOS = {
     "SciPy": ("scipy_step", "fused_step"),

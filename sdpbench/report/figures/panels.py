@@ -19,7 +19,7 @@ class Layer(NamedTuple):
     """Series of one style. They have the colour of their `solver`, or are grey without that column."""
 
     # Beside the panel's x and y, the data may have the columns `low` and `high` for a bar, `hollow` for a mark that
-    # is only a bound, `shape` for the number of a marker, and `legend`.
+    # is only a bound, `shape` for the number of a marker, and `legend` to overrule the field below.
     data: pd.DataFrame
     style: Style = "line"
     legend: str = "solver"  # the words of each series, which may quote its columns

@@ -37,13 +37,7 @@ _STYLES: dict[Style, Look] = {
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 _TRUE_TYPE: dict[Any, int] = {"pdf.fonttype": 42, "ps.fonttype": 42}  # Publishers refuse the default, Type 3.
-_RC = {
-    "text.usetex": False,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "grid.alpha": 0.25,
-}
+_AXES = {"axes.spines.top": False, "axes.spines.right": False, "axes.grid": True, "grid.alpha": 0.25}
 
 
 class _Figure(Figure):
@@ -60,7 +54,7 @@ class _Figure(Figure):
 @contextmanager
 def _style(font: float = _FONT) -> Iterator[None]:
     """Figures are made and saved in this context, whatever the user's own settings are."""
-    settings = _RC | {"font.size": font, "axes.titlesize": font}
+    settings = _AXES | {"text.usetex": False, "font.size": font, "axes.titlesize": font}
     with matplotlib.style.context(["default", settings]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|constrained_layout")  # Both come from unusual names.
         yield
