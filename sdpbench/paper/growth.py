@@ -23,9 +23,9 @@ from sdpbench.paper.subjects import CHEAPER, CLAIMED_IN_EPS, CONTROLS, HALFWAY_I
 CLAIMS = {"cost-vs-eps": CLAIMED_IN_EPS, "cost-vs-m": 1, "accuracy": 0, "expected-accuracy": 0}
 CLAIMS |= {"error-vs-m": 1, "expected-error-vs-m": 1}
 
-# Õ hides any power of a logarithm, which no experiment could refute. Each of our limits allows about one.
+# Õ hides any power of a logarithm, which no experiment could refute. Our limits allow one at the most.
 LIMIT_IN_EPS = CLAIMED_IN_EPS + 0.25  # Between ε = 0.03 and 0.003, a factor of log(1/ε) adds about this much.
-_LIMIT_IN_M = 1.1  # Between m = 10³ and 10⁶, a factor of log m adds 0.1 to a fitted exponent.
+_LIMIT_IN_M = 1.1  # A factor of log m adds 0.1 to an exponent between m = 10³ and 10⁶, and more on smaller graphs.
 _LIMIT_OF_SECONDS_IN_M = 1.35  # Over that range the memory alone slows a product on a random graph by m^0.25.
 _DRIFT_IN_M = 1  # A share may grow as this power of log m, because the proof's bound has the term (log n)/β.
 # If the work grows as ε^-3.5 and a share as (1/ε)^p, then an error δ costs δ^-4 at this p.
