@@ -1,6 +1,5 @@
 """What tuning found: the best settings, and the errors that they reached on fresh seeds."""
 
-import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -91,5 +90,6 @@ def choices(tuned: pd.DataFrame) -> pd.DataFrame:
 def _fixed_part(space: str) -> str:
     """Return a solver's name with the options that were not searched."""
     name, _, options = space.partition(":")
-    fixed = [item for item in options.split(",") if item and not re.search(r"^eps=|\.\.|\|", item)]
+    items = [item for item in options.split(",") if item and not item.startswith("eps=")]
+    fixed = [item for item in items if ".." not in item and "|" not in item]
     return f"{name}:{','.join(fixed)}" if fixed else name

@@ -33,7 +33,7 @@ def list_all(
 @reads_files
 def export(
     instance: Instance,
-    file: Annotated[Path, Argument(help=".mtx is Matrix Market, .dat-s SDPA, and any other Gset.")],
+    file: Annotated[Path, Argument(help=".mtx for Matrix Market, .dat-s for SDPA, or else Gset.")],
     to: Annotated[str | None, Option(help="The format to write, whatever the suffix: gset, mtx or sdpa.")] = None,
     *,
     reading: Reading,

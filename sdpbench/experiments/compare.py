@@ -19,7 +19,6 @@ from sdpbench.problems.weights import AUTO
 from sdpbench.report.labels import checked as checked_labels
 from sdpbench.solvers.registry import Spec, option_names, resolve_all
 from sdpbench.support.options import Count, Positive, convert, listed, split_spec
-from sdpbench.support.processes import require_posix
 
 DEFAULT_SOLVERS = ("mixing", "lee-padmanabhan")
 
@@ -75,9 +74,7 @@ def compare(
         A pandas DataFrame with the columns of `measurements.csv`, the most telling ones first. Each key that a
         solver of yours has put in `task.details` is a further column, unless its name is taken.
     """
-    if not scheduler:
-        require_posix("compare")
-    runner = Runner("compare", jobs, scheduler, rerun)
+    runner = Runner("compare", jobs, scheduler, rerun, needs_posix=True)
     specs, own_eps = zip(*map(_without_eps, listed(solvers, "solvers")), strict=True)
     variants = resolve_all(specs)
     checked_labels(labels, [variant.name for variant in variants])

@@ -18,6 +18,7 @@ from sdpbench.report import folder, labels
 from sdpbench.solvers.registry import Variant, is_scheduled
 from sdpbench.support.errors import InputError, notify, say
 from sdpbench.support.options import Count, convert
+from sdpbench.support.processes import require_posix
 from sdpbench.task import Progress
 
 _FIRST_COLUMNS = ("solver", "instance", "status", "gap", "seconds", "matvecs", "eps", "seed")  # for a notebook
@@ -29,7 +30,11 @@ _SECONDS_BETWEEN_TABLES = 30  # The journal has every row as soon as it is measu
 class Runner:
     """Where and how a command's jobs are run. Making one checks a user's arguments."""
 
-    def __init__(self, command: str, jobs: int, scheduler: str | None = None, rerun: str | None = None) -> None:
+    def __init__(
+        self, command: str, jobs: int, scheduler: str | None, rerun: str | None, needs_posix: bool
+    ) -> None:
+        if needs_posix and not scheduler:
+            require_posix(command)
         self._command, self._slots, self._scheduler = command, convert("jobs", jobs, Count), scheduler
         if scheduler and self._slots > 1:
             raise InputError("Give --jobs or --scheduler, not both: a cluster's workers decide how many jobs run.")

@@ -25,7 +25,6 @@ from sdpbench.report.labels import checked as checked_labels
 from sdpbench.solvers.registry import OURS, Variant, resolve, resolve_all
 from sdpbench.support.errors import InputError, say, unknown
 from sdpbench.support.options import Positive, convert, listed
-from sdpbench.support.processes import require_posix
 from sdpbench.support.progress import in_words
 from sdpbench.task import Progress
 
@@ -108,9 +107,7 @@ def study(
         format, read_as, directions, diagonal, weight, sense: As for `load`, for every file.
     """
     chosen, full = find(name), convert("full", full, bool)
-    if not scheduler:
-        require_posix("study")
-    runner = Runner("study", jobs, scheduler, rerun)
+    runner = Runner("study", jobs, scheduler, rerun, needs_posix=True)
     values = solvers or None, instances, eps, seeds, baselines, error
     given = [choice for choice, value in zip(CHOICES, values, strict=True) if value is not None]
     if refused := [choice for choice in given if choice in chosen.fixed]:

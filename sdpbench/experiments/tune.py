@@ -75,7 +75,7 @@ def tune(
         A row for each solver, instance and budget, with the best `setting` and its `eps`. It has the medians of the
         `gap` and of the chosen error on the fresh seeds.
     """
-    runner = Runner("tune", jobs)
+    runner = Runner("tune", jobs, scheduler=None, rerun=None, needs_posix=False)
     spaces = spaces_of(solvers, baselines, labels)
     budgets = sorted({convert("budget", value, Count) for value in listed(budget, "budgets")})
     search = Tuning(

@@ -82,7 +82,7 @@ def bandwidth(indptr: np.ndarray, indices: np.ndarray, position: np.ndarray) -> 
 
 @kernel
 def narrow_levels(indptr: np.ndarray, indices: np.ndarray, order: np.ndarray, fewest_rows: int) -> np.ndarray:
-    """Cut `order` into levels, such that an entry joins only the same or the next, and return each row's."""
+    """Return each row's level. The levels cut up `order` so that an entry joins only one level or two in a row."""
     position, levels = np.empty(len(order), np.int32), np.empty(len(order), np.int32)
     for place, row in enumerate(order):
         position[row] = place

@@ -51,13 +51,14 @@ class Study:
 
     `cases(full, solver)` yields the runs of the solver on trial and of the baselines beside it, in the full profile
     or the default one. `judge(analysis, solver)` returns the claims about one solver, from this study's rows alone.
+    If it has no `tables`, the report lists its runs.
     """
 
     name: str  # what the user calls it, and what its rows have in their column `study`
     cases: Callable[[bool, str], Iterable[Work]]
     claims: Mapping[str, float] = field(default_factory=dict)  # each with the figure that claims.csv expects
     judge: Callable[[Analysis, str], list[Claim]] = lambda analysis, solver: []
-    tables: Mapping[str, Callable[[Analysis], pd.DataFrame]] = field(default_factory=dict)  # or else its runs
+    tables: Mapping[str, Callable[[Analysis], pd.DataFrame]] = field(default_factory=dict)  # by their names
     figures: tuple[str, ...] = ()  # by their names in the report's catalogue
     solver: str = "lee-padmanabhan"  # This one of ours is on trial. A user's solver is put on trial beside it.
     controls: tuple[str, ...] = ()  # Its claims need these broken solvers, whichever baselines a user chooses.

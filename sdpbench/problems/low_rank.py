@@ -27,7 +27,7 @@ class LowRank(NamedTuple):
         shapes = f"{vectors.shape} and {weights.shape}"
         vectors, weights = vectors[:, None] if vectors.ndim == 1 else vectors, np.atleast_1d(weights)
         if weights.ndim != 1 or vectors.shape != (n, len(weights)):
-            raise InputError(f"In low_rank=(U, s), U must have the shape ({n}, r) and s (r,), not {shapes}.")
+            raise InputError(f"In low_rank, U needs the shape ({n}, r) and s the shape (r,), not {shapes}.")
         if vectors.dtype.kind not in "biufc" or weights.dtype.kind not in "biuf":
             raise InputError("In low_rank=(U, s), U must hold numbers, and s real ones so that C is Hermitian.")
         if not (np.isfinite(vectors).all() and np.isfinite(weights).all()):

@@ -143,7 +143,10 @@ class ScaledProblem:
         return (dual - self.offset)[self.order] / self.row_sums
 
     def spread(self, values: np.ndarray, elsewhere: float | np.ndarray) -> np.ndarray:
-        """Return the `values` of the scaled rows in the rows as posed, with a number or vector `elsewhere`."""
+        """Return a vector for the problem as posed, with the `values` in the rows of the scaled problem.
+
+        The other rows take their entries from `elsewhere`, which is a number or a full vector.
+        """
         result = np.full(self.problem.n, elsewhere, float)
         result[self.order] = values
         return result
